@@ -1,0 +1,1 @@
+"""Contour counts, vanishing orders, error bounds and Prony recovery."""

@@ -1,0 +1,1 @@
+"""Double-precision routines. They cross-check and simulate; no proof imports them."""

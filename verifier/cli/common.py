@@ -1,0 +1,57 @@
+"""Options and output that the commands share."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+from verifier.base.result import Result
+
+ConfigArgument = Annotated[
+    Path, typer.Argument(metavar="CONFIG", help="The sources, in a TOML, JSON or CSV file.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the report.")]
+TimeoutOption = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Stop after this long, and say what is undecided.")
+]
+RadiusOption = Annotated[
+    str | None, typer.Option(metavar="R", help="The contour radius, in place of the file's.")
+]
+MaxOrderOption = Annotated[
+    int | None, typer.Option(metavar="M", help="The highest Hankel order. Default: the file's, or N + 3.")
+]
+PlotOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also draw the result, as .png, .svg or .pdf.")
+]
+
+
+def finish(result: Result, as_json: bool) -> NoReturn:
+    """Print the result, and leave with its exit code."""
+    if as_json:
+        print(result.to_json())
+    else:
+        from rich.console import Console
+
+        from verifier.reports import describe
+        from verifier.reports.layout import print_report
+
+        print_report(describe(result), Console(width=None if sys.stdout.isatty() else 120))
+    raise typer.Exit(result.exit_code)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Show activity on standard error, on a terminal only. Call the value with (done, total) for a bar."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

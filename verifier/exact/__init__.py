@@ -1,0 +1,1 @@
+"""Exact numbers and configurations, and their passage into and out of balls."""

@@ -1,0 +1,141 @@
+"""Numbers as typed: parsing within the limits, one spelling for each value, and decimal rounding."""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from verifier.base.errors import InputError, quote
+
+Number = int | float | str | Fraction | Decimal
+
+MAX_DIGITS = 1000
+MAX_EXPONENT = 1000
+
+_DECIMAL = re.compile(r"[+-]?(?P<digits>[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[+-]?[0-9]+))?")
+_RATIO = re.compile(r"(?P<top>[+-]?[0-9]+)\s*/\s*(?P<bottom>[0-9]+)")
+_TOO_LONG = f"has more than {MAX_DIGITS:,} digits. Round it."
+
+
+def exact(value: object, field: str) -> Fraction:
+    """The decimal or fraction as typed; a float means its shortest decimal. `field` names it in errors."""
+    if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
+        raise InputError(f"{field}: {quote(value)} is not a number. Write one such as 0.35 or 1/10.")
+    if isinstance(value, numbers.Rational):
+        ratio = Fraction(int(value.numerator), int(value.denominator))
+        if max(abs(ratio.numerator), ratio.denominator).bit_length() > 4 * (MAX_DIGITS + MAX_EXPONENT):
+            raise InputError(f"{field}: the number {_TOO_LONG}")
+        return _parse(text(ratio), field)
+    return _parse(str(value), field)
+
+
+def _parse(typed: str, field: str) -> Fraction:
+    word = typed.strip().replace("−", "-")
+    if len(word) > 3 * MAX_DIGITS:
+        raise InputError(f"{field}: {quote(typed)} {_TOO_LONG}")
+    if ratio := _RATIO.fullmatch(word):
+        if max(len(ratio["top"].lstrip("+-")), len(ratio["bottom"])) > MAX_DIGITS:
+            raise InputError(f"{field}: {quote(typed)} {_TOO_LONG}")
+        if int(ratio["bottom"]) == 0:
+            raise InputError(f"{field}: {quote(typed)} divides by zero. Give a finite number.")
+        return Fraction(int(ratio["top"]), int(ratio["bottom"]))
+    decimal = _DECIMAL.fullmatch(word)
+    if decimal is None:
+        raise InputError(f"{field}: {quote(typed)} is not a finite number. Write one such as 0.35 or 1/10.")
+    digits = decimal["digits"].replace(".", "").lstrip("0")
+    if len(digits) > MAX_DIGITS:
+        raise InputError(f"{field}: {quote(typed)} {_TOO_LONG}")
+    if abs(int(decimal["exponent"] or 0)) > MAX_EXPONENT or (
+        digits and abs(Decimal(word).adjusted()) > MAX_EXPONENT
+    ):
+        raise InputError(f"{field}: {quote(typed)} has an exponent beyond ±{MAX_EXPONENT:,}. Rescale it.")
+    return Fraction(word)
+
+
+def positive(value: object, field: str) -> Fraction:
+    """An exact number that must be above zero."""
+    number = exact(value, field)
+    if number <= 0:
+        raise InputError(f"{field}: {brief(number)} is not positive. Give a number above 0.")
+    return number
+
+
+def whole(value: object, field: str, least: int, most: int) -> int:
+    """An integer in [least, most]."""
+    number = exact(value, field)
+    if number.denominator != 1 or not least <= number <= most:
+        raise InputError(
+            f"{field}: {brief(number)} is not valid. Give a whole number from {least:,} to {most:,}."
+        )
+    return int(number)
+
+
+def text(value: Fraction) -> str:
+    """The one spelling of a value: a decimal where a short one is exact, otherwise a fraction."""
+    twos = (value.denominator & -value.denominator).bit_length() - 1
+    odd = value.denominator >> twos
+    fives = round(math.log(odd, 5))
+    places = max(twos, fives)
+    if 5**fives == odd:
+        scaled = abs(value.numerator) * 2 ** (places - twos) * 5 ** (places - fives)
+        padded = f"{Decimal(scaled):f}"  # str(int) refuses long numbers
+        digits = padded.rstrip("0") or "0"
+        if len(digits) <= MAX_DIGITS or not value.denominator.bit_length() < 3.32 * MAX_DIGITS:
+            sign = "-" if value < 0 else ""
+            return sign + _place_point(digits, len(padded) - 1 - places)
+    return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}".removesuffix("/1")
+
+
+def _place_point(digits: str, exponent: int) -> str:
+    """Spell d.ddd × 10^exponent, without the exponent where that is easier to read."""
+    if -4 <= exponent < 0:
+        return "0." + "0" * (-exponent - 1) + digits
+    point = exponent + 1 if 0 <= exponent < 16 else 1
+    body = f"{digits[:point].ljust(point, '0')}.{digits[point:]}".removesuffix(".")
+    return body if 0 <= exponent < 16 else f"{body}e{exponent}"
+
+
+def optional_text(value: Fraction | None) -> str | None:
+    """`text`, for a JSON field that may be null."""
+    return None if value is None else text(value)
+
+
+def log10(value: Fraction) -> float:
+    """The approximate logarithm of a positive number, even one outside the range of doubles."""
+    return math.log10(value.numerator) - math.log10(value.denominator)
+
+
+def _unit(value: Fraction, digits: int) -> Fraction:
+    """The place value of significant digit number `digits`."""
+    if value == 0:
+        return Fraction(1)
+    leading = Fraction(10) ** math.floor(log10(abs(value)))
+    if leading > abs(value):
+        leading /= 10
+    elif 10 * leading <= abs(value):
+        leading *= 10
+    return leading / Fraction(10) ** (digits - 1)
+
+
+def round_down(value: Fraction, digits: int) -> Fraction:
+    """The largest decimal of so many significant digits that is at most `value`."""
+    unit = _unit(value, digits)
+    return (value // unit) * unit
+
+
+def round_up(value: Fraction, digits: int) -> Fraction:
+    """The smallest decimal of so many significant digits that is at least `value`."""
+    return -round_down(-value, digits)
+
+
+def round_nearest(value: Fraction, digits: int) -> Fraction:
+    """The nearest decimal of so many significant digits."""
+    unit = _unit(value, digits)
+    return round(value / unit) * unit
+
+
+def brief(value: Fraction, digits: int = 6) -> str:
+    """A value for a person: exact if that is short, otherwise rounded and marked so."""
+    spelled = text(value)
+    return spelled if len(spelled) <= 40 else f"≈{text(round_nearest(value, digits))}"

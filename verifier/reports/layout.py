@@ -1,0 +1,94 @@
+"""A report as plain data, and its rendering for a terminal or a notebook. Text is never markup."""
+
+import html
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_COLOURS = {"proved": "green", "confirmed": "green", "refuted": "red", "failed": "red", "undecided": "yellow"}
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Bullets:
+    title: str
+    items: Sequence[str]
+
+
+Block = str | Table | Bullets
+
+
+@dataclass(frozen=True)
+class Report:
+    """A verdict word, the sentence that follows it, and then paragraphs, tables and lists."""
+
+    verdict: str
+    headline: str
+    blocks: Sequence[Block] = ()
+
+
+def printable(text: str) -> str:
+    """Escape control characters, so that a user's text cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
+
+
+def print_report(report: Report, console: "Console") -> None:
+    from rich import box
+    from rich.table import Table as Grid
+    from rich.text import Text
+
+    style = f"bold {_COLOURS.get(report.verdict, '')}"
+    console.print(Text.assemble((f"{report.verdict.upper()}: ", style), printable(report.headline)))
+    for block in report.blocks:
+        console.print()
+        if isinstance(block, str):
+            console.print(Text(printable(block)))
+        elif isinstance(block, Bullets):
+            console.print(Text(printable(block.title)))
+            grid = Grid.grid(padding=(0, 1))
+            grid.add_column()
+            grid.add_column(overflow="fold")
+            for item in block.items:
+                grid.add_row("-", Text(printable(item)))
+            console.print(grid)
+        else:
+            grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+            for header in block.headers:
+                grid.add_column(Text(printable(header)), overflow="fold")
+            for row in block.rows:
+                grid.add_row(*(Text(printable(cell)) for cell in row))
+            console.print(grid)
+
+
+def as_text(report: Report) -> str:
+    from rich.console import Console
+
+    stream = io.StringIO()
+    print_report(report, Console(file=stream, width=110, color_system=None, force_jupyter=False))
+    return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
+
+
+def as_html(report: Report) -> str:
+    parts = [f"<p>{_tag('strong', report.verdict.upper() + ':')} {html.escape(report.headline)}</p>"]
+    for block in report.blocks:
+        if isinstance(block, str):
+            parts.append(_tag("p", block))
+        elif isinstance(block, Bullets):
+            parts.append(f"{_tag('p', block.title)}<ul>{_tag('li', *block.items)}</ul>")
+        else:
+            rows = "".join(f"<tr>{_tag('td', *row)}</tr>" for row in block.rows)
+            parts.append(f"<table><tr>{_tag('th', *block.headers)}</tr>{rows}</table>")
+    return "\n".join(parts)
+
+
+def _tag(name: str, *texts: str) -> str:
+    return "".join(f"<{name}>{html.escape(text)}</{name}>" for text in texts)

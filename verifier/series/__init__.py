@@ -1,0 +1,1 @@
+"""Moments, Hankel determinants and their polynomial models."""

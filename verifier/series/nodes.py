@@ -1,0 +1,36 @@
+"""The nodes λ_j = conj(p_j) and strengths q_j of a configuration, as balls."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import acb, arb, ctx
+
+from verifier.exact.balls import ball, precision, rational
+from verifier.exact.source import Position, Source
+
+
+class Node(NamedTuple):
+    """One source at the precision that was current when it was made."""
+
+    value: acb
+    rho_squared: arb
+    strength: arb
+
+
+def unit_factor(position: Position) -> acb:
+    """exp(2πi·turn + i·radians). A huge angle gets the extra bits that its reduction loses."""
+    sine, cosine = arb.sin_cos_pi_fmpq(rational(2 * position.turn))
+    factor = acb(cosine, sine)
+    if position.radians:
+        with precision(ctx.prec + int(position.radians).bit_length()):
+            factor *= acb(0, ball(position.radians)).exp()
+    return factor
+
+
+def nodes(sources: Sequence[Source]) -> list[Node]:
+    result = []
+    for source in sources:
+        position = source.position
+        point = acb(ball(position.re), ball(position.im)) * unit_factor(position)
+        result.append(Node(point.conjugate(), ball(position.rho_squared), ball(source.q)))
+    return result
