@@ -1,0 +1,209 @@
+"""Prony recovery from uncertain moments, against moments summed directly in mpmath."""
+
+import cmath
+import math
+import pickle
+import random
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from flint import acb, acb_poly, arb
+
+import verifier
+from verifier import InputError
+from verifier.analysis.prony_discs import Disc, MomentDiscs, solution_bound
+from verifier.analysis.prony_nodes import isolate_nodes
+from verifier.analysis.prony_weights import weigh
+from verifier.analysis.rank import least_count
+from verifier.exact.balls import enclose_complex, precision
+
+THREE = [(0.35, 0.1, 1), (-0.3, 0.45, 0.8), (-0.2, -0.55, 1.2)]
+SHAPES = {
+    "three": THREE,
+    "centre": [(0, 0, 2)],
+    "centre and others": [(0, 0, 1), (0.5, 0, -1), (0, 0.4, 3)],
+    "dipole": [(0.3, 0, 1), (-0.3, 0, -1)],
+    "square": [(0.5, 0, 1), (0, 0.5, 1), (-0.5, 0, 1), (0, -0.5, 1)],
+    "close pair": [(0.3, 0.2, 1), (0.300001, 0.2, 1)],
+    "wide range": [(0.3, 0.2, 1e12), (-0.5, 0.1, 1e-12), (0.999999, 0, 1)],
+    "twenty": [(round(0.04 * j * math.cos(j), 3), round(0.04 * j * math.sin(j), 3), 1) for j in range(20)],
+}
+
+
+def steady_moments(sources, length):
+    with mpmath.workdps(90):
+        terms = [(mpmath.mpc(str(x), str(-y)), mpmath.mpf(str(q))) for x, y, q in sources]
+        return [-sum(q * node**n for node, q in terms) / (2 * mpmath.pi) for n in range(length)]
+
+
+def as_balls(values):
+    with precision(300):
+        return [acb(*(arb(mpmath.nstr(part, 85), "1e-70") for part in (v.real, v.imag))) for v in values]
+
+
+def as_floats(sources, length):
+    return [complex(value) for value in steady_moments(sources, length)]
+
+
+def encloses(fit, sources):
+    return all(sum(found.contains(*source) for found in fit.sources) == 1 for source in sources)
+
+
+@pytest.mark.parametrize("surplus", [0, 3])
+@pytest.mark.parametrize("name", SHAPES)
+def test_accurate_moments_give_tiny_enclosures(name, surplus):
+    sources = SHAPES[name]
+    fit = verifier.prony(as_balls(steady_moments(sources, 2 * len(sources) + surplus)), len(sources))
+    assert fit.verdict == "proved"
+    assert encloses(fit, sources)
+    assert all(found.radius < 1e-40 and found.q.width < 1e-40 for found in fit.sources)
+
+
+def test_intervals_and_exact_numbers_are_accepted():
+    boxes = [enclose_complex(value, 20) for value in as_balls(steady_moments(THREE, 6))]
+    assert encloses(verifier.prony(boxes, 3), THREE)
+    (found,) = verifier.prony([-1, "-1/2", Fraction(-1, 4)], 1).sources
+    assert found.contains("1/2", 0, found.q.midpoint)
+    assert float(found.q.midpoint) == pytest.approx(2 * math.pi, rel=1e-15)
+
+
+def test_errors_on_the_edge_of_the_bound_never_escape():
+    rng, proved = random.Random(1), 0
+    for _ in range(150):
+        count, error = rng.randint(1, 4), 10 ** rng.uniform(-6, -1.5)
+        points = [cmath.rect(rng.uniform(0, 0.9), rng.uniform(0, 7)) for _ in range(count)]
+        sources = [(p.real, p.imag, rng.choice([-1, 1]) * rng.uniform(0.3, 2)) for p in points]
+        clean = as_floats(sources, 2 * count + rng.randint(0, 4))
+        fit = verifier.prony(
+            [m + cmath.rect(0.9999 * error, rng.uniform(0, 7)) for m in clean], count, error=error
+        )
+        assert fit.verdict == "undecided" or encloses(fit, sources)
+        proved += fit.verdict == "proved"
+    assert proved > 75
+
+
+def test_the_discs_reach_the_first_order_limit():
+    nodes = np.array([complex(x, -y) for x, y, _ in THREE])
+    weights = np.array([-q / (2 * math.pi) for *_, q in THREE])
+    n = np.arange(6)[:, None]
+    limits = 1e-7 * np.abs(np.linalg.inv(np.hstack([weights * n * nodes ** (n - 1), nodes**n]))).sum(axis=1)
+    fit = verifier.prony(as_floats(THREE, 6), 3, error=1e-7)
+    for j, source in enumerate(THREE):
+        (found,) = (each for each in fit.sources if each.contains(*source))
+        assert 0.999 < found.radius / limits[j] < 1.03
+        assert 0.999 < found.q.width / (4 * math.pi * limits[3 + j]) < 1.03
+
+
+def test_isolation_and_weights_hold_where_second_order_terms_matter():
+    rng, checked = random.Random(2), 0
+    truth = [(0.5, 1.0), (-0.4, 0.6)]
+    with precision(128):
+        for _ in range(300):
+            error = rng.uniform(0.002, 0.03)
+            noisy = [sum(w * z**n for z, w in truth) + rng.choice([-1, 1]) * error * 0.9999 for n in range(4)]
+            moments = MomentDiscs([Disc(acb(value), arb(error)) for value in noisy])
+            nodes = isolate_nodes(moments, 2) or []
+            assert all(any(abs(disc.centre - z) < disc.radius for z, _ in truth) for disc in nodes)
+            checked += bool(nodes)
+        assert checked > 100
+        exact = MomentDiscs([Disc.around(acb(sum(w * z**n for z, w in truth)), arb(1e-15)) for n in range(4)])
+        for offset in (0.05, -0.05, 0.05j):
+            atoms = weigh(exact, [Disc(acb(z + offset), arb(0.0501)) for z, _ in truth])
+            for atom, (z, w) in zip(atoms, truth, strict=True):
+                assert abs(atom.node.centre - z) < atom.node.radius < 0.03
+                assert abs(atom.weight.centre - w) < atom.weight.radius < 0.1
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_too_few_sources_are_refuted(count):
+    assert verifier.prony(as_floats(THREE, 8), count, error=1e-6).verdict == "refuted"
+
+
+def test_a_singular_leading_minor_is_refuted_by_rank():
+    fit = verifier.prony(as_floats(SHAPES["square"], 8), 2, error=1e-9)
+    assert (fit.verdict, fit.sources) == ("refuted", ())
+    assert "rank at least 4" in fit.reason
+
+
+@pytest.mark.parametrize("moments", [as_floats(THREE, 10), [0] * 8])
+def test_too_many_sources_stay_undecided(moments):
+    fit = verifier.prony(moments, 4, error=1e-12)
+    assert (fit.verdict, fit.sources, fit.exit_code) == ("undecided", (), 3)
+
+
+def test_a_surplus_moment_contradicts_the_fit():
+    moments = steady_moments(THREE, 9)
+    with mpmath.workdps(90):
+        moments[8] += mpmath.mpf("1e-50")
+    fit = verifier.prony(as_balls(moments), 3)
+    assert fit.verdict == "refuted"
+    assert "M_8" in fit.reason
+
+
+@pytest.mark.parametrize(("moments", "words"), [([1, 2], "ρ ≥"), ([1j, 0.5j], "not real")])
+def test_unphysical_sources_are_refuted(moments, words):
+    fit = verifier.prony(moments, 1, error=1e-6)
+    assert fit.verdict == "refuted"
+    assert words in fit.reason
+
+
+def test_the_estimate_survives_an_undecided_verdict():
+    fit = verifier.prony(as_floats(THREE, 6), 3, error=[0.1] * 6)
+    assert fit.verdict == "undecided"
+    assert np.allclose(fit.estimate, [(complex(x, y), q) for x, y, q in sorted(THREE)], atol=1e-12)
+
+
+@pytest.mark.parametrize(("error", "count"), [(0.49, 2), (0.51, 1), (1.01, 0)])
+def test_the_rank_bound_stops_where_a_matrix_in_the_discs_is_singular(error, count):
+    with precision(128):
+        assert least_count(MomentDiscs([Disc(acb(value), arb(error)) for value in (1, 0, 1)])) == count
+
+
+def test_the_shared_noise_term_is_attained_by_real_readings():
+    angles = 2 * np.pi * np.arange(64) / 64
+    with precision(128):
+        moments = MomentDiscs([Disc(acb(0), arb(0))] * 3, arb(1))
+        assert 1 <= moments.apply(acb_poly([1])).radius < 1.001
+        radius = float(moments.apply(acb_poly([0, 1, 1])).radius)
+    worst = np.abs(np.cos(angles) + np.cos(2 * angles)).mean()
+    assert worst < radius < 1.25 * worst
+
+
+def test_a_matrix_that_may_be_singular_gives_no_bound():
+    def matrix(off):
+        return [[Disc(acb(int(i == j)), arb(0 if i == j else off)) for j in range(2)] for i in range(2)]
+
+    with precision(128):
+        assert all(2 <= bound < 2.001 for bound in solution_bound(matrix(0.5), [arb(1), arb(1)]))
+        assert solution_bound(matrix(1), [arb(1), arb(1)]) is None
+        assert solution_bound(matrix(2), [arb(0), arb(0)]) is None
+
+
+def test_the_result_pickles_and_displays():
+    fit = verifier.prony(as_floats(THREE, 7), 3, error="1e-9")
+    assert pickle.loads(pickle.dumps(fit)) == fit
+    assert str(fit).startswith("PROVED: if exactly 3")
+    assert Fraction(fit.to_dict()["sources"][0]["radius"]) == fit.sources[0].radius
+
+
+def test_the_time_limit_gives_undecided():
+    assert "time limit" in verifier.prony(as_floats(THREE, 6), 3, timeout=1e-9).reason
+
+
+@pytest.mark.parametrize(
+    ("moments", "count", "error", "words"),
+    [
+        ([1, 2, 3], 2, 0, "give 4 to"),
+        ([1, 2], 0, 0, "count"),
+        ([1, math.nan], 1, 0, "moment 1"),
+        ([1, acb("nan")], 1, 0, "moment 1"),
+        ([1, 2], 1, -1, "negative"),
+        ([1, 2], 1, [1], "one for each"),
+        (5, 1, 0, "not a list"),
+    ],
+)
+def test_bad_input_is_refused(moments, count, error, words):
+    with pytest.raises(InputError, match=words):
+        verifier.prony(moments, count, error=error)

@@ -1,0 +1,82 @@
+"""Uncertain moments as a linear functional on polynomials, with errors kept as discs, not rectangles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb, arb_mat, ctx
+
+from verifier.base.budget import checkpoint
+
+
+class Disc(NamedTuple):
+    """The complex numbers within `radius` of `centre`. Both are exact."""
+
+    centre: acb
+    radius: arb
+
+    @classmethod
+    def around(cls, value: acb, radius: arb | int = 0) -> "Disc":
+        """A disc that holds every number within `radius` of the ball."""
+        centre = value.mid()
+        return cls(centre, ((value - centre).abs_upper() + radius).upper())
+
+    @property
+    def largest(self) -> arb:
+        """An upper bound on the modulus."""
+        return (self.centre.abs_upper() + self.radius).upper()
+
+    @property
+    def smallest(self) -> arb:
+        """A lower bound on the modulus. It is negative if the disc may hold zero."""
+        return (self.centre.abs_lower() - self.radius).lower()
+
+
+class Atom(NamedTuple):
+    """Discs for the node λ = conj(p) and the weight w = −q/2π of one source."""
+
+    node: Disc
+    weight: Disc
+
+
+@dataclass(frozen=True)
+class MomentDiscs:
+    """What is known of M_n = Σ_j w_j λ_j^n: it is b_n away from `discs[n]`, for some sequence b with
+
+    |b_0|² + 2 Σ_{n>0} |b_n|² ≤ noise². Real readings with errors of at most `noise` give such a b, by
+    Parseval's identity, as long as every n is below half the number of sensors.
+    """
+
+    discs: Sequence[Disc]
+    noise: arb = field(default_factory=arb)
+
+    def __len__(self) -> int:
+        return len(self.discs)
+
+    def apply(self, polynomial: acb_poly, shift: int = 0) -> Disc:
+        """A disc that holds Σ_j w_j g(λ_j), where g = x^shift · polynomial has degree below len(self)."""
+        total, spread, energy = acb(0), arb(0), arb(0)
+        for n, coefficient in enumerate(polynomial.coeffs(), shift):
+            size = coefficient.abs_upper()
+            total += coefficient * self.discs[n].centre
+            spread += size * self.discs[n].radius
+            energy += size * size / (2 if n else 1)
+        return Disc.around(total, spread + self.noise * energy.upper().sqrt())
+
+
+def solution_bound(matrix: Sequence[Sequence[Disc]], right: Sequence[arb]) -> list[arb] | None:
+    """Bounds on |u_i|, for every A in the discs and every u with |(Au)_i| ≤ right_i.
+
+    Let C have the least moduli of A on its diagonal and minus the greatest elsewhere. If Cv > 0 for some
+    v > 0, then C⁻¹ ≥ 0, every A is invertible, and |u| ≤ C⁻¹·right. None means that this was not shown.
+    """
+    checkpoint()
+    comparison = arb_mat(
+        [[a.smallest if i == j else -a.largest for j, a in enumerate(row)] for i, row in enumerate(matrix)]
+    )
+    tiny = arb(2) ** -ctx.prec
+    raised = [(value + tiny * matrix[i][i].largest).upper() for i, value in enumerate(right)]
+    solution = comparison.solve(arb_mat([[value] for value in raised]), nonstop=True).entries()
+    if all(value.is_finite() and value > 0 for value in (*raised, *solution)):
+        return [value.upper() for value in solution]
+    return None

@@ -1,0 +1,30 @@
+"""The report of a Prony recovery."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from verifier.analysis.prony import SourceEnclosure
+from verifier.exact.numbers import round_up, text
+from verifier.jobs.prony import PronyFit
+from verifier.reports.layout import Block, Report, Table
+
+_PLACES = 10**12
+
+
+def describe(result: PronyFit) -> Report:
+    blocks: list[Block] = []
+    if result.sources:
+        blocks.append(source_table(result.sources))
+    if result.verdict == "refuted":
+        blocks.append("Plain numbers count as exact. If the moments are rounded or noisy, give their error.")
+    return Report(result.verdict, f"{result.reason}.", blocks)
+
+
+def source_table(sources: Sequence[SourceEnclosure]) -> Table:
+    """The enclosures, widened where that keeps the numbers short."""
+    rows = []
+    for number, source in enumerate(sources, 1):
+        x, y = (Fraction(round(part * _PLACES), _PLACES) for part in (source.x, source.y))
+        radius = round_up(source.radius + abs(x - source.x) + abs(y - source.y), 3)
+        rows.append([str(number), text(x), text(y), text(radius), str(source.q.rounded(12))])
+    return Table(["source", "x", "y", "within", "strength q"], rows)
