@@ -1,0 +1,113 @@
+"""What has been proved about the determinants so far, and how to prove more.
+
+A question that the present models cannot answer gives None and is noted. `refine` then builds better
+models of just the circles and orders in question.
+"""
+
+import math
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+from verifier.checker.arithmetic import Clock, enclose, intervals
+from verifier.checker.certificate import Scientific, Source
+from verifier.checker.circle import count_zeros, minimum_exceeds
+from verifier.checker.models import Model, build, scale
+from verifier.checker.zeros import Exact, TooLarge
+
+MAX_BITS = 40_000
+
+
+class Facts:
+    """Every answer other than None is proved. Any method may raise OutOfTime."""
+
+    def __init__(self, sources: list[Source], clock: Clock) -> None:
+        self._sources, self._clock, self._bits = sources, clock, 48
+        self._wanted: dict[Fraction, int] = {}
+        self._models: dict[Fraction, list[Model]] = {}
+        self._counts: dict[tuple[Fraction, int], int] = {}
+        self._null: dict[int, bool] = {}
+        self._zero_terms: dict[tuple[int, int], int] = {}
+
+    def refine(self) -> bool:
+        """Raise the precision for the open questions. False if it is at its limit."""
+        self._bits += self._bits // 2
+        if self._bits > MAX_BITS:
+            return False
+        wanted, self._wanted = self._wanted, {}
+        for radius, m in wanted.items():
+            top = min(m, math.isqrt(4 * self._bits))  # higher orders are seldom visible at this precision
+            self._models[radius] = build(self._sources, radius, top, self._bits, self._clock)
+        return True
+
+    def generic_order(self, m: int) -> int:
+        """max(m − N, 0), which τ_m is never below, since H_m(0) has rank at most N."""
+        return max(m - len(self._sources), 0)
+
+    def identically_zero(self, m: int) -> bool:
+        """True if Δ_m ≡ 0 is proved."""
+        if m not in self._null:
+            self._null[m] = False
+            with suppress(TooLarge):
+                self._null[m] = self._exact.identically_zero(m)
+        return self._null[m]
+
+    def count(self, radius: Fraction, m: int) -> int | None:
+        """The number of zeros of Δ_m in |s| < radius; none lies on the circle."""
+        if (radius, m) not in self._counts:
+            model = self._model(radius, m)
+            count = None if model is None else count_zeros(model, self._clock)
+            if count is None:
+                self._want(radius, m)
+                return None
+            self._counts[radius, m] = count
+        return self._counts[radius, m]
+
+    def margin_exceeds(self, radius: Fraction, m: int, bound: Scientific) -> bool | None:
+        """True if min |Δ_m| > bound ≥ 0 on |s| = radius, False if it is below."""
+        if model := self._model(radius, m):
+            iv = intervals(self._bits + 128)
+            level = enclose(iv, bound.mantissa) * iv.mpf(10) ** bound.exponent / scale(iv, self._sources, m)
+            answer = minimum_exceeds(model, self._models[radius][0], level, self._clock)
+            if answer is not None:
+                return answer
+        self._want(radius, m)
+        return None
+
+    def vanishing_order(self, radius: Fraction, m: int, expect_more: bool) -> tuple[float, float]:
+        """Lower and upper bounds on τ_m, which may be infinite.
+
+        The upper bound is the first coefficient that outweighs the model's error. Exact arithmetic is
+        slow, so it is tried on earlier ones only if they look like zeros, or if told to `expect_more`.
+        """
+        if self.identically_zero(m):
+            return math.inf, math.inf
+        low, high = self.generic_order(m), math.inf
+        model = self._model(radius, m) or Model([], 0, 0)
+        for k, (re, im) in enumerate(model.coefficients):
+            if (size := max(abs(re), abs(im))) > model.error:
+                high = k
+                if k > low and size > model.error << (32 if expect_more else 256):
+                    low = max(low, self._proved_zero_terms(m, k))
+                break
+        if low < high:
+            self._want(radius, m)
+        return low, high
+
+    @cached_property
+    def _exact(self) -> Exact:
+        return Exact(self._sources, self._clock)
+
+    def _proved_zero_terms(self, m: int, length: int) -> int:
+        if (m, length) not in self._zero_terms:
+            self._zero_terms[m, length] = 0
+            with suppress(TooLarge):
+                self._zero_terms[m, length] = self._exact.zero_terms(m, length)
+        return self._zero_terms[m, length]
+
+    def _model(self, radius: Fraction, m: int) -> Model | None:
+        models = self._models.get(radius, [])
+        return models[m] if m < len(models) else None
+
+    def _want(self, radius: Fraction, m: int) -> None:
+        self._wanted[radius] = max(m, self._wanted.get(radius, 0))
