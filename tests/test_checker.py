@@ -17,7 +17,8 @@ import pytest
 from verifier.checker import MalformedCertificate, arithmetic, check_certificate, facts
 
 ROOT = Path(__file__).parent.parent
-NAMES = sorted(path.stem for path in (ROOT / "examples").glob("*.toml"))
+NAMES = sorted(path.name.split(".")[0] for path in (ROOT / "tests/data/cases").glob("*.expected.json"))
+SAVED = ROOT / "tests/data/certificates/format-1"
 SMALL = ["centre", "close-pair", "dipole", "five", "lifting-fails", "radians", "stray-zero", "triangle"]
 ISOLATION = {"close-pair": "1e-25", "stray-zero": "0.01"}
 
@@ -78,6 +79,11 @@ def test_examples_are_confirmed(name):
     finite = sum(order["winding"] is not None for order in document["orders"])
     claims = 3 + (document["paper_estimate"] is not None) + document["max_order"] + 3 * finite
     assert statuses(document) == ["confirmed"] * claims
+
+
+@pytest.mark.parametrize("name", sorted({"five"} | {path.stem for path in SAVED.glob("*.json")}))
+def test_saved_certificates_of_format_1_stay_accepted(name):
+    assert set(statuses(json.loads((SAVED / f"{name}.json").read_text("utf-8")))) == {"confirmed"}
 
 
 @pytest.mark.parametrize("name", SMALL)

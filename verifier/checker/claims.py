@@ -51,8 +51,11 @@ def settle(certificate: Certificate, clock: Clock) -> list[Finding]:
 class _Claims:
     def __init__(self, certificate: Certificate, facts: Facts) -> None:
         self.said, self.facts = certificate, facts
-        # With no contour only vanishing orders are asked for, and any circle gives those.
-        self.radius = certificate.radius or Fraction(1, 1000)
+
+    @property
+    def radius(self) -> Fraction:
+        assert self.said.radius is not None  # `parse` refuses claims about a contour that is not given
+        return self.said.radius
 
     def tests(self) -> Iterator[tuple[str, Callable[[], Outcome]]]:
         said = self.said
@@ -82,7 +85,7 @@ class _Claims:
             if self.facts.identically_zero(m):
                 return refuted, _null(m)
             if self.said.radius is None:
-                low, high = self._order_bounds(self.radius, order)
+                low, high = self._order_bounds(order)
                 if low > expected:
                     return refuted, f"τ_{m} exceeds {expected}, so the pattern fails on every contour."
                 complete &= high == expected
@@ -118,7 +121,7 @@ class _Claims:
             if count is None:
                 complete = False
             elif count > self.facts.generic_order(order.m):
-                low, high = self._order_bounds(radius, order)
+                low, high = self._order_bounds(order)
                 if count > high:
                     return False, f"Δ_{order.m} has a zero other than s = 0 within this radius."
                 complete &= count == low
@@ -143,16 +146,16 @@ class _Claims:
 
     def vanishing_order(self, order: Order) -> Outcome:
         m, claimed = order.m, _claimed_order(order)
-        low, high = self._order_bounds(self.radius, order)
+        low, high = self._order_bounds(order)
         if low == high:
             return claimed == low, _null(m) if low == math.inf else f"τ_{m} = {low}."
         if claimed < low:
             return False, f"τ_{m} is at least {low}."
         return (False, f"τ_{m} is at most {high}.") if claimed > high else None
 
-    def _order_bounds(self, radius: Fraction, order: Order) -> tuple[float, float]:
+    def _order_bounds(self, order: Order) -> tuple[float, float]:
         expect_more = _claimed_order(order) > self.facts.generic_order(order.m)
-        return self.facts.vanishing_order(radius, order.m, expect_more)
+        return self.facts.vanishing_order(order.m, expect_more)
 
 
 def _claimed_order(order: Order) -> float:

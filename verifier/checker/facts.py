@@ -16,6 +16,7 @@ from verifier.checker.models import Model, build, scale
 from verifier.checker.zeros import Exact, TooLarge
 
 MAX_BITS = 40_000
+_SMALL_CIRCLE = Fraction(1, 100)  # any circle gives Taylor coefficients, and a small one needs few samples
 
 
 class Facts:
@@ -74,7 +75,7 @@ class Facts:
         self._want(radius, m)
         return None
 
-    def vanishing_order(self, radius: Fraction, m: int, expect_more: bool) -> tuple[float, float]:
+    def vanishing_order(self, m: int, expect_more: bool) -> tuple[float, float]:
         """Lower and upper bounds on τ_m, which may be infinite.
 
         The upper bound is the first coefficient that outweighs the model's error. Exact arithmetic is
@@ -83,7 +84,7 @@ class Facts:
         if self.identically_zero(m):
             return math.inf, math.inf
         low, high = self.generic_order(m), math.inf
-        model = self._model(radius, m) or Model([], 0, 0)
+        model = self._model(_SMALL_CIRCLE, m) or Model([], 0, 0)
         for k, (re, im) in enumerate(model.coefficients):
             if (size := max(abs(re), abs(im))) > model.error:
                 high = k
@@ -91,7 +92,7 @@ class Facts:
                     low = max(low, self._proved_zero_terms(m, k))
                 break
         if low < high:
-            self._want(radius, m)
+            self._want(_SMALL_CIRCLE, m)
         return low, high
 
     @cached_property
