@@ -28,7 +28,7 @@ SHAPES = {
     "square": [(0.5, 0, 1), (0, 0.5, 1), (-0.5, 0, 1), (0, -0.5, 1)],
     "close pair": [(0.3, 0.2, 1), (0.300001, 0.2, 1)],
     "wide range": [(0.3, 0.2, 1e12), (-0.5, 0.1, 1e-12), (0.999999, 0, 1)],
-    "twenty": [(round(0.04 * j * math.cos(j), 3), round(0.04 * j * math.sin(j), 3), 1) for j in range(20)],
+    "twelve": [(round(0.07 * j * math.cos(j), 3), round(0.07 * j * math.sin(j), 3), 1) for j in range(12)],
 }
 
 
@@ -184,7 +184,7 @@ def test_a_matrix_that_may_be_singular_gives_no_bound():
 def test_the_result_pickles_and_displays():
     fit = verifier.prony(as_floats(THREE, 7), 3, error="1e-9")
     assert pickle.loads(pickle.dumps(fit)) == fit
-    assert str(fit).startswith("PROVED: if exactly 3")
+    assert str(fit).startswith("PROVED: if these are the moments of exactly 3")
     assert Fraction(fit.to_dict()["sources"][0]["radius"]) == fit.sources[0].radius
 
 

@@ -67,12 +67,17 @@ def tighten(atoms: list[Atom], moments_given: Callable[[list[Atom]], MomentDiscs
     return atoms
 
 
-def objection(moments: MomentDiscs, atoms: Sequence[Atom], max_rho: Fraction) -> str | None:
-    """A proved reason why no real sources in the atoms, with ρ ≤ max_rho, have these moments; or None."""
+def beyond(atoms: Sequence[Atom], max_rho: Fraction) -> str | None:
+    """Words for an atom whose node is proved to have modulus above `max_rho`; or None."""
     for atom in atoms:
         if atom.node.smallest > ball(max_rho):
             least = round_down(lower(atom.node.smallest), 4)
             return f"one of them would lie at ρ ≥ {text(least)}, beyond {brief(max_rho)}"
+    return None
+
+
+def objection(moments: MomentDiscs, atoms: Sequence[Atom]) -> str | None:
+    """A proved reason why no sources of real strength in the atoms have these moments; or None."""
     order = _contradicted_moment(moments, atoms)
     if order is not None:
         return f"the moments up to M_{order} contradict every fit"
@@ -99,14 +104,16 @@ def _contradicted_moment(moments: MomentDiscs, atoms: Sequence[Atom]) -> int | N
     return None
 
 
-def as_sources(atoms: Sequence[Atom], rotation: acb | int = 1) -> tuple[SourceEnclosure, ...]:
+def as_sources(atoms: Sequence[Atom], rotation: Disc | None = None) -> tuple[SourceEnclosure, ...]:
     """Decimal enclosures of p = rotation·conj(λ) and the real q = −2πw, from left to right.
 
-    `rotation` is a ball that holds the true factor, which has modulus one.
+    `rotation` is a disc that holds the true factor, which has modulus one.
     """
+    turn = Disc(acb(1), arb(0)) if rotation is None else rotation
     sources = []
     for atom in atoms:
-        position = Disc.around(atom.node.centre.conjugate() * rotation, atom.node.radius)
+        centre, radius = atom.node.centre.conjugate(), atom.node.radius
+        position = Disc.around(centre * turn.centre, radius + abs(centre) * turn.radius)
         strength = -2 * arb.pi() * arb(atom.weight.centre.real, atom.weight.radius)
         sources.append(SourceEnclosure(*_decimal_disc(position), _decimal_interval(strength)))
     return tuple(sorted(sources, key=lambda source: (source.x, source.y)))

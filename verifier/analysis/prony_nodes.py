@@ -8,7 +8,7 @@ from verifier.analysis.prony_discs import Disc, MomentDiscs, solution_bound
 from verifier.base.budget import checkpoint
 
 
-def approx_nodes(moments: MomentDiscs, count: int, shift: int = 0) -> list[acb] | None:
+def guess_nodes(moments: MomentDiscs, count: int, shift: int = 0) -> list[acb] | None:
     """Prony's nodes for the centres of M_shift … M_{shift+2·count−1}. They prove nothing."""
     checkpoint()
     first, second = (
@@ -41,7 +41,7 @@ def isolate_nodes(moments: MomentDiscs, count: int, shift: int = 0) -> list[Disc
     being invertible shows that there are no fewer nodes, so every root of Q is one. None means that the
     moments are too uncertain for this.
     """
-    guesses = approx_nodes(moments, count, shift)
+    guesses = guess_nodes(moments, count, shift)
     if guesses is None:
         return None
     basis, slopes = lagrange_basis(guesses)

@@ -10,13 +10,14 @@ from typing import Any, ClassVar, NamedTuple
 
 from flint import acb, arb
 
-from verifier.analysis.prony import SourceEnclosure, as_sources, enclose_atoms, objection, tighten
+from verifier.analysis.prony import SourceEnclosure, as_sources, beyond, enclose_atoms, objection, tighten
 from verifier.analysis.prony_discs import Disc, MomentDiscs
-from verifier.analysis.prony_nodes import approx_nodes, lagrange_basis
+from verifier.analysis.prony_nodes import guess_nodes, lagrange_basis
 from verifier.analysis.rank import least_count
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError, UndecidedError, quote
 from verifier.base.result import EXIT_CODES, Result, Verdict
+from verifier.base.words import plural
 from verifier.exact.balls import ball, job, lower, precision, upper
 from verifier.exact.configuration import MAX_SOURCES
 from verifier.exact.interval import ComplexInterval, Interval
@@ -92,23 +93,25 @@ def _decide(moments: MomentDiscs, count: int) -> PronyFit:
     flaw = None
     if atoms is not None:
         atoms = tighten(atoms, lambda _: moments)
-        flaw = objection(moments, atoms, Fraction(1))
+        flaw = objection(moments, atoms) or beyond(atoms, Fraction(1))
     if flaw is None and len(moments) > 2 * count and (least := least_count(moments)) > count:
         flaw = f"their Hankel matrix has rank at least {least}"
     if flaw is not None:
-        return PronyFit("refuted", f"no {count} or fewer sources have these moments: {flaw}", count)
+        return PronyFit(
+            "refuted", f"{plural(count, 'source')} or fewer cannot have these moments: {flaw}", count
+        )
     sources = () if atoms is None else as_sources(atoms)
     if not sources or any(a.meets(b) for a, b in combinations(sources, 2)):
         raise UndecidedError(
-            f"the moments do not separate {count} sources; there may be fewer, or some may be too weak or "
-            "too close for this error. Try a smaller count, or more accurate moments"
+            f"the moments do not separate {plural(count, 'source')}; there may be fewer, or some may be "
+            "too weak or too close for this error. Try a smaller count, or more accurate moments"
         )
-    reason = f"if exactly {count} sources have these moments, then one lies in each disc"
+    reason = f"if these are the moments of exactly {plural(count, 'source')}, then each disc holds one"
     return PronyFit("proved", reason, count, sources)
 
 
 def _estimate(moments: MomentDiscs, count: int) -> tuple[Estimate, ...]:
-    guesses = approx_nodes(moments, count) or []
+    guesses = guess_nodes(moments, count) or []
     weights = [moments.apply(polynomial).centre for polynomial in lagrange_basis(guesses)[0]]
     pairs = [
         Estimate(complex(node).conjugate(), complex(-2 * arb.pi() * weight))

@@ -1,0 +1,111 @@
+"""The boundary flux of point sources in time, in double precision.
+
+It is the steady flux, a Poisson kernel, less the decaying part of the eigenfunction expansion. In each
+angular mode the sum over radial eigenfunctions is a sum of residues, at s = −j_{n,k}². It is taken as one
+integral along a hyperbola around those poles, which converges as fast at early times as at late ones.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ive
+
+from verifier.base.budget import checkpoint
+from verifier.base.errors import UndecidedError
+from verifier.exact.flux import Flux
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+# From this time on, the transient is below 1e-19 of the steady flux.
+SETTLED = 8.0
+# Terms below e^−40 are dropped.
+_NEGLIGIBLE = 40.0
+_MAX_MODES = 50_000
+_BLOCK = 1 << 18
+# A hyperbola that serves a decade of times: the angle, the half-length in its parameter, and the steps.
+_ANGLE, _LENGTH, _STEPS = 1.0236, 3.374, 36
+
+
+def first_radians(flux: Flux) -> float:
+    """The angle of the first sensor."""
+    return math.radians(flux.first_angle % 360) if flux.unit == "deg" else float(flux.first_angle)
+
+
+def unit_roots(sensors: int) -> Complexes:
+    return np.exp(2j * math.pi * np.arange(sensors) / sensors)
+
+
+def heat_flux(positions: Complexes, strengths: Reals, times: Reals, sensors: int) -> Reals:
+    """The flux at increasing `times` (rows) and at the angles 2πl/L (columns). It is zero for t ≤ 0."""
+    flux = np.zeros((len(times), sensors))
+    weights = strengths / (-2 * math.pi)
+    end, stop = SETTLED, int(np.searchsorted(times, SETTLED, side="right"))
+    flux[stop:] = _steady(positions, weights, sensors)
+    while stop and (felt := (1 - np.abs(positions)) ** 2 < 5 * _NEGLIGIBLE * end).any():
+        start = int(np.searchsorted(times, end / 10, side="right"))
+        if start < stop:
+            flux[start:stop] = _steady(positions[felt], weights[felt], sensors)
+            _remove_transient(flux[start:stop], positions[felt], weights[felt], times[start:stop], end)
+        end, stop = end / 10, start
+    return flux
+
+
+def heat_accuracy(positions: Complexes, strengths: Reals, times: Reals, sensors: int) -> float:
+    """A cautious estimate of the error of `heat_flux`. It grows as a source nears a sensor."""
+    spread = math.sqrt(times[times > 0].min(initial=1))
+    nearest = np.array([np.abs(unit_roots(sensors) - position).min() for position in positions])
+    lengths = np.maximum(1 - np.abs(positions), np.minimum(nearest, spread))
+    return float(1e-13 * (np.abs(strengths) / lengths**2).sum())
+
+
+def _steady(positions: Complexes, weights: Reals, sensors: int) -> Reals:
+    total, points = np.zeros(sensors), unit_roots(sensors)
+    for position, weight in zip(positions, weights, strict=True):
+        total += weight * (1 - abs(position) ** 2) / np.abs(points - position) ** 2
+    return total
+
+
+def _remove_transient(flux: Reals, positions: Complexes, weights: Reals, times: Reals, end: float) -> None:
+    """Subtract the inverse Laplace transform at times in (end/10, end], by the trapezoidal rule."""
+    step = _LENGTH / _STEPS
+    size = (4 * _ANGLE - math.pi) * math.pi / (step * end)
+    phase = 1j * step * np.arange(_STEPS + 1) - _ANGLE
+    s = size * (1 + np.sin(phase))
+    rule = size * np.cos(phase) * step / math.pi
+    rule[0] /= 2
+    folded = np.zeros((flux.shape[1], len(s)), dtype=np.complex128)
+    for position, weight in zip(positions, weights, strict=True):
+        modes = weight * _transient_modes(abs(position), s, end / 10)
+        n = np.arange(len(modes))
+        turns = np.exp(-1j * n * np.angle(position))[:, None]
+        np.add.at(folded, n % len(folded), modes * turns)
+        np.add.at(folded, -n[1:] % len(folded), (modes / turns)[1:])
+    transform = (np.fft.ifft(folded, axis=0, norm="forward") * rule).T
+    rows = max(1, _BLOCK // (len(folded) + len(s)))
+    for start in range(0, len(times), rows):
+        checkpoint()
+        flux[start : start + rows] -= (np.exp(np.outer(times[start : start + rows], s)) @ transform).real
+
+
+def _transient_modes(rho: float, s: Complexes, earliest: float) -> Complexes:
+    """(ρ^n − I_n(ρ√s)/I_n(√s))/s in row n, as far as needed: mode n is below both ρ^n and e^{−n²t}."""
+    count = 1 + math.ceil(min(math.sqrt(_NEGLIGIBLE / earliest), _NEGLIGIBLE / -math.log(max(rho, 1e-300))))
+    if count > _MAX_MODES:
+        raise UndecidedError(
+            f"the flux of a source {1 - rho:.2g} from the boundary cannot be computed accurately before "
+            f"t = {10 * earliest:g}; use later times, or a longer time step"
+        )
+    root = np.sqrt(s)
+    squares = np.stack([rho**2 * s, s])
+    factors = np.empty((count, len(s)), dtype=np.complex128)
+    factors[0] = ive(0, rho * root) / ive(0, root) * np.exp((rho - 1) * root.real)
+    ratios = np.zeros_like(squares)  # I_n(z)/(z·I_{n−1}(z)), by its continued fraction
+    for n in range(count + math.ceil(np.abs(root).max()) + 20, 0, -1):
+        if n % 4096 == 1:
+            checkpoint()
+        ratios = 1 / (2 * n + squares * ratios)
+        if n < count:
+            factors[n] = ratios[0] / ratios[1]
+    return np.asarray(rho ** np.arange(count)[:, None] * (1 - np.cumprod(factors, axis=0)) / s)
