@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Literal
 
 from verifier.base.errors import InputError, UndecidedError
 from verifier.base.result import Result
+from verifier.base.version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _HOMES = {
     "exact.configuration": ("Configuration",),
@@ -20,7 +21,10 @@ _HOMES = {
     "files.configuration": ("load",),
     "files.flux": ("load_flux", "save_flux"),
     "jobs.audit": ("Audit", "audit"),
-    "jobs.certify": ("Certificate", "certify"),
+    "jobs.certificate": ("Certificate",),
+    "jobs.certify": ("certify",),
+    "jobs.check": ("CertificateCheck", "check"),
+    "jobs.proofs": ("ProofChecks", "proofs"),
     "jobs.moments": ("Moments", "moments"),
     "jobs.prony": ("PronyFit", "prony"),
     "jobs.recover": ("Recovery", "recover"),
@@ -30,9 +34,46 @@ _HOMES = {
     "jobs.sweep": ("Sweep", "sweep"),
 }
 
-__all__ = ["InputError", "UndecidedError"]
+__all__ = [
+    "Audit",
+    "Certificate",
+    "CertificateCheck",
+    "ComplexInterval",
+    "Configuration",
+    "Flux",
+    "InputError",
+    "Interval",
+    "Moments",
+    "PronyFit",
+    "ProofChecks",
+    "Source",
+    "UndecidedError",
+    "audit",
+    "certify",
+    "check",
+    "load",
+    "load_flux",
+    "moments",
+    "prony",
+    "proofs",
+    "save_flux",
+]
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from verifier.exact.configuration import Configuration
+    from verifier.exact.flux import Flux
+    from verifier.exact.interval import ComplexInterval, Interval
+    from verifier.exact.source import Source
+    from verifier.files.configuration import load
+    from verifier.files.flux import load_flux, save_flux
+    from verifier.jobs.audit import Audit, audit
+    from verifier.jobs.certificate import Certificate
+    from verifier.jobs.certify import certify
+    from verifier.jobs.check import CertificateCheck, check
+    from verifier.jobs.moments import Moments, moments
+    from verifier.jobs.prony import PronyFit, prony
+    from verifier.jobs.proofs import ProofChecks, proofs
+else:
 
     def __getattr__(name):
         for home, names in _HOMES.items():

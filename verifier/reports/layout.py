@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.console import Console
 
-_COLOURS = {"proved": "green", "confirmed": "green", "refuted": "red", "failed": "red", "undecided": "yellow"}
+_COLOURS = {
+    "proved": "green",
+    "confirmed": "green",
+    "refuted": "red",
+    "failed": "red",
+    "false": "red",
+    "undecided": "yellow",
+}
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,12 @@
+"""`verifier proofs`."""
+
+import verifier
+from verifier.base.budget import DEFAULT_TIMEOUT
+from verifier.cli.common import JsonOption, TimeoutOption, finish, progress
+
+
+def proofs(as_json: JsonOption = False, timeout: TimeoutOption = DEFAULT_TIMEOUT) -> None:
+    """Run the exact checks of the paper's statements, repairs and counterexamples."""
+    with progress("Checking") as advance:
+        result = verifier.proofs(timeout=timeout, progress=advance)
+    finish(result, as_json)

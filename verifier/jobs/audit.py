@@ -1,0 +1,180 @@
+"""Audit the lifting assumption, and the hypothesis on the leading minors that the paper's theorem omits."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar
+
+from flint import arb
+
+from verifier.analysis.nearness import surviving_shares
+from verifier.analysis.routes import affordable_order, compare_routes
+from verifier.analysis.theorems import lifting_theorem
+from verifier.analysis.vanishing import Order, Vanishing, generic_order, vanishing_orders
+from verifier.analysis.variation import Failures, failures
+from verifier.base.budget import DEFAULT_TIMEOUT
+from verifier.base.errors import ContradictionError, OutOfTimeError
+from verifier.base.result import EXIT_CODES, Result, Verdict, all_of
+from verifier.base.words import listed
+from verifier.exact.balls import enclose_complex, job
+from verifier.exact.configuration import MAX_ORDER, Configuration, with_options
+from verifier.exact.interval import ComplexInterval, Interval
+from verifier.exact.numbers import text, whole
+from verifier.exact.source import Source
+from verifier.jobs.reasons import failures_at_zero
+from verifier.series.field import exact_field
+
+# Longer exact coefficients are left out: Python refuses to parse integers of over 4,300 digits.
+_MAX_EXACT_BITS = 3000
+
+
+@dataclass(frozen=True)
+class AuditOrder:
+    """Δ_m(s) = coefficient·s^vanishing_order + …. None stands for what is unknown or undefined.
+
+    `exact` is (−2π)^m times the coefficient, as real and imaginary parts. `share` is 0 exactly when the
+    order is not the paper's, and 1 when nothing cancels. `routes` are the methods that gave the order.
+    """
+
+    m: int
+    vanishing_order: Order | None
+    at_least: int
+    coefficient: ComplexInterval | None
+    exact: tuple[Fraction, Fraction] | None
+    share: Interval | None
+    routes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "m": self.m,
+            "vanishing_order": self.vanishing_order,
+            "at_least": self.at_least,
+            "coefficient": self.coefficient and self.coefficient.to_dict(),
+            "exact": self.exact and {"re": text(self.exact[0]), "im": text(self.exact[1])},
+            "share": self.share and self.share.to_dict(),
+            "routes": list(self.routes),
+        }
+
+
+@dataclass(frozen=True)
+class Audit(Result):
+    """Whether τ_m = m − N above N (`lifting`), and Δ_m(0) ≠ 0 below N (`leading_minors`).
+
+    `theorem` covers lifting at every order; without one, only the orders listed were checked.
+    `failures` are the values of the strength of source number `varied` at which lifting fails.
+    """
+
+    command: ClassVar[str] = "audit"
+
+    lifting: Verdict
+    leading_minors: Verdict
+    reason: str
+    theorem: str | None
+    sources: tuple[Source, ...]
+    orders: tuple[AuditOrder, ...]
+    varied: int | None
+    failures: tuple[Failures, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        return all_of(self.lifting, self.leading_minors)
+
+    @property
+    def all_orders(self) -> bool:
+        return self.theorem is not None
+
+    @property
+    def exit_code(self) -> int:
+        return EXIT_CODES[self.verdict]
+
+    def to_dict(self) -> dict[str, Any]:
+        failing = [
+            {"m": f.m, "kind": f.kind, "values": [v.to_dict() for v in f.values]} for f in self.failures
+        ]
+        return {
+            "verdict": self.verdict,
+            "lifting": self.lifting,
+            "leading_minors": self.leading_minors,
+            "all_orders": self.all_orders,
+            "theorem": self.theorem,
+            "reason": self.reason,
+            "sources": [source.to_dict() for source in self.sources],
+            "orders": [order.to_dict() for order in self.orders],
+            "vary": self.varied and {"source": self.varied, "orders": failing},
+        }
+
+
+def audit(
+    configuration: Configuration,
+    *,
+    max_order: int | None = None,
+    vary: int | None = None,
+    series_up_to: int | None = None,
+    timeout: float | None = DEFAULT_TIMEOUT,
+) -> Audit:
+    """Find the exact vanishing order and the leading coefficient of Δ_1 … Δ_max_order.
+
+    Exact series confirm the closed form up to the order `series_up_to`; by default, as far as is quick.
+    `vary` is the number, from 1, of a source whose strength is left free.
+    """
+    configuration = with_options(configuration, max_order=max_order)
+    sources, top = configuration.sources, configuration.max_order
+    if vary is not None:
+        vary = whole(vary, "vary (the number of a source)", 1, len(sources))
+    if series_up_to is not None:
+        series_up_to = whole(series_up_to, "series_up_to", 0, MAX_ORDER)
+    shares: dict[int, Interval] = {}
+    confirmed: dict[int, tuple[Fraction, Fraction] | None] = {}
+    failing = {m: Failures(m, "undecided") for m in range(len(sources) + 1, top + 1) if vary}
+    with job(timeout):
+        facts = vanishing_orders(sources, top)
+        field = exact_field(sources)
+        with suppress(OutOfTimeError):  # what is left out shows as missing
+            shares = surviving_shares(sources, facts)
+            for m in failing:
+                failing[m] = failures(sources, field, (vary or 0) - 1, m)
+            if field is not None:
+                last = affordable_order(field, top) if series_up_to is None else min(top, series_up_to)
+                confirmed.update(compare_routes(field, facts, range(1, last + 1)))
+        orders = tuple(_order(m, fact, shares.get(m), confirmed) for m, fact in facts.items())
+    theorem = lifting_theorem(sources)
+    lifting = _verdict(orders[len(sources) :], len(sources))
+    if theorem is not None and lifting == "refuted":
+        raise ContradictionError("a computed vanishing order contradicts a theorem")
+    lifting = "proved" if theorem else lifting
+    minors = _verdict(orders[: len(sources) - 1], len(sources))
+    reason = _reason(all_of(lifting, minors), facts, len(sources))
+    return Audit(lifting, minors, reason, theorem, sources, orders, vary, tuple(failing.values()))
+
+
+def _order(
+    m: int, fact: Vanishing, share: Interval | None, confirmed: Mapping[int, tuple[Fraction, Fraction] | None]
+) -> AuditOrder:
+    routes = {fact.method, *(("closed form", "series") if m in confirmed else ())}
+    coefficient = None
+    if fact.coefficient is not None:
+        coefficient = enclose_complex(fact.coefficient / (-2 * arb.pi()) ** m, 12)
+    exact = confirmed.get(m)
+    if exact and any(max(abs(x.numerator), x.denominator).bit_length() > _MAX_EXACT_BITS for x in exact):
+        exact = None
+    return AuditOrder(
+        m, fact.order, fact.at_least, coefficient, exact, share, tuple(sorted(filter(None, routes)))
+    )
+
+
+def _verdict(orders: Sequence[AuditOrder], count: int) -> Verdict:
+    if any(o.vanishing_order == "infinite" or o.at_least > generic_order(o.m, count) for o in orders):
+        return "refuted"
+    return "undecided" if any(order.vanishing_order is None for order in orders) else "proved"
+
+
+def _reason(verdict: Verdict, facts: Mapping[int, Vanishing], count: int) -> str:
+    sentences = list(failures_at_zero({m: fact.order for m, fact in facts.items()}, count))
+    if verdict == "proved":
+        sentences.append("Each determinant vanishes at s = 0 to exactly the order that the paper gives.")
+    if unknown := [m for m, fact in facts.items() if fact.order is None]:
+        sentences.append(
+            f"The order is not settled for m = {listed(unknown)}: {facts[unknown[0]].why_undecided}."
+        )
+    return " ".join(sentences)

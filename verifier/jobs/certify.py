@@ -1,0 +1,167 @@
+"""Prove or refute the paper's pattern of counts on a contour."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import flint
+
+from verifier.analysis.contour import Contour
+from verifier.analysis.isolation import Isolation, isolate
+from verifier.analysis.vanishing import Order, Vanishing, generic_order, vanishing_orders
+from verifier.base.budget import DEFAULT_TIMEOUT, time_limit, valid_timeout
+from verifier.base.errors import ContradictionError, UndecidedError
+from verifier.base.result import Verdict, all_of
+from verifier.base.version import VERSION
+from verifier.exact.balls import job
+from verifier.exact.configuration import Configuration, with_options
+from verifier.exact.interval import Interval
+from verifier.exact.numbers import Number
+from verifier.exact.radius import valid_radius
+from verifier.jobs.certificate import Certificate, OrderCount
+from verifier.jobs.reasons import explain
+from verifier.series.family import Family
+
+PAPER_RADIUS = Fraction(1, 10)
+
+
+def certify(
+    configuration: Configuration,
+    *,
+    radius: Number | None = None,
+    max_order: int | None = None,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    isolate_up_to: Number = PAPER_RADIUS,
+    cross_check: bool = True,
+) -> Certificate:
+    """Count the zeros of Δ_1 … Δ_max_order inside |s| = radius, and enclose each Rouché margin.
+
+    Without a radius here or in the configuration, the contour is the isolation radius. That is sought up
+    to `isolate_up_to` or the given radius, whichever is larger. `cross_check` adds the double-precision
+    counts. What cannot be proved within `timeout` seconds is None, and `reason` says why.
+    """
+    configuration = with_options(configuration, radius, max_order)
+    limit = max(valid_radius(isolate_up_to), configuration.radius or Fraction(0))
+    with job(timeout):
+        # Exact series can be slow, and the counts do not need them, so they get only part of the time.
+        with time_limit(valid_timeout(timeout) / 2):
+            facts = vanishing_orders(configuration.sources, configuration.max_order)
+        evidence = _Evidence(facts, configuration.radius)
+        evidence.gather(configuration, limit)
+        if cross_check:
+            evidence.sample(configuration)
+    return evidence.certificate(configuration)
+
+
+def determinants(configuration: Configuration, facts: Mapping[int, Vanishing]) -> Family:
+    """The family of those determinants that are not proved to be identically zero."""
+    shifts = {m: fact.at_least for m, fact in facts.items() if fact.order != "infinite"}
+    return Family(configuration.sources, shifts, {m for m, fact in facts.items() if fact.order is None})
+
+
+@dataclass
+class _Evidence:
+    """What is proved so far. A step that fails keeps what it had found, and records why it stopped."""
+
+    facts: Mapping[int, Vanishing]
+    radius: Fraction | None
+    windings: dict[int, int] = field(default_factory=dict)
+    margins: dict[int, Interval] = field(default_factory=dict)
+    isolation: Isolation | None = None
+    sampled: dict[int, int | None] = field(default_factory=dict)
+    obstacles: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def _step(self) -> Iterator[None]:
+        try:
+            yield
+        except UndecidedError as error:
+            self.obstacles.append(str(error))
+
+    def gather(self, configuration: Configuration, limit: Fraction) -> None:
+        family = determinants(configuration, self.facts)
+        contour = None
+        if self.radius is not None:
+            with self._step():
+                contour = Contour(family, self.radius)
+                self._count(contour)
+        with self._step():
+            self.isolation = isolate(family, self.facts, limit, contour)
+            if self.radius is None:
+                self.radius = self.isolation.contour.radius
+                self._count(self.isolation.contour)
+
+    def _count(self, contour: Contour) -> None:
+        with self._step():
+            self.windings.update(contour.windings())
+        with self._step():
+            self.margins.update(contour.margins())
+
+    def sample(self, configuration: Configuration) -> None:
+        from verifier.approx.count import sampled_counts
+
+        if self.radius is not None:
+            with self._step():
+                counts = sampled_counts(configuration.sources, float(self.radius), configuration.max_order)
+                self.sampled = dict(enumerate(counts, 1))
+
+    def certificate(self, configuration: Configuration) -> Certificate:
+        count = len(configuration.sources)
+        orders = tuple(
+            OrderCount(m, self.windings.get(m), self.margins.get(m), self._order(m), self.sampled.get(m))
+            for m in self.facts
+        )
+        verdict = all_of(*(_verdict(order, count) for order in orders))
+        isolation_radius = self._isolation_radius(orders)
+        stray = self.isolation.nearest if self.isolation else None
+        obstacles = self.obstacles + [
+            fact.why_undecided for fact in self.facts.values() if fact.order is None
+        ]
+        return Certificate(
+            verdict=verdict,
+            reason=explain(verdict, orders, count, self.radius, isolation_radius, stray, obstacles),
+            sources=configuration.sources,
+            radius=self.radius,
+            isolation_radius=isolation_radius,
+            paper_estimate=paper_estimate([order.winding for order in orders]),
+            estimate=count,  # Δ_N(0) ≠ 0 by the Vandermonde product, and τ_m ≥ m − N beyond
+            orders=orders,
+            stray_zero=stray,
+            versions={
+                "heat-source-verifier": VERSION,
+                "python-flint": flint.__version__,
+                "FLINT": flint.__FLINT_VERSION__,
+            },
+        )
+
+    def _order(self, m: int) -> Order | None:
+        """τ_m. It lies between its lower bound and the count, so it is known where those meet."""
+        fact, count = self.facts[m], self.windings.get(m)
+        if count is not None and count < fact.at_least:
+            raise ContradictionError(f"Δ_{m} has {count} zeros in the contour, but {fact.at_least} at s = 0")
+        return count if count == fact.at_least else fact.order
+
+    def _isolation_radius(self, orders: tuple[OrderCount, ...]) -> Fraction | None:
+        radii = []
+        if self.isolation and all(fact.order is not None for fact in self.facts.values()):
+            radii.append(self.isolation.contour.radius)
+        if self.radius and all(
+            o.vanishing_order is not None and o.vanishing_order in ("infinite", o.winding) for o in orders
+        ):
+            radii.append(self.radius)
+        return max(radii, default=None)
+
+
+def _verdict(order: OrderCount, count: int) -> Verdict:
+    if order.vanishing_order == "infinite":
+        return "refuted"
+    if order.winding is None:
+        return "undecided"
+    return "proved" if order.winding == generic_order(order.m, count) else "refuted"
+
+
+def paper_estimate(windings: list[int | None]) -> int | None:
+    """min{m : count > 0} − 1, unless a count before that one is missing."""
+    first = next((index for index, count in enumerate(windings) if count != 0), None)
+    return None if first is None or windings[first] is None else first

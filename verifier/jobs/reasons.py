@@ -1,0 +1,83 @@
+"""Why a certificate has its verdict, in the user's terms."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from verifier.analysis.isolation import StrayZero
+from verifier.analysis.vanishing import Order, generic_order
+from verifier.base.result import Verdict
+from verifier.base.words import listed, plural
+from verifier.exact.numbers import brief
+from verifier.exact.spelling import complex_text
+from verifier.jobs.certificate import OrderCount
+
+
+def explain(
+    verdict: Verdict,
+    orders: Sequence[OrderCount],
+    count: int,
+    radius: Fraction | None,
+    isolation_radius: Fraction | None,
+    stray: StrayZero | None,
+    obstacles: Sequence[str],
+) -> str:
+    """A few sentences: the outcome, each cause of failure, the radius to use, and what was left open."""
+    circle = "" if radius is None else f" on |s| = {brief(radius)}"
+    pattern = f"the paper's pattern for {plural(count, 'source')}"
+    if verdict == "proved":
+        sentences = [f"The counts{circle} follow {pattern}."]
+    elif verdict == "refuted":
+        sentences = [f"The counts{circle} do not follow {pattern}."]
+        sentences += _causes(orders, count, stray)
+        sentences += _advice(orders, count, isolation_radius)
+    else:
+        sentences = [f"The counts{circle} are not all settled.", *_causes(orders, count, stray)]
+        sentences += _advice(orders, count, isolation_radius)
+    gaps = list(_gaps(orders, isolation_radius))
+    if gaps and obstacles:
+        sentences.append(f"Left open: {listed(gaps)}. The cause: {obstacles[0]}.")
+    return " ".join(sentences)
+
+
+def failures_at_zero(orders: Mapping[int, Order | None], count: int) -> Iterator[str]:
+    """A sentence for each way in which these vanishing orders, keyed by m, depart from the paper's."""
+    finite = {m: order for m, order in orders.items() if isinstance(order, int)}
+    if zero := [m for m, order in orders.items() if order == "infinite"]:
+        yield f"Δ_m is identically zero for m = {listed(zero)}, so it has no count."
+    if early := [m for m, order in finite.items() if m < count and order > 0]:
+        yield f"A leading minor vanishes: Δ_m(0) = 0 for m = {listed(early)}, which is below N."
+    if late := [m for m, order in finite.items() if order > m - count > 0]:
+        terms = [f"Δ_{m} vanishes to order {finite[m]} instead of {m - count}" for m in late]
+        yield f"Lifting fails: {listed(terms)}."
+
+
+def _causes(orders: Sequence[OrderCount], count: int, stray: StrayZero | None) -> Iterator[str]:
+    yield from failures_at_zero({o.m: o.vanishing_order for o in orders}, count)
+    finite = [(o, o.vanishing_order) for o in orders if isinstance(o.vanishing_order, int)]
+    if extra := [o.m for o, order in finite if o.winding is not None and o.winding > order]:
+        place = (
+            f"; the nearest, of Δ_{stray.order}, is at about s = {complex_text(stray.re, stray.im)}"
+            if stray
+            else ""
+        )
+        yield f"A stray zero, other than s = 0, lies inside the contour for m = {listed(extra)}{place}."
+    if unclear := [
+        o.m for o in orders if o.vanishing_order is None and (o.winding or 0) > generic_order(o.m, count)
+    ]:
+        yield f"There are too many zeros inside the contour for m = {listed(unclear)}, at s = 0 or near it."
+
+
+def _advice(orders: Sequence[OrderCount], count: int, isolation_radius: Fraction | None) -> Iterator[str]:
+    if any(o.vanishing_order not in (None, generic_order(o.m, count)) for o in orders):
+        yield "No radius gives the pattern."
+    elif isolation_radius is not None:
+        yield f"Any radius up to {brief(isolation_radius)} gives the pattern."
+
+
+def _gaps(orders: Sequence[OrderCount], isolation_radius: Fraction | None) -> Iterator[str]:
+    if counts := [o.m for o in orders if o.winding is None and o.vanishing_order != "infinite"]:
+        yield f"the count for m = {listed(counts)}"
+    if margins := [o.m for o in orders if o.winding is not None and o.margin is None]:
+        yield f"the margin for m = {listed(margins)}"
+    if isolation_radius is None:
+        yield "the isolation radius"

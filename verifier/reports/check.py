@@ -1,0 +1,19 @@
+"""The report on a checked certificate."""
+
+from verifier.base.words import plural
+from verifier.jobs.check import CertificateCheck
+from verifier.reports.layout import Bullets, Report
+
+
+def describe(result: CertificateCheck) -> Report:
+    if not result.findings:
+        return Report("undecided", "The certificate makes no claim, so there is nothing to confirm.")
+    lists = [
+        Bullets(title, items)
+        for title, status in (("False:", "false"), ("Undecided:", "undecided"))
+        if (items := [f"{f.claim}. {f.detail}" for f in result.findings if f.status == status])
+    ]
+    confirmed = sum(finding.status == "confirmed" for finding in result.findings)
+    tally = f"{confirmed} of the certificate's {plural(len(result.findings), 'claim')}"
+    word = {"proved": "confirmed", "refuted": "false", "undecided": "undecided"}[result.verdict]
+    return Report(word, f"Separate code re-proved {tally} from its sources alone.", lists)
