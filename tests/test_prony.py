@@ -104,7 +104,7 @@ def test_isolation_and_weights_hold_where_second_order_terms_matter():
             error = rng.uniform(0.002, 0.03)
             noisy = [sum(w * z**n for z, w in truth) + rng.choice([-1, 1]) * error * 0.9999 for n in range(4)]
             moments = MomentDiscs([Disc(acb(value), arb(error)) for value in noisy])
-            nodes = isolate_nodes(moments, 2) or []
+            nodes = isolate_nodes(moments, 2, 4) or []
             assert all(any(abs(disc.centre - z) < disc.radius for z, _ in truth) for disc in nodes)
             checked += bool(nodes)
         assert checked > 100

@@ -53,8 +53,7 @@ def limits(row: LastRow, count: int) -> Limits:
 def sufficient_noise(row: LastRow, count: int) -> Fraction | None:
     """About the noise at which these readings would separate `count` sources, were it their only error."""
     discs = [Disc.around(mode) for mode in row.modes[: 2 * count]]
-    if len(discs) == 2 * count:
-        for halvings in range(_MAX_HALVINGS):
-            if enclose_atoms(MomentDiscs(discs, row.noise / 2**halvings), count) is not None:
-                return round_down(row.bounds.noise / 2 ** (halvings + 1), 1)
+    for halvings in range(_MAX_HALVINGS):
+        if enclose_atoms(MomentDiscs(discs, row.noise / 2**halvings), count) is not None:
+            return round_down(row.bounds.noise / 2 ** (halvings + 1), 1)
     return None

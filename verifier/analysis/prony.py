@@ -9,8 +9,7 @@ from flint import acb, acb_poly, arb
 
 from verifier.analysis.prony_discs import Atom, Disc, MomentDiscs
 from verifier.analysis.prony_nodes import isolate_nodes
-from verifier.analysis.prony_weights import weigh
-from verifier.analysis.rank import MAX_SHIFT
+from verifier.analysis.prony_weights import useful_length, weigh
 from verifier.base.budget import checkpoint
 from verifier.exact.balls import ball, lower, upper
 from verifier.exact.interval import Interval
@@ -46,8 +45,12 @@ def enclose_atoms(moments: MomentDiscs, count: int) -> list[Atom] | None:
 
     It does not show that such sources exist; see `objection`. None means that nothing was proved.
     """
-    for shift in range(min(MAX_SHIFT, len(moments) - 2 * count) + 1):
-        nodes = isolate_nodes(moments, count, shift)
+    lengths = {
+        min(length, len(moments))
+        for length in (2 * count, 2 * count + 2, 2 * count + 6, useful_length(count))
+    }
+    for length in sorted(lengths) if len(moments) >= 2 * count else ():
+        nodes = isolate_nodes(moments, count, length)
         atoms = None if nodes is None else weigh(moments, nodes)
         if atoms is not None:
             return atoms

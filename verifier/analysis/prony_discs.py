@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, arb_mat, ctx
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
 
 from verifier.base.budget import checkpoint
 
@@ -62,6 +62,24 @@ class MomentDiscs:
             spread += size * self.discs[n].radius
             energy += size * size / (2 if n else 1)
         return Disc.around(total, spread + self.noise * energy.upper().sqrt())
+
+    def approx_variances(self) -> list[arb]:
+        """A positive measure of each moment's squared error, for weighting. It proves nothing."""
+        floor = sum((disc.largest for disc in self.discs), self.noise) * arb(2) ** -(ctx.prec // 3)
+        return [((disc.radius + self.noise + floor) ** 2).mid() for disc in self.discs]
+
+
+def approx_inverse(rows: Sequence[Sequence[acb]], trust: Sequence[arb]) -> acb_mat:
+    """About the G with G·rowsᵀ = I and the least Σ |G_in|²/trust_n. It is not finite if there is none."""
+    checkpoint()
+    dual = acb_mat([[a.conjugate() * b for a, b in zip(row, trust, strict=True)] for row in rows])
+    gram = dual * acb_mat([list(row) for row in rows]).transpose()
+    return gram.solve(dual, nonstop=True, algorithm="approx")
+
+
+def as_polynomials(matrix: acb_mat) -> list[acb_poly]:
+    """Exact polynomials, with the midpoints of each row for coefficients."""
+    return [acb_poly([entry.mid() for entry in row]) for row in matrix.tolist()]
 
 
 def solution_bound(matrix: Sequence[Sequence[Disc]], right: Sequence[arb]) -> list[arb] | None:

@@ -1,26 +1,37 @@
 """Isolating the nodes: the roots of every annihilating polynomial that the moments allow."""
 
 from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb
 
-from verifier.analysis.prony_discs import Disc, MomentDiscs, solution_bound
+from verifier.analysis.prony_discs import Disc, MomentDiscs, approx_inverse, as_polynomials, solution_bound
 from verifier.base.budget import checkpoint
 
 
-def guess_nodes(moments: MomentDiscs, count: int, shift: int = 0) -> list[acb] | None:
-    """Prony's nodes for the centres of M_shift … M_{shift+2·count−1}. They prove nothing."""
+class Guess(NamedTuple):
+    """Approximate nodes z_i, and polynomials y_i with w_i·y_i(z_j) ≈ δ_ij. They prove nothing."""
+
+    nodes: list[acb]
+    tests: list[acb_poly]
+
+
+def guess_nodes(moments: MomentDiscs, count: int, length: int) -> Guess | None:
+    """Prony's method on the centres of the first `length` moments, by least squares weighted for errors."""
     checkpoint()
-    first, second = (
-        acb_mat([[moments.discs[start + a + b].centre for b in range(count)] for a in range(count)])
-        for start in (shift, shift + 1)
-    )
-    companion = first.solve(second, nonstop=True, algorithm="approx")
+    rows = range(length - count)
+    variances = moments.approx_variances()
+    trust = [(1 / sum(variances[a : a + count + 1], arb(0))).mid() for a in rows]
+    first, second = ([[moments.discs[a + b + k].centre for a in rows] for b in range(count)] for k in (0, 1))
+    inverse = approx_inverse(first, trust)
+    companion = inverse * acb_mat(second).transpose()
     if not all(entry.is_finite() for entry in companion.entries()):
         return None
-    guesses = [value.mid() for value in companion.eig(algorithm="approx")]
-    apart = all((a - b).abs_lower() > 0 for i, a in enumerate(guesses) for b in guesses[:i])
-    return guesses if apart else None
+    nodes = [value.mid() for value in companion.eig(algorithm="approx")]
+    if not all((a - b).abs_lower() > 0 for a, b in combinations(nodes, 2)):
+        return None
+    return Guess(nodes, as_polynomials(acb_mat([[z**b for b in range(count)] for z in nodes]) * inverse))
 
 
 def lagrange_basis(points: Sequence[acb]) -> tuple[list[acb_poly], list[acb]]:
@@ -33,29 +44,29 @@ def lagrange_basis(points: Sequence[acb]) -> tuple[list[acb_poly], list[acb]]:
     return basis, slopes
 
 
-def isolate_nodes(moments: MomentDiscs, count: int, shift: int = 0) -> list[Disc] | None:
+def isolate_nodes(moments: MomentDiscs, count: int, length: int) -> list[Disc] | None:
     """Disjoint discs such that any `count` or fewer sources with these moments have one node in each.
 
     Write the sources' annihilating polynomial as Q = P + Σ u_j l_j, where P has approximate nodes for
-    roots. The functional vanishes on x^shift·Q·l_i, which is a nearly diagonal system for u. Its matrix
-    being invertible shows that there are no fewer nodes, so every root of Q is one. None means that the
-    moments are too uncertain for this.
+    roots. The functional vanishes on Q·y_i for any y_i, and the guessed ones make this a nearly diagonal
+    system for u. Its matrix being invertible shows that there are no fewer nodes, so every root of Q is
+    one. None means that the first `length` moments are too uncertain for this.
     """
-    guesses = guess_nodes(moments, count, shift)
-    if guesses is None:
+    guess = guess_nodes(moments, count, length)
+    if guess is None:
         return None
-    basis, slopes = lagrange_basis(guesses)
-    product = acb_poly.from_roots(guesses)
+    basis, slopes = lagrange_basis(guess.nodes)
+    product = acb_poly.from_roots(guess.nodes)
     matrix = []
-    for row in basis:
+    for test in guess.tests:
         checkpoint()
-        matrix.append([moments.apply(row * column, shift) for column in basis])
-    bounds = solution_bound(matrix, [moments.apply(product * row, shift).largest for row in basis])
+        matrix.append([moments.apply(test * column) for column in basis])
+    bounds = solution_bound(matrix, [moments.apply(test * product).largest for test in guess.tests])
     if bounds is None:
         return None
     corrections = [(bound / slope.abs_lower()).upper() for bound, slope in zip(bounds, slopes, strict=True)]
-    discs = [disc for i in range(count) if (disc := _root_disc(guesses, corrections, i)) is not None]
-    return discs if len(discs) == count and disjoint(discs) else None
+    discs = [disc for i in range(count) if (disc := _root_disc(guess.nodes, corrections, i)) is not None]
+    return discs if len(discs) == count and _disjoint(discs) else None
 
 
 def _root_disc(points: Sequence[acb], corrections: Sequence[arb], index: int) -> Disc | None:
@@ -72,10 +83,5 @@ def _root_disc(points: Sequence[acb], corrections: Sequence[arb], index: int) ->
     return None
 
 
-def disjoint(discs: Sequence[Disc]) -> bool:
-    """True only if no two of the discs meet."""
-    return all(
-        (a.centre - b.centre).abs_lower() > a.radius + b.radius
-        for i, a in enumerate(discs)
-        for b in discs[:i]
-    )
+def _disjoint(discs: Sequence[Disc]) -> bool:
+    return all((a.centre - b.centre).abs_lower() > a.radius + b.radius for a, b in combinations(discs, 2))

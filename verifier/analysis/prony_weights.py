@@ -2,9 +2,16 @@
 
 from collections.abc import Sequence
 
-from flint import acb, acb_mat, acb_poly, arb, ctx
+from flint import acb, acb_poly, arb
 
-from verifier.analysis.prony_discs import Atom, Disc, MomentDiscs, solution_bound
+from verifier.analysis.prony_discs import (
+    Atom,
+    Disc,
+    MomentDiscs,
+    approx_inverse,
+    as_polynomials,
+    solution_bound,
+)
 from verifier.base.budget import checkpoint
 
 
@@ -71,15 +78,12 @@ def _deviations(test: acb_poly, nodes: Sequence[Disc], index: int, power: int) -
 
 def _hermite_polynomials(moments: MomentDiscs, points: Sequence[acb]) -> list[acb_poly]:
     """Approximate g_i, then h_i, with the least weighted coefficients. Any choice would be sound."""
-    checkpoint()
-    discs = moments.discs[: 4 * len(points) + 8]
-    errors = [disc.radius + moments.noise for disc in discs]
-    floor = sum((disc.largest for disc in discs), moments.noise) * arb(2) ** -(ctx.prec // 3)
-    trust = [((error + floor) ** -2).mid() for error in errors]
-    values = [[point**n for n in range(len(discs))] for point in points]
+    trust = [1 / variance for variance in moments.approx_variances()[: useful_length(len(points))]]
+    values = [[point**n for n in range(len(trust))] for point in points]
     slopes = [[acb(0), *(n * power for n, power in enumerate(row[:-1], 1))] for row in values]
-    conditions = values + slopes
-    dual = acb_mat([[a.conjugate() * b for a, b in zip(row, trust, strict=True)] for row in conditions])
-    gram = dual * acb_mat(conditions).transpose()
-    solution = gram.solve(dual, nonstop=True, algorithm="approx")
-    return [acb_poly([entry.mid() for entry in row]) for row in solution.tolist()]
+    return as_polynomials(approx_inverse(values + slopes, trust))
+
+
+def useful_length(count: int) -> int:
+    """How many moments are worth the work of using them to locate so many sources."""
+    return 2 * count + 16

@@ -11,7 +11,7 @@ from verifier.base.budget import checkpoint
 
 MAX_MOMENTS = 64
 # Leaving out the first moments helps when they carry most of the error, as in a short record.
-MAX_SHIFT = 3
+_MAX_SHIFT = 3
 _ATTEMPTS = 4
 
 
@@ -60,7 +60,7 @@ def _windows(moments: MomentDiscs) -> list[_Window]:
     noise = float(moments.noise / scale)
     return [
         _window(values[shift:stop], errors[shift:stop], noise, shift)
-        for shift in range(MAX_SHIFT + 1)
+        for shift in range(_MAX_SHIFT + 1)
         for stop in range(shift + 1, len(discs) + 1)
     ]
 

@@ -111,7 +111,8 @@ def _decide(moments: MomentDiscs, count: int) -> PronyFit:
 
 
 def _estimate(moments: MomentDiscs, count: int) -> tuple[Estimate, ...]:
-    guesses = guess_nodes(moments, count) or []
+    guess = guess_nodes(moments, count, 2 * count)
+    guesses = [] if guess is None else guess.nodes
     weights = [moments.apply(polynomial).centre for polynomial in lagrange_basis(guesses)[0]]
     pairs = [
         Estimate(complex(node).conjugate(), complex(-2 * arb.pi() * weight))
