@@ -81,7 +81,7 @@ def text(value: Fraction) -> str:
         scaled = abs(value.numerator) * 2 ** (places - twos) * 5 ** (places - fives)
         padded = f"{Decimal(scaled):f}"  # str(int) refuses long numbers
         digits = padded.rstrip("0") or "0"
-        if len(digits) <= MAX_DIGITS or not value.denominator.bit_length() < 3.32 * MAX_DIGITS:
+        if len(digits) <= MAX_DIGITS or max(abs(value.numerator), value.denominator) >= 10**MAX_DIGITS:
             sign = "-" if value < 0 else ""
             return sign + _place_point(digits, len(padded) - 1 - places)
     return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}".removesuffix("/1")

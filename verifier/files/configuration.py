@@ -5,6 +5,7 @@ from pathlib import Path
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.configuration import MAX_SOURCES, Configuration
+from verifier.exact.source import SOURCE_KEYS
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, plain, read_bytes
 from verifier.files.documents import parse_json, parse_toml, toml_marks
@@ -61,7 +62,8 @@ def _tidy(document: object) -> object:
 def _source(item: object, number: int) -> object:
     with naming(f"source {number}"):
         if isinstance(item, dict):
-            return {key: _number(value, key[:40]) for key, value in _folded_keys(item).items()}
+            fields = _folded_keys(item)
+            return fields | {key: _number(fields[key], key) for key in SOURCE_KEYS if key in fields}
         if isinstance(item, list) and len(item) == 3:
             return [_number(value, key) for key, value in zip("xyq", item, strict=True)]
         raise InputError("this is not a source. Give a table with x, y and q.")

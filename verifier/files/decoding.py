@@ -68,7 +68,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         _check_size(status.st_size, limit)
         if stat.S_ISREG(status.st_mode):
             with open(path, "rb") as stream:
-                data = stream.read()
+                data = stream.read(limit + 1)
         else:
             data = _drain(path, limit)
     except FileNotFoundError:

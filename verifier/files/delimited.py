@@ -12,7 +12,7 @@ SEPARATORS = ("\t", ";", ",", "|", " ")
 
 _DECLARED = re.compile(r'\s*+"?sep=([^\w\n"])', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*+)"(?!\S)|(\S++(?: (?:deg|rad|°|\(|\[)\S*+)?)', re.IGNORECASE)
-_SWALLOWED_ROW = re.compile(r"\n[^\n]*?[0-9] *+[\t;,|] *+[-+.]*+[0-9]")
+_TWO_NUMBERS = re.compile(r"[0-9] *+[\t;,|] *+[-+.]*+[0-9]")
 
 
 def separators(text: str) -> tuple[str, ...]:
@@ -42,7 +42,7 @@ def _rows(text: str, separator: str | None, number: int, start: int) -> Iterator
         elif separator is None:
             yield number, start, [line]
         elif separator == " ":
-            yield number, start, [quoted or word for quoted, word in _WORD.findall(line)]
+            yield number, start, _words(line)
         elif '"' not in line:
             yield number, start, line.split(separator)
         else:
@@ -50,6 +50,14 @@ def _rows(text: str, separator: str | None, number: int, start: int) -> Iterator
             yield number, start, cells
             number += text.count("\n", start, end)
         number, start = number + 1, end + 1
+
+
+def _words(line: str) -> list[str]:
+    """The cells between spaces. An angle keeps its unit, and a leading # joins the word after it."""
+    line = line.lstrip()
+    if line.startswith("#"):
+        line = "#" + line[1:].lstrip()
+    return [quoted or word for quoted, word in _WORD.findall(line)]
 
 
 @cache
@@ -70,12 +78,19 @@ def _quoted_row(text: str, separator: str, start: int, end: int) -> tuple[list[s
     quoted, bare = _cell_patterns(separator)
     limit = end if line.lstrip().startswith("#") else len(text)
     cells = []
-    while True:
+    while (mark := text.find('"', start, end)) >= 0:
+        if (cut := text.rfind(separator, start, mark)) >= 0:
+            cells += text[start:cut].split(separator)
+            start = cut + 1
         cell = quoted.match(text, start, limit)
-        if cell is None or _SWALLOWED_ROW.search(cell[1]):
+        if cell is None or ("\n" in cell[1] and _TWO_NUMBERS.search(cell[1])):
             cell = bare.match(text, start)
         assert cell is not None
         cells.append(cell[1])
         if not text.startswith(separator, cell.end()):
             return cells, cell.end()
         start = cell.end() + 1
+        if start > end:
+            end = text.find("\n", start)
+            end = len(text) if end < 0 else end
+    return cells + text[start:end].split(separator), end

@@ -18,7 +18,7 @@ from verifier.files.decoding import decode, file_name, naming, plain, read_bytes
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _JSON_EXTRAS = re.compile(rf"{_STRING}|(?P<comment>(?://|#).*|/\*(?s:.*?)(?:\*/|\Z))|(?P<wide>[^\x00-\x7f]+)")
 _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
-_TOML_TEXT = re.compile(rf"{_STRING}|'[^'\n]*+'?|#.*")
+_TOML_TEXT = re.compile(rf"(?s:\"{{3}}.*?(?:\"{{3}}|\Z)|'{{3}}.*?(?:'{{3}}|\Z))|{_STRING}|'[^'\n]*+'?|#.*")
 _TOML_PLACE = re.compile(
     r"(?P<fault>.*) \(at (?:line (?P<line>\d+), column \d+|end of document)\)", re.DOTALL
 )
@@ -62,7 +62,7 @@ def parse_toml(text: str) -> object:
         return tomllib.loads(plain(text), parse_float=lambda typed: typed.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
         place = _TOML_PLACE.fullmatch(str(error))
-        line = int(place["line"]) if place and place["line"] else text.rstrip().count("\n") + 1
+        line = int(place["line"]) if place and place["line"] else len(text)
         raise _syntax_error("TOML", text, line, place["fault"] if place else str(error)) from None
     except ValueError:  # Python refuses to convert a very long integer
         found = _LONG_INTEGER.search(text)
@@ -90,6 +90,7 @@ def _strict_json(text: str) -> str:
 
 
 def _syntax_error(language: str, text: str, line: int, fault: str) -> InputError:
+    line = min(line, text.rstrip().count("\n") + 1)
     typed = text.split("\n", line)[line - 1].strip()
     if re.search(r"[=:]\s*+[-+]?\d++(,\d|\s*+/\s*+\d)|[=:]\s*+[-+]?\.\d", typed):
         cure = 'Write numbers like 0.35, and fractions in quotes like "1/10".'

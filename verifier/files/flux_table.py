@@ -35,9 +35,7 @@ def read_flux(table: Table, notes: tuple[str, ...] = ()) -> Flux:
         grid = fit_grid(list(sensors.values()), lambda index: table.column(columns[index]))
     rows, values = read_numbers(table, [time, *(columns[index] for index in grid.order)])
     if not rows:
-        raise InputError(
-            f"there are no readings below the header in row {table.header_row}. Add a row a time."
-        )
+        raise InputError(f"there are no readings below the header in row {table.header_row}. Add some.")
     numbers = np.frombuffer(values).reshape(len(rows), -1)
     times = numbers[:, 0].copy()
     if fault := time_fault(times):

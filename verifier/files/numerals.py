@@ -37,11 +37,14 @@ class DecimalMark:
         if not is_numeric(word):
             return word
         doubtful = _THOUSANDS_OR_DECIMALS.fullmatch(word) is not None
-        if not doubtful and (grouped := _GROUPED.fullmatch(word)):
-            word = word.replace(grouped["gap"], "")
-        if word.count(".") + word.count(",") != 1:
+        gap = grouped["gap"] if not doubtful and (grouped := _GROUPED.fullmatch(word)) else ""
+        word = word.replace(gap, "")
+        if word.count(".") + word.count(",") == 1:
+            mark = "." if "." in word else ","
+        elif gap in (".", ","):
+            mark = "." if gap == "," else ","
+        else:
             return word
-        mark = "." if "." in word else ","
         if not self._mark:
             self._mark, self._example = mark, f"{quote(cell.strip())} in {place}"
             self._doubt = f"{place}: {quote(word)}" if mark == "," else ""

@@ -11,7 +11,9 @@ from verifier.files.numerals import DecimalMark
 from verifier.files.tables import Table
 
 _BLOCK = 2048
-HEADER_CURE = "Head the time column t, and each sensor by its angle, such as 11.25 deg or 0.19635 rad."
+HEADER_CURE = (
+    "Head the time column t, and each sensor by its angle and unit, such as 11.25 deg or 0.19635 rad."
+)
 # Well inside the limits on digits and exponents, so `float` alone can judge it.
 _ORDINARY = re.compile(r"[+-]?[0-9]{0,99}\.?[0-9]{0,99}(?:[eE][+-]?[0-8]?[0-9]{1,2})?")
 _LARGE_EXPONENT = re.compile(rb"e[+-]?(?:[0-9]{4}|9[0-9]{2})")

@@ -34,7 +34,7 @@ def read_sources(text: str) -> list[Source]:
     mark = DecimalMark()
     records = {
         number: {
-            key: mark.respell(cell, f"row {number}, {key}") for key, cell in zip(columns, cells, strict=True)
+            key: mark.respell(cell, f"row {number}: {key}") for key, cell in zip(columns, cells, strict=True)
         }
         for number, cells in islice(table.records(list(columns.values()), _CURE), MAX_SOURCES + 1)
     }

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -53,6 +53,8 @@ class Table:
     header: list[str]
     above: list[Row]
     below: Iterator[Row]
+    # The header's width with its trailing blank cells, under which text labels may stand.
+    full_width: int
 
     def column(self, index: int) -> str:
         """A column for a message: its number and its header."""
@@ -95,7 +97,8 @@ class Table:
         if len(cells) >= width and " #" in cells[width - 1]:
             return [*cells[: width - 1], cells[width - 1].partition(" #")[0]]
         extra = "".join(cells[width:]).strip()
-        if len(cells) < width or (extra and not extra.startswith("#")):
+        labels = len(cells) <= self.full_width and not any(map(is_numeric, cells[width:]))
+        if len(cells) < width or (extra and not extra.startswith("#") and not labels):
             count = len(cells) if len(cells) < width else len(_trimmed(cells))
             raise InputError(
                 f"row {number} has {count} cell{'s' * (count != 1)}, but the header in row {self.header_row} "
@@ -106,7 +109,7 @@ class Table:
 
     def _check_label(self, number: int, index: int, cell: str, leading: bool, cure: str) -> None:
         word = cell.strip().lower()
-        if leading and _SUMMARY.fullmatch(word):
+        if _SUMMARY.fullmatch(word):
             raise InputError(
                 f"row {number}: {quote(cell)} marks a summary of other rows. Remove it, or change the label."
             )
@@ -153,7 +156,7 @@ def grid_table(rows: Callable[[], Iterator[Row]], score: Score) -> Table | None:
     header = _find_header(([_Line(number, cells[:SEARCH_CELLS])] for number, cells in rows()), score)
     if header is None:
         return None
-    above = [row for row in islice(rows(), SEARCH_ROWS) if row[0] < header.number]
+    above = list(takewhile(lambda row: row[0] < header.number, rows()))
     return _table(above, islice(rows(), len(above), None), score)
 
 
@@ -166,10 +169,11 @@ def _find_header(lines: Iterable[list[_Line]], score: Score) -> _Line | None:
             line.separator == best.separator and _is_data(line.cells, needed) for line in splits
         ):
             break
-        points, line = max(
-            ((_points(line.cells, score), line) for line in splits), key=itemgetter(0), default=(0, None)
-        )
-        if line and points >= 2 and (best is None or _is_comment(best.cells) or not _is_comment(line.cells)):
+        headers = [(points, line) for line in splits if (points := _points(line.cells, score)) >= 2]
+        if not headers:
+            continue
+        points, line = max(headers, key=lambda header: (header[1].separator != " ", header[0]))
+        if best is None or _is_comment(best.cells) or not _is_comment(line.cells):
             best, needed = line, points
     return best
 
@@ -179,12 +183,12 @@ def _table(above: list[Row], rows: Iterator[Row], score: Score) -> Table:
     needed = _points(cells, score)
     titles = [row for row in above if any(map(str.strip, row[1])) and not _is_comment(row[1])]
     for title_number, title in titles:
-        if _is_data(title, needed):
+        if _is_data(title, needed // 2 + 1):
             raise InputError(
                 f"row {title_number} holds numbers, but lies above the header in row {number}. "
                 "Move it below the header, or begin it with # if it is a comment."
             )
-    return Table(number, _header(cells), titles, rows)
+    return Table(number, _header(cells), titles, rows, len(cells))
 
 
 def _header(cells: list[str]) -> list[str]:
