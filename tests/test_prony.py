@@ -13,8 +13,9 @@ from flint import acb, acb_poly, arb
 
 import verifier
 from verifier import InputError
-from verifier.analysis.prony_discs import Disc, MomentDiscs, solution_bound
-from verifier.analysis.prony_nodes import isolate_nodes
+from verifier.analysis.prony import as_sources, beyond, objection
+from verifier.analysis.prony_discs import Atom, Disc, MomentDiscs, solution_bound
+from verifier.analysis.prony_nodes import _root_disc, isolate_nodes
 from verifier.analysis.prony_weights import weigh
 from verifier.analysis.rank import least_count
 from verifier.exact.balls import enclose_complex, precision
@@ -64,6 +65,7 @@ def test_accurate_moments_give_tiny_enclosures(name, surplus):
 def test_intervals_and_exact_numbers_are_accepted():
     boxes = [enclose_complex(value, 20) for value in as_balls(steady_moments(THREE, 6))]
     assert encloses(verifier.prony(boxes, 3), THREE)
+    assert verifier.prony([-1, 0], 1).sources[0].radius < 1e-30
     (found,) = verifier.prony([-1, "-1/2", Fraction(-1, 4)], 1).sources
     assert found.contains("1/2", 0, found.q.midpoint)
     assert float(found.q.midpoint) == pytest.approx(2 * math.pi, rel=1e-15)
@@ -114,6 +116,79 @@ def test_isolation_and_weights_hold_where_second_order_terms_matter():
             for atom, (z, w) in zip(atoms, truth, strict=True):
                 assert abs(atom.node.centre - z) < atom.node.radius < 0.03
                 assert abs(atom.weight.centre - w) < atom.weight.radius < 0.1
+
+
+def test_a_disc_around_a_ball_holds_its_corners():
+    with precision(128):
+        assert 5 <= Disc.around(acb(arb(0, 3), arb(7, 4))).radius < 5.001
+
+
+@pytest.mark.parametrize("other", [0.01, 0.1, 0.3, 0.47, 2])
+def test_a_root_disc_holds_the_root_whatever_the_other_correction(other):
+    with precision(128):
+        disc = _root_disc([acb(0), acb(1)], [arb(0.04), arb(other)], 0)
+    # The roots of x(x − 1)·(1 − 0.04/x + other/(x − 1)), where both corrections push the same way.
+    nearest = np.abs(np.roots([1, other - 1.04, 0.04])).min()
+    assert (disc is None) == (other > 0.6)
+    assert disc is None or nearest < float(disc.radius) < 1.5 * nearest
+
+
+def test_a_root_disc_never_reaches_another_node():
+    with precision(128):
+        assert _root_disc([acb(0), acb(1)], [arb(2), arb(0.1)], 0) is None
+
+
+def test_isolating_discs_never_meet():
+    with precision(128):
+        found = [
+            isolate_nodes(MomentDiscs([Disc(acb(value), arb(error)) for value in (2, 0, 0.5, 0)]), 2, 4)
+            for error in np.linspace(0.01, 0.2, 40)
+        ]
+    assert found[0]
+    assert all(discs[0].radius + discs[1].radius < 1 for discs in found if discs)
+
+
+def test_a_weak_weight_widens_the_disc_of_its_node():
+    with precision(128):
+        moments = MomentDiscs([Disc(acb(1), arb(0.5)), Disc(acb(0.1), arb(0.01))])
+        ((node, weight),) = weigh(moments, [Disc(acb(0), arb(0.9))])
+        farthest = arb(0.11) / 0.5 - 0.1
+        assert farthest * 0.999999 < node.radius < farthest * 1.001
+        assert 0.5 <= weight.radius < 0.501
+
+
+def test_uncertain_weights_leak_into_each_other():
+    with precision(128):
+        # The test polynomials of ±1/2 sum to one, so opposite weights are the ones that shrink.
+        values = [0.7**n - (-0.7) ** n for n in range(4)]
+        moments = MomentDiscs([Disc(acb(value), arb(1e-15)) for value in values])
+        first, _ = weigh(moments, [Disc(acb(z), arb(0.200001)) for z in (0.5, -0.5)])
+        assert 0.999 < abs(first.weight.centre - 1) / first.weight.radius <= 1
+
+
+@pytest.mark.parametrize(("node", "objects"), [(0.6999, False), (0.71, True)])
+def test_surplus_moments_allow_for_a_node_on_the_edge_of_its_disc(node, objects):
+    with precision(128):
+        moments = MomentDiscs(
+            [Disc.around(arb(node) ** n + arb(-0.5) ** n * 1e-9 + acb(0)) for n in range(9)]
+        )
+        atoms = [Atom(Disc(acb(0.6), arb(0.1)), Disc(acb(1), arb(0)))]
+        atoms.append(Atom(Disc(acb(-0.5), arb(0)), Disc(acb(0), arb(1e-9))))
+        assert (objection(moments, atoms) is not None) == objects
+
+
+def test_only_a_disc_wholly_outside_is_beyond_the_bound():
+    with precision(128):
+        atoms = [Atom(Disc(acb(0.6), arb(0.1)), Disc(acb(1), arb(0)))]
+        assert beyond(atoms, Fraction("0.501")) is None
+        assert "beyond 0.499" in beyond(atoms, Fraction("0.499"))
+
+
+def test_decimal_enclosures_are_rounded_outward():
+    with precision(128):
+        (found,) = as_sources([Atom(Disc(acb(1 / 1024), arb(0.125)), Disc(acb(1), arb(0.125)))])
+    for side in (-1, 1):
+        assert found.contains(Fraction(1 + 128 * side, 1024), 0, -2 * math.pi * (1 + side / 8))
 
 
 @pytest.mark.parametrize("count", [1, 2])

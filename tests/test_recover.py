@@ -157,6 +157,15 @@ def test_sources_found_beyond_a_bound_are_not_enclosed(sources, bounds, words):
     assert words in result.reason
 
 
+def test_noise_that_pushes_the_fit_past_a_bound_is_no_objection():
+    flux = simulated([(0.5, 0, 1)], duration=6)
+    push = 0.999e-4 * np.sign(0.5 + np.cos(2 * np.pi * np.arange(32) / 32))
+    result = recover(
+        replace(flux, readings=flux.readings - push), noise="1e-4", max_rho="0.5", max_total_strength=1
+    )
+    assert encloses(result, [(0.5, 0, 1)])
+
+
 def test_unused_moments_reveal_a_source_that_the_rank_does_not():
     flux = simulated([(0.5, 0, 1), (-0.2, 0.3, 1e-4)], sensors=16, duration=5)
     result = recover(flux, noise="1e-9", max_rho="0.6")

@@ -120,4 +120,5 @@ def test_doubles_stand_for_the_decimals_that_were_typed():
     row = LastRow(
         Flux(np.ones(1), np.full((1, 4), 0.1)), Bounds(Fraction(1, 10**30), Fraction(0), Fraction(1))
     )
+    assert row.time.contains(1 - arb(2) ** -55)
     assert abs(row.modes[0] - ball(Fraction(1, 10))) < row.noise < 2e-17

@@ -49,9 +49,8 @@ def _largest(flux: Flux, rows: int) -> tuple[arb, str]:
     """The size of the largest reading in the first rows, and words for it."""
     row, sensor = divmod(int(np.abs(flux.readings[:rows]).argmax()), flux.sensors)
     value = flux.readings[row, sensor]
-    return abs(
-        as_typed(value)
-    ), f"at t = {flux.times[row]:g}, sensor {sensor_name(flux, sensor)} reads {value:g}"
+    words = f"at t = {flux.times[row]:g}, sensor {sensor_name(flux, sensor)} reads {value:g}"
+    return abs(as_typed(value)), words
 
 
 def _before_start(flux: Flux, bounds: Bounds) -> str | None:

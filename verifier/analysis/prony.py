@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, ctx
 
 from verifier.analysis.prony_discs import Atom, Disc, MomentDiscs
 from verifier.analysis.prony_nodes import isolate_nodes
@@ -45,29 +45,43 @@ def enclose_atoms(moments: MomentDiscs, count: int) -> list[Atom] | None:
 
     It does not show that such sources exist; see `objection`. None means that nothing was proved.
     """
-    lengths = {
-        min(length, len(moments))
-        for length in (2 * count, 2 * count + 2, 2 * count + 6, useful_length(count))
-    }
-    for length in sorted(lengths) if len(moments) >= 2 * count else ():
+    if len(moments) < 2 * count:
+        return None
+    best = None
+    lengths = (2 * count, 2 * count + 2, 2 * count + 6, useful_length(count))
+    for length in sorted({min(length, len(moments)) for length in lengths}):
         nodes = isolate_nodes(moments, count, length)
         atoms = None if nodes is None else weigh(moments, nodes)
-        if atoms is not None:
-            return atoms
-    return None
+        if atoms is not None and (best is None or _spread(atoms) < _spread(best)):
+            best = atoms
+            if not _coarse(best):
+                break
+    return best
 
 
 def tighten(atoms: list[Atom], moments_given: Callable[[list[Atom]], MomentDiscs]) -> list[Atom]:
     """Smaller enclosures of the same sources. `moments_given(atoms)` must hold for all sources in `atoms`."""
     for _ in range(_MAX_ROUNDS):
-        fresh = weigh(moments_given(atoms), [atom.node for atom in atoms])
-        if fresh is None:
-            break
-        pairs = list(zip(atoms, fresh, strict=True))
-        atoms = [Atom(b.node, b.weight if b.weight.radius < a.weight.radius else a.weight) for a, b in pairs]
-        if not any(new.radius < old.radius * 0.95 for a, b in pairs for old, new in zip(a, b, strict=True)):
+        moments, before = moments_given(atoms), _spread(atoms)
+        candidates = [atoms, weigh(moments, [atom.node for atom in atoms])]
+        if _coarse(atoms):
+            candidates.append(enclose_atoms(moments, len(atoms)))
+        atoms = min((candidate for candidate in candidates if candidate is not None), key=_spread)
+        if not _spread(atoms) < before * 0.98:
             break
     return atoms
+
+
+def _spread(atoms: Sequence[Atom]) -> arb:
+    """The geometric mean of the radii, as an exact number by which to choose among valid enclosures."""
+    return (
+        math.prod((disc.radius for atom in atoms for disc in atom), start=arb(1)).root(2 * len(atoms)).mid()
+    )
+
+
+def _coarse(atoms: Sequence[Atom]) -> bool:
+    """Whether terms of second order may matter, so that isolating the nodes afresh can beat refining them."""
+    return any(20 * atom.weight.radius > abs(atom.weight.centre) for atom in atoms)
 
 
 def beyond(atoms: Sequence[Atom], max_rho: Fraction) -> str | None:
@@ -123,8 +137,8 @@ def as_sources(atoms: Sequence[Atom], rotation: Disc | None = None) -> tuple[Sou
 
 
 def _last_place(width: Fraction) -> Fraction:
-    """A power of ten that is at most a hundredth of a positive width."""
-    return Fraction(10) ** (math.floor(log10(width)) - 2)
+    """A power of ten that is at most a hundredth of a width, or of the precision if that is zero."""
+    return Fraction(10) ** (math.floor(log10(width or Fraction(1, 2**ctx.prec))) - 2)
 
 
 def _decimal_disc(disc: Disc) -> tuple[Fraction, Fraction, Fraction]:
