@@ -1,0 +1,63 @@
+"""The result of `paper`."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar, Literal
+
+from verifier.base.result import Result
+from verifier.exact.interval import Interval
+from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.finding import Basis
+from verifier.jobs.paper.record import Status
+
+Outcome = Literal["as recorded", "failed", "undecided"]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One statement of the paper, with its value there and here.
+
+    `status` is the `recorded` one if this run found it again, "failed" if it found another, and "undecided"
+    if it did not finish. `basis` says how `computed` was obtained, on the sources of `family`.
+    """
+
+    id: str
+    status: Status
+    paper: str
+    computed: str
+    recorded: Status
+    basis: Basis | None
+    enclosure: Interval | None
+    section: str
+    statement: str
+    family: str
+    note: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"enclosure": self.enclosure and self.enclosure.to_dict()}
+
+
+@dataclass(frozen=True)
+class PaperRegression(Result):
+    """Each recorded claim, checked again. `bench` holds the certificates and the Monte Carlo results."""
+
+    command: ClassVar[str] = "paper"
+
+    claims: tuple[Claim, ...]
+    bench: Bench
+
+    def having(self, status: Status) -> tuple[Claim, ...]:
+        return tuple(claim for claim in self.claims if claim.status == status)
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.having("failed"):
+            return "failed"
+        return "undecided" if self.having("undecided") else "as recorded"
+
+    @property
+    def exit_code(self) -> int:
+        return {"as recorded": 0, "failed": 1, "undecided": 3}[self.outcome]
+
+    def to_dict(self) -> dict[str, Any]:
+        claims = [claim.to_dict() for claim in self.claims]
+        return {"outcome": self.outcome, "claims": claims, **self.bench.to_dict()}

@@ -1,0 +1,88 @@
+"""The two Monte Carlo studies, one configuration and one noise level at a time. They prove nothing."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from verifier.approx.confidence import Confidence, mean, proportion
+from verifier.approx.count import approx_moments
+from verifier.approx.matching import recovery_errors
+from verifier.approx.noisy_counts import boundary_samples, complex_gaussian, sampled_estimate, with_noise
+from verifier.base.budget import checkpoint
+from verifier.base.errors import UndecidedError
+from verifier.exact.configuration import Configuration
+from verifier.jobs.paper.record import Setup
+from verifier.jobs.prony import prony
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`histogram[k]` trials estimated k sources where there are `sources`; `silent` ones gave no estimate."""
+
+    sources: int
+    histogram: tuple[int, ...]
+    silent: int
+
+    @property
+    def trials(self) -> int:
+        return sum(self.histogram) + self.silent
+
+    @property
+    def right(self) -> int:
+        return self.histogram[self.sources]
+
+    @property
+    def under(self) -> int:
+        return sum(self.histogram[: self.sources])
+
+    @property
+    def over(self) -> int:
+        return sum(self.histogram[self.sources + 1 :])
+
+    @property
+    def success(self) -> Confidence:
+        return proportion(self.right, self.trials)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        histogram = tuple(a + b for a, b in zip(self.histogram, other.histogram, strict=True))
+        return Tally(self.sources, histogram, self.silent + other.silent)
+
+    def to_dict(self) -> dict[str, Any]:
+        success = self.success._asdict()
+        return {"histogram": list(self.histogram), "no_estimate": self.silent, "success": success}
+
+
+def count_study(configuration: Configuration, level: Fraction, setup: Setup) -> Tally:
+    """The paper's estimate of N, over trials with relative noise `level` on the boundary samples."""
+    sources, top = configuration.sources, configuration.max_order
+    generator = _generator(setup, configuration, level)
+    samples = boundary_samples(sources, float(setup.radius), setup.sensors)
+    estimates = [
+        sampled_estimate(with_noise(samples, float(level), generator), top) for _ in range(setup.trials)
+    ]
+    return Tally(len(sources), tuple(estimates.count(k) for k in range(top)), estimates.count(None))
+
+
+def recovery_study(configuration: Configuration, level: Fraction, setup: Setup) -> dict[str, Confidence]:
+    """The means of E_p and E_q when each of the first 2N steady moments is multiplied by 1 + level·ξ."""
+    sources = configuration.sources
+    generator = _generator(setup, configuration, level)
+    moments = approx_moments(sources, np.zeros(1, dtype=np.complex128), 2 * len(sources))[0]
+    errors = []
+    for _ in range(setup.trials if level else 1):
+        noisy = moments * (1 + float(level) * complex_gaussian(generator, moments.shape))
+        # The estimate does not depend on the error bound, and a wide one saves the time of a proof.
+        fit = prony(noisy, len(sources), error=1, timeout=None)
+        checkpoint()
+        if not fit.estimate:
+            raise UndecidedError(f"Prony's method gave no estimate: {fit.reason}")
+        errors.append(recovery_errors(fit.estimate, sources))
+    positions, strengths = zip(*errors, strict=True)
+    return {"E_p": mean(positions), "E_q": mean(strengths)}
+
+
+def _generator(setup: Setup, configuration: Configuration, level: Fraction) -> np.random.Generator:
+    """A stream for each N and level, so that no result depends on what was computed before it."""
+    return np.random.default_rng([setup.seed, len(configuration.sources), *level.as_integer_ratio()])

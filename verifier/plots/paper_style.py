@@ -1,0 +1,26 @@
+"""What the redrawn figures share: colours, the frame, and marks for the paper's printed values."""
+
+from collections.abc import Mapping
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from verifier.jobs.paper import PaperRegression
+
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9")
+WRONG, FITTED = "#D55E00", "#777777"
+
+
+def panels(title: str, rows: int = 1, columns: int = 1, width: float = 7) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width, 1.2 + 3 * rows), layout="constrained")
+    figure.suptitle(title, fontsize=11)
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def mark_printed(axes: Axes, result: PaperRegression, places: Mapping[str, float]) -> None:
+    """Ring the paper's value of each claim, given by its id, at the x that goes with it."""
+    printed = {claim.id: claim.paper for claim in result.claims}
+    values = [float(printed[name]) for name in places]
+    axes.plot(
+        list(places.values()), values, "ko", markersize=10, fillstyle="none", label="printed in the paper"
+    )

@@ -1,0 +1,51 @@
+"""The report on the paper's claims: one table, and what its words mean."""
+
+from verifier.base.words import listed, plural
+from verifier.jobs.paper import Claim, PaperRegression
+from verifier.jobs.paper.record import Status
+from verifier.reports.layout import Block, Bullets, Report, Table
+
+_MEANINGS: dict[Status, str] = {
+    "reproduced": "it holds on our own sources, which were not fitted. The authors' are unpublished.",
+    "consistent": "a witness fitted to the paper attains it. That is not a reproduction.",
+    "refuted": "a counterexample was proved in this run.",
+    "not-checkable": "the paper gives too little to compare. Our value is only for scale.",
+    "failed": "this run contradicts the record.",
+    "undecided": "the check did not finish.",
+}
+_BASES = (
+    "The basis is proved (exact or ball arithmetic), double (double precision) or statistical ({trials} "
+    "seeded trials a case, in double precision, with 95% intervals). The last two prove nothing. "
+    "--json lists the sources, the success rates and the histograms."
+)
+
+
+def describe(result: PaperRegression) -> Report:
+    notes = list(dict.fromkeys(claim.note for claim in result.claims if claim.note))
+    rows = [_row(claim, notes) for claim in result.claims]
+    meanings = [f"{status}: {meaning}" for status, meaning in _MEANINGS.items() if result.having(status)]
+    blocks: list[Block] = [
+        Table(("§", "claim", "paper", "computed", "status", "basis"), rows),
+        Bullets("Statuses", meanings),
+        _BASES.format(trials=result.bench.setup.trials),
+        Bullets("Notes", [f"[{number}] {note}" for number, note in enumerate(notes, 1)]),
+    ]
+    if failed := result.having("failed"):
+        lines = [f"{c.id}: recorded as {c.recorded} with {c.paper}; computed {c.computed}" for c in failed]
+        blocks.insert(0, Bullets("Against the record", lines))
+    return Report(result.outcome, _headline(result), blocks)
+
+
+def _headline(result: PaperRegression) -> str:
+    totals = [f"{len(claims)} {status}" for status in _MEANINGS if (claims := result.having(status))]
+    headline = f"{plural(len(result.claims), 'claim')}: {listed(totals)}."
+    if undecided := result.having("undecided"):
+        headline += f" The run is incomplete: {undecided[0].computed}."
+    return headline
+
+
+def _row(claim: Claim, notes: list[str]) -> tuple[str, ...]:
+    mark = f" [{notes.index(claim.note) + 1}]" if claim.note else ""
+    computed = "" if claim.status == "undecided" else claim.computed
+    status = "FAILED" if claim.status == "failed" else claim.status
+    return claim.section, claim.statement + mark, claim.paper, computed, status, claim.basis or ""
