@@ -46,7 +46,9 @@ __all__ = [
     "Moments",
     "PronyFit",
     "ProofChecks",
+    "Recovery",
     "Source",
+    "Stability",
     "UndecidedError",
     "audit",
     "certify",
@@ -56,7 +58,10 @@ __all__ = [
     "moments",
     "prony",
     "proofs",
+    "recover",
     "save_flux",
+    "simulate",
+    "stability",
 ]
 
 if TYPE_CHECKING:
@@ -73,6 +78,9 @@ if TYPE_CHECKING:
     from verifier.jobs.moments import Moments, moments
     from verifier.jobs.prony import PronyFit, prony
     from verifier.jobs.proofs import ProofChecks, proofs
+    from verifier.jobs.recover import Recovery, recover
+    from verifier.jobs.simulate import simulate
+    from verifier.jobs.stability import Stability, stability
 else:
 
     def __getattr__(name):
@@ -80,6 +88,10 @@ else:
             if name in names:
                 return getattr(import_module(f"{__name__}.{home}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 def _present(result: Result, form: Literal["text", "html"]) -> str:

@@ -43,6 +43,8 @@ def isolate(
     Only the orders whose τ_m is known take part. `given` is a contour whose work may be reused.
     """
     known = {m: fact for m, fact in facts.items() if fact.coefficient is not None}
+    if not known:
+        raise UndecidedError(facts[len(family.sources)].why_undecided)
 
     def contour_at(radius: Fraction) -> Contour:
         return given if given is not None and given.radius == radius else Contour(family, radius)
@@ -92,12 +94,26 @@ def _isolates(contour: Contour, known: Mapping[int, Vanishing]) -> bool:
 
 
 def _first_guess(family: Family, known: Mapping[int, Vanishing], limit: Fraction) -> Fraction:
-    """A radius near that at which the determinants first stray from their leading terms."""
-    radius, too_large, step = limit, limit, 4
-    while (drift := _drift(family, known, radius)) > (1 if radius == limit else -1):
-        radius, too_large, step = radius / 2**step, radius, 2 * step
-    # The drift is now about proportional to the radius.
-    return limit if radius == limit else round_down(min(too_large, radius * 2 ** (1 - math.floor(drift))), 2)
+    """A radius near that at which the determinants first stray from their leading terms.
+
+    It gallops and then bisects over the number of halvings of `limit`, until the drift is small but
+    measurable. From there on, the drift is about proportional to the radius.
+    """
+    if _drift(family, known, limit) <= 1:
+        return limit
+    too_few, too_many, halvings = 0, None, 8
+    while True:
+        drift = _drift(family, known, limit / 2**halvings)
+        if drift > -1:
+            too_few = halvings
+        elif drift > -24:
+            break
+        else:
+            too_many = halvings
+        if too_many is not None and too_many - too_few <= 1:
+            break
+        halvings = 2 * halvings if too_many is None else (too_few + too_many) // 2
+    return round_down(limit / 2 ** max(too_few, halvings + math.floor(drift) - 1), 2)
 
 
 def _drift(family: Family, known: Mapping[int, Vanishing], radius: Fraction) -> float:

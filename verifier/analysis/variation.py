@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -116,14 +115,13 @@ def _real_roots(field: ExactField, coefficients: Sequence[Element]) -> tuple[Int
     """
     polynomials, _ = ring("q", field.domain)
     first = next(k for k, c in enumerate(coefficients) if c)
-    direct, mirrored = (
-        polynomials({(k,): change(c) for k, c in enumerate(coefficients[first:])})
-        for change in (lambda c: c, field.conjugate)
-    )
-    common = _gcd(direct, mirrored)
+    direct = polynomials({(k,): c for k, c in enumerate(coefficients[first:])})
+    common = _gcd(direct, polynomials({power: field.conjugate(c) for power, c in direct.items()}))
     simple = common // _gcd(common, polynomials({(k - 1,): c * k for (k,), c in common.items() if k}))
     columns = zip(*(field.coordinates(c) for c in coefficients[first:]), strict=True)
-    shared = reduce(lambda a, b: a.gcd(b), (fmpq_poly([rational(c) for c in column]) for column in columns))
+    shared = fmpq_poly([])
+    for column in columns:
+        shared = shared.gcd(fmpq_poly([rational(c) for c in column]))
     exact = [fraction(root) for root, _ in shared.roots()]
     for bits in _PRECISIONS:
         with precision(bits):

@@ -52,7 +52,7 @@ def sampled_counts(sources: Sequence[Source], radius: float, top: int) -> list[i
     """The counts from POINTS samples of the contour. They prove nothing."""
     with np.errstate(all="ignore"):
         try:
-            s = radius * np.exp(2j * math.pi / POINTS * np.arange(POINTS, dtype=np.complex128))
+            s = np.asarray(radius * np.exp(2j * math.pi * np.arange(POINTS) / POINTS), dtype=np.complex128)
             return approx_counts(approx_moments(sources, s, 2 * top - 1), top)
         except OverflowError:  # a number of the input is beyond the range of doubles
             return [None] * top

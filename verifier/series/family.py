@@ -21,7 +21,7 @@ from verifier.series.moments import MomentCircle, roots_of_unity
 from verifier.series.nodes import nodes
 
 MAX_PRECISION = 1 << 17
-_MAX_POINTS = 4096
+MAX_POINTS = 4096
 _SPARE_BITS = 12
 # The bound is taken on a circle this many times wider than the contour, where there is room.
 _WIDENING = 4096
@@ -68,8 +68,8 @@ class Family:
             points_needed(bounds[m - 1], ratio, approx_log2(abs(probe[m])) - bits) - self.shifts[m]
             for m in orders
         )
-        if count > _MAX_POINTS:
-            raise UndecidedError(f"the series need over {_MAX_POINTS} terms; try a smaller radius or order")
+        if count > MAX_POINTS:
+            raise UndecidedError(f"the series need over {MAX_POINTS} terms; try a smaller radius or order")
         count = max(2, count + count % 2)
         with precision(working):
             values = self._values(circle, roots_of_unity(count), orders)
@@ -95,7 +95,7 @@ class Family:
         self, radius: Fraction, orders: Collection[int], bits: int
     ) -> tuple[int, MomentCircle, dict[int, acb]]:
         """Raise the precision until one point of the circle is accurate, and remember what it took."""
-        for working in _precisions(self._lost_bits + bits + _SPARE_BITS):
+        for working in precisions(self._lost_bits + bits + _SPARE_BITS):
             with precision(working):
                 circle = MomentCircle(nodes(self.sources), 2 * max(orders) - 1, ball(radius))
                 probe = self._values(circle, [probe_direction()], orders)[0]
@@ -117,7 +117,7 @@ class Family:
             and (reach == REACH or reach > 8 * radius)
         ):
             return self._bounds
-        for working in _precisions(start):
+        for working in precisions(start):
             with precision(working):
                 bounds = majorants(nodes(self.sources), top, ball(wanted))
             if all(_accuracy(bound) > 2 for bound in bounds):
@@ -130,7 +130,8 @@ def _accuracy(value: acb | arb) -> int:
     return value.rel_accuracy_bits() if value.is_finite() else 0
 
 
-def _precisions(start: int) -> Iterable[int]:
+def precisions(start: int) -> Iterable[int]:
+    """Whole words of at least `start` bits, doubling up to the limit."""
     bits = 64 * math.ceil(start / 64)
     while bits <= MAX_PRECISION:
         yield bits

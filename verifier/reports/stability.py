@@ -1,0 +1,44 @@
+"""The report on noise tolerance and an experiment."""
+
+from fractions import Fraction
+
+from verifier.exact.numbers import brief, text
+from verifier.jobs.stability import Spending, Stability
+from verifier.reports.layout import Block, Bullets, Report, Table
+
+
+def describe(result: Stability) -> Report:
+    circle = "" if result.radius is None else f" on |s| = {brief(result.radius)}"
+    rows = [
+        (str(o.m), "-" if o.winding is None else str(o.winding), _cell(o.paper_tolerance), _cell(o.tolerance))
+        for o in result.orders
+    ]
+    blocks: list[Block] = [
+        f"The error in each moment that provably leaves the count{circle} unchanged:",
+        Table(("m", "count", "by the paper's condition", "by ours"), rows),
+    ]
+    if result.errors is not None:
+        blocks += [
+            _spending(result, result.errors),
+            "This assumes evenly spaced sensors, the transform with the tail term e^(−sT)·f(T), and readings "
+            "so frequent that the noise bound holds for the curve through them.",
+        ]
+    return Report(result.verdict, result.reason, blocks)
+
+
+def _cell(value: Fraction | None, missing: str = "-") -> str:
+    return missing if value is None else text(value)
+
+
+def _spending(result: Stability, errors: Spending) -> Bullets:
+    items = [
+        f"aliasing, with {result.sensors:,} sensors: {_cell(errors.aliasing, 'unbounded')}",
+        f"truncation, at T = {_cell(result.duration)}: {_cell(errors.truncation, 'unbounded')}",
+    ]
+    if result.noise is not None:
+        lemma = f"the paper's L² lemma, with the tail term, gives {_cell(errors.paper_noise)}"
+        items.append(f"readings good to {brief(result.noise)}: {_cell(errors.noise)} ({lemma})")
+    tolerance = _cell(result.orders[errors.m - 1].tolerance)
+    return Bullets(
+        f"The budget is tightest at m = {errors.m}. Of its {tolerance}, at most this is spent on", items
+    )
