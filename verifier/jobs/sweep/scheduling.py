@@ -1,0 +1,84 @@
+"""Running members on any Executor, a bounded number at a time, with the results in order."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Executor, Future, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import NamedTuple
+
+from verifier.base.errors import UndecidedError
+from verifier.base.version import VERSION
+from verifier.files.sweep_table import SweepRow
+from verifier.jobs.sweep.member import failed
+
+# How far each worker may run ahead of a slow member.
+WINDOW_PER_WORKER = 64
+
+Work = Callable[[SweepRow], SweepRow]
+
+
+class Pool(NamedTuple):
+    """An executor, the number of calls that it runs at once, and what it raises when a worker dies."""
+
+    executor: Executor
+    workers: int
+    death: type[Exception]
+
+
+def in_order(pool: Pool, work: Work, rows: Iterator[SweepRow]) -> Generator[SweepRow, None, None]:
+    """The result of `work` on each row. Raises UndecidedError if the executor itself fails."""
+    window: deque[tuple[SweepRow, Future[SweepRow]]] = deque()
+    try:
+        while True:
+            for row in islice(rows, WINDOW_PER_WORKER * pool.workers - len(window)):
+                with _executor_failures():
+                    window.append((row, pool.executor.submit(work, row)))
+            if not window:
+                return
+            with _executor_failures():
+                result = _first(pool, work, window)
+            window.popleft()
+            yield result
+    finally:
+        for _, future in window:
+            future.cancel()
+
+
+def _first(pool: Pool, work: Work, window: deque[tuple[SweepRow, Future[SweepRow]]]) -> SweepRow:
+    """A worker can die through no fault of its member, which therefore gets a second run, alone."""
+    row, future = window[0]
+    try:
+        return future.result()
+    except pool.death:
+        wait([other for _, other in window])
+    try:
+        return pool.executor.submit(work, row).result()
+    except pool.death:
+        check_workers(pool)
+        return failed(row, "the worker process died each time that it ran this member")
+
+
+def check_workers(pool: Pool) -> None:
+    """Make sure that a worker starts and has this release, so that no member is blamed if it does not."""
+    with _executor_failures():
+        theirs = pool.executor.submit(_version).result()
+    if theirs != VERSION:
+        raise UndecidedError(f"the workers have release {theirs} of this package. Install {VERSION} on them.")
+
+
+def _version() -> str:
+    return VERSION
+
+
+@contextmanager
+def _executor_failures() -> Iterator[None]:
+    try:
+        yield
+    except UndecidedError:
+        raise
+    except Exception as error:
+        raise UndecidedError(
+            f"the workers cannot run ({type(error).__name__}: {error}). Check that they are up and have "
+            "this package. The rows so far are kept, and the same command resumes the sweep."
+        ) from error
