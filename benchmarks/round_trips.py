@@ -163,9 +163,9 @@ def run_trips(trips: int) -> int:
 
 
 def run_scaling() -> int:
-    """Time reading and recovering files of growing size; memory is traced in a second pass."""
+    """Time reading and recovering files of growing size; the memory of recovery is traced in a second pass."""
     three = Configuration([(0.35, 0.1, 1), (-0.3, 0.45, 0.8), (-0.2, -0.55, 1.2)])
-    print("| readings | sensors | verdict | read (s) | recover (s) | peak (MB) |")
+    print("| readings | sensors | verdict | read (s) | recover (s) | recover's peak (MB) |")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "flux.csv"
         for readings, sensors in ((250_000, 32), (1_000_000, 32), (4_000_000, 32), (1_000_000, 1000)):
@@ -177,7 +177,7 @@ def run_scaling() -> int:
             result = recover(flux, noise="1e-5", max_rho="0.7", max_total_strength=5)
             times = f"{loaded - start:.2f} | {time.perf_counter() - loaded:.2f}"
             tracemalloc.start()
-            recover(load_flux(path), noise="1e-5", max_rho="0.7", max_total_strength=5)
+            recover(flux, noise="1e-5", max_rho="0.7", max_total_strength=5)
             peak = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
             print(f"| {readings:,} | {sensors} | {result.verdict} | {times} | {peak:.0f} |", flush=True)

@@ -72,7 +72,8 @@ def test_the_report_gives_every_assumption_and_the_result_pickles(three):
 
 def test_round_trips_make_no_false_claim():
     benchmark = runpy.run_path(str(ROOT / "benchmarks" / "round_trips.py"))
-    counts = sum((benchmark["tally"](benchmark["round_trip"](seed)) for seed in range(40)), Counter())
+    seeds = (*range(40), 637, 1157)  # the last two have a weak source, for which the fit is far from linear
+    counts = sum((benchmark["tally"](benchmark["round_trip"](seed)) for seed in seeds), Counter())
     assert not any(counts[name] for name in (*benchmark["FALSE_CLAIMS"], "false doubt"))
     assert counts["proved, count right"] >= 15
 

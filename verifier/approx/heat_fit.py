@@ -12,6 +12,7 @@ from verifier.exact.flux import Flux
 _SAMPLE = 20_000
 _NEWTON_STEPS = 8
 _LAWSON_STEPS = 40
+_LINEARISATIONS = 3
 _EDGE = 1 - 1e-9
 
 
@@ -45,7 +46,7 @@ def spread_rows(times: Reals, most: int) -> NDArray[np.intp]:
     return np.union1d(early, np.linspace(0, len(times) - 1, most // 2).astype(np.intp))
 
 
-def fit_series(flux: Flux, positions: Complexes, strengths: Reals) -> SeriesFit:
+def fit_series(flux: Flux, positions: Complexes, strengths: Reals, noise: float) -> SeriesFit:
     """Improve the sources on a sample of the rows, and then compare them with every reading."""
     scale, turn = np.abs(flux.readings).max(), np.exp(1j * first_radians(flux))
     data, most = flux.readings / scale, max(6, _SAMPLE // flux.sensors)
@@ -55,9 +56,7 @@ def fit_series(flux: Flux, positions: Complexes, strengths: Reals) -> SeriesFit:
     misfit = data - heat_flux(positions, strengths, flux.times, flux.sensors)
     sizes = np.abs(misfit)
     rows = np.union1d(rows, np.argsort(sizes.max(axis=1))[-most:])
-    floor = _minimax_floor(
-        _jacobian(positions, strengths, flux.times[rows], flux.sensors), misfit[rows].ravel()
-    )
+    floor = _minimax_floor(positions, strengths, flux.times[rows], data[rows], noise / scale)
     row, sensor = divmod(int(sizes.argmax()), flux.sensors)
     return SeriesFit(
         positions=tuple(complex(position * turn) for position in positions),
@@ -74,6 +73,11 @@ def _inside(positions: Complexes) -> Complexes:
     return positions / np.maximum(1, np.abs(positions) / _EDGE)
 
 
+def _stepped(positions: Complexes, strengths: Reals, change: Reals) -> tuple[Complexes, Reals]:
+    dx, dy, dq = change.reshape(-1, 3).T
+    return _inside(positions + dx + 1j * dy), strengths + dq
+
+
 def _least_squares(
     positions: Complexes, strengths: Reals, times: Reals, data: Reals
 ) -> tuple[Complexes, Reals]:
@@ -84,9 +88,8 @@ def _least_squares(
         change = np.linalg.lstsq(jacobian, misfit.ravel(), rcond=None)[0]
         if np.linalg.norm(jacobian @ change) <= 0.01 * np.linalg.norm(misfit):
             break
-        dx, dy, dq = change.reshape(-1, 3).T
         for share in (1, 0.5, 0.25, 0.1):
-            moved = _inside(positions + share * (dx + 1j * dy)), strengths + share * dq
+            moved = _stepped(positions, strengths, share * change)
             fresh = data - heat_flux(*moved, times, data.shape[1])
             if np.linalg.norm(fresh) < np.linalg.norm(misfit):
                 (positions, strengths), misfit = moved, fresh
@@ -109,21 +112,36 @@ def _jacobian(positions: Complexes, strengths: Reals, times: Reals, sensors: int
     return np.column_stack(columns)
 
 
-def _minimax_floor(jacobian: Reals, misfit: Reals) -> float:
-    """A lower bound on min_x max |misfit − jacobian·x|.
+def _minimax_floor(positions: Complexes, strengths: Reals, times: Reals, data: Reals, noise: float) -> float:
+    """The floor of the linearised fit. One above the noise may come from curvature, so it is taken again
+    about the best point of that fit.
+    """
+    least = np.inf
+    for _ in range(_LINEARISATIONS):
+        misfit = data - heat_flux(positions, strengths, times, data.shape[1])
+        floor, change = _lawson(_jacobian(positions, strengths, times, data.shape[1]), misfit.ravel())
+        least = min(least, floor)
+        if least <= noise:
+            break
+        positions, strengths = _stepped(positions, strengths, change)
+    return least
 
-    For any weights of sum one, the weighted least-squares residual is one. Lawson's iteration raises it.
+
+def _lawson(jacobian: Reals, misfit: Reals) -> tuple[float, Reals]:
+    """A lower bound on min_x max |misfit − jacobian·x|, and an x near the best.
+
+    For any weights of sum one, the weighted least-squares residual is such a bound. Reweighting raises it.
     """
     worst = np.argsort(np.abs(misfit))[-_SAMPLE:]
-    basis, misfit = np.linalg.qr(jacobian[worst])[0], misfit[worst]
+    (basis, triangle), misfit = np.linalg.qr(jacobian[worst]), misfit[worst]
     weights, floor = np.ones(len(misfit)), 0.0
     for _ in range(_LAWSON_STEPS):
         checkpoint()
+        roots = np.sqrt(weights / weights.sum())
+        best = np.linalg.lstsq(basis * roots[:, None], misfit * roots, rcond=None)[0]
+        left = misfit - basis @ best
+        floor = max(floor, float(np.linalg.norm(roots * left)))
+        weights = roots**2 * np.abs(left)
         if not weights.sum() > 0:
             break
-        weights /= weights.sum()
-        roots = np.sqrt(weights)
-        left = misfit - basis @ np.linalg.lstsq(basis * roots[:, None], misfit * roots, rcond=None)[0]
-        floor = max(floor, float(np.linalg.norm(roots * left)))
-        weights *= np.abs(left)
-    return floor
+    return floor, np.asarray(np.linalg.lstsq(triangle, best, rcond=None)[0], dtype=np.float64)

@@ -138,7 +138,8 @@ def _enclosed(result: Recovery, flux: Flux, row: LastRow, count: int) -> Recover
 def _compared(result: Recovery, flux: Flux) -> Recovery:
     """Withdraw enclosures whose condition the whole time series speaks against."""
     positions = np.array([complex(source.x, source.y) for source in result.sources])
-    fit = fit_series(flux, positions, np.array([float(source.q.midpoint) for source in result.sources]))
+    strengths = np.array([float(source.q.midpoint) for source in result.sources])
+    fit = fit_series(flux, positions, strengths, float(result.bounds.noise))
     if fit.floor <= _FIT_SLACK * float(result.bounds.noise):
         return replace(result, fit=fit)
     reason = (
