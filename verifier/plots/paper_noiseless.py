@@ -17,7 +17,7 @@ _OWN, _WITNESS = "our sources", "witness fitted to the paper"
 
 def count_pattern(result: PaperRegression) -> Figure:
     bench, radius = result.bench, result.bench.setup.radius
-    figure, (axes,) = panels(f"Proved counts at r = {text(radius)}: the first nonzero one is at m = N + 1")
+    figure, (axes,) = panels(f"Proved numbers of zeros of $\\Delta_m$ inside |s| = {text(radius)}")
     sizes = bench.setup.families["five"].values
     _count_grid(axes, {text(size): bench.certificate("five", size, radius) for size in sizes})
     axes.set_ylabel("number of sources N")
@@ -67,7 +67,7 @@ def conditioning(result: PaperRegression) -> Figure:
     sizes = range(1, 5)
     for family, colour, label in (("five", COLOURS[0], _OWN), ("fitted-five", FITTED, _WITNESS)):
         kappas = [result.bench.condition(family, Fraction(size)) for size in sizes]
-        axes.semilogy(sizes, kappas, ".-", color=colour, label=label)
+        axes.plot(sizes, kappas, ".-", color=colour, label=label)
     mark_printed(axes, result, {f"condition-{size}": size for size in sizes})
     _frame(axes, [Fraction(size) for size in sizes], xlabel="number of sources N", ylabel="κ(V)")
     axes.legend()
@@ -101,7 +101,7 @@ def _margin_curves(axes: Axes, result: PaperRegression, family: str, claims: str
         wrong += [p for p, c in zip(points, found, strict=True) if c.paper_estimate != len(c.sources)]
     mark_printed(axes, result, {f"{claims}-{text(v)}": float(v) for v in (values[0], values[-1])})
     if wrong:
-        label = "the paper's estimate of N is wrong"
+        label = "the count gives the wrong N"
         axes.plot(*zip(*wrong, strict=True), "X", color=WRONG, markersize=10, label=label)
     return values
 

@@ -47,6 +47,7 @@ def reconstruction_errors(result: PaperRegression) -> Figure:
     bench, levels = result.bench, result.bench.setup.moment_noise
     title = f"Mean errors of Prony–Vandermonde recovery in {bench.setup.trials} trials, with 95% intervals"
     figure, both = panels(title, columns=2, width=10)
+    both[0].sharey(both[1])
     ends = {"1e-6": levels[0], "1e-2": levels[-1]}
     for axes, quantity, name in zip(both, ("E_p", "E_q"), ("position", "strength"), strict=True):
         for size, colour in zip(_SIZES, COLOURS, strict=False):
@@ -54,10 +55,10 @@ def reconstruction_errors(result: PaperRegression) -> Figure:
             _error_bars(axes, [float(level) for level in levels], errors, ".-", colour, f"N = {size}")
         errors = [bench.errors("fitted-five", _SIZES[-1], level)[quantity] for level in ends.values()]
         _error_bars(axes, [float(x) for x in ends.values()], errors, ".--", FITTED, "fitted witness, N = 4")
-        mark_printed(axes, result, {f"{name}-error-{key}": float(level) for key, level in ends.items()})
+        places = {f"{name}-error-{key}": float(level) for key, level in ends.items()}
+        mark_printed(axes, result, places, "the paper, N = 4")
         axes.set(xscale="log", yscale="log", xlabel="relative noise in the moments")
         axes.set(title=f"{name.capitalize()}s", ylabel=f"${quantity}$")
-    both[0].sharey(both[1])
     figure.legend(*both[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     return figure
 

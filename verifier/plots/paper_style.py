@@ -17,10 +17,10 @@ def panels(title: str, rows: int = 1, columns: int = 1, width: float = 7) -> tup
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 
-def mark_printed(axes: Axes, result: PaperRegression, places: Mapping[str, float]) -> None:
+def mark_printed(
+    axes: Axes, result: PaperRegression, places: Mapping[str, float], label: str = "printed in the paper"
+) -> None:
     """Ring the paper's value of each claim, given by its id, at the x that goes with it."""
     printed = {claim.id: claim.paper for claim in result.claims}
     values = [float(printed[name]) for name in places]
-    axes.plot(
-        list(places.values()), values, "ko", markersize=10, fillstyle="none", label="printed in the paper"
-    )
+    axes.plot(list(places.values()), values, "ko", markersize=10, fillstyle="none", label=label)

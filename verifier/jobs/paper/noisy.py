@@ -43,6 +43,8 @@ def dominant_failure(entry: Entry, bench: Bench) -> Finding:
     kind = "too high" if over.low > 0.5 else "too low" if under.low > 0.5 else "neither"
     hits, share = (tally.under, under) if kind == "too low" else (tally.over, over)
     detail = f"{hits}/{failures} ({100 * share.low:.0f}–{share.high:.0%})"
+    if kind == "neither":
+        return Finding("not-checkable", f"unclear: {detail} high", "statistical")
     return answer(entry, bench, kind, "statistical", detail)
 
 
