@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from verifier.analysis.measurement_errors import _RATES, _decay_constant, aliasing
+from verifier.analysis.measurement_errors import aliasing, decay
 from verifier.base.budget import checkpoint
 from verifier.exact.balls import ball, lower
 from verifier.exact.numbers import round_down
@@ -54,8 +54,7 @@ def late_part(mode: int, radius: Fraction, duration: Fraction) -> arb:
     The mode is 1 − S(t), with S falling and at most C·e^{−zt}. So the omitted ∫_T^∞ e^{−st} dS is at
     most C·e^{−(z − r)T}·z/(z − r) in modulus.
     """
-    mode = min(mode, len(_RATES) - 1)
-    constant, rate = _decay_constant(mode), _RATES[mode]
+    constant, rate = decay(mode)
     if radius >= rate:
         return arb.pos_inf()
     return ball(constant * rate / (rate - radius)) * ball((radius - rate) * duration).exp()

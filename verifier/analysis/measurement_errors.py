@@ -47,10 +47,16 @@ def pointwise_transient(time: arb, rho: arb) -> arb:
 
 def survival(order: int, time: arb) -> arb:
     """A bound on S_n(ρ, t) for every ρ and every t ≥ `time`: min(1, C_n·exp(−j_{n,1}²·t))."""
-    mode = min(order, len(_RATES) - 1)
+    constant, rate = decay(order)
     earliest = arb(_LATEST) if time > _LATEST else time.lower()
-    bound = (ball(_decay_constant(mode)) * (-ball(_RATES[mode]) * earliest).exp()).upper()
+    bound = (ball(constant) * (-ball(rate) * earliest).exp()).upper()
     return bound if bound < 1 else arb(1)
+
+
+def decay(order: int) -> tuple[Fraction, Fraction]:
+    """A constant C and a rate z with S_n(ρ, t) ≤ C·exp(−z·t) for all ρ and t ≥ 0, and every n ≥ `order`."""
+    mode = min(order, len(_RATES) - 1)
+    return _decay_constant(mode), _RATES[mode]
 
 
 @cache
