@@ -25,6 +25,10 @@ class Result(ABC):
     # Set by the package on import, so that the jobs need not import the reports.
     presenter: ClassVar[Callable[["Result", Literal["text", "html"]], str]]
 
+    def __init_subclass__(cls) -> None:
+        # IPython prefers a dataclass's own __repr__ to an inherited _repr_pretty_.
+        cls._repr_pretty_ = Result._repr_pretty_  # type: ignore[method-assign]
+
     @property
     @abstractmethod
     def exit_code(self) -> int:
