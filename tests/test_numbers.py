@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from verifier import InputError, Interval
+from verifier.exact.balls import ball, enclose, precision
 from verifier.exact.numbers import brief, exact, positive, round_down, round_nearest, round_up, text, whole
 
 decimals = st.builds(
@@ -122,3 +123,13 @@ def test_an_interval_rounds_outward():
     assert interval.to_dict() == {"lower": "-0.34", "upper": "0.67"}
     assert Fraction("0.67") in interval
     assert 0.68 not in interval
+
+
+@pytest.mark.parametrize("exponent", [-99_000, -1001, -999, 0, 1001, 99_000])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ball_of_any_size_is_enclosed_tightly(exponent, sign):
+    value = sign * Fraction(10) ** exponent / 3
+    with precision(64):
+        enclosure = enclose(ball(value), 6)
+    assert value in enclosure
+    assert enclosure.width == Fraction(10) ** (exponent - 6)

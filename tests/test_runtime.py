@@ -170,3 +170,12 @@ def test_every_public_name_resolves():
     assert set(verifier.__all__) <= set(dir(verifier))
     with pytest.raises(AttributeError):
         verifier.no_such_name  # noqa: B018
+
+
+def test_values_too_long_to_write_are_left_out_and_the_verdicts_stand():
+    configuration = verifier.Configuration([("1e-900", 0, 1)], max_order=13)
+    certificate, audit = verifier.certify(configuration), verifier.audit(configuration)
+    assert (certificate.verdict, audit.verdict) == ("proved", "proved")
+    assert "too long to write" in certificate.reason
+    assert [order.m for order in certificate.orders if order.margin is None] == [12, 13]
+    assert [order.m for order in audit.orders if order.coefficient is None] == [12, 13]

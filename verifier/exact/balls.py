@@ -13,6 +13,10 @@ from verifier.base.budget import time_limit
 from verifier.base.errors import UndecidedError
 from verifier.exact.interval import ComplexInterval, Interval
 
+# Exact fractions beyond 10^±100,000 take too long to build and to print.
+_MAX_EXPONENT = 100_000
+_MAX_BINARY_EXPONENT = 4 * _MAX_EXPONENT
+
 _lock = threading.RLock()
 
 
@@ -68,7 +72,13 @@ def _dyadic(point: arb) -> Fraction:
     if not point.is_finite():
         raise UndecidedError("a bound is not finite at this precision")
     mantissa, exponent = (int(part) for part in point.man_exp())
+    if abs(exponent + mantissa.bit_length()) > _MAX_BINARY_EXPONENT:
+        raise _too_extreme()
     return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def _too_extreme() -> UndecidedError:
+    return UndecidedError(f"a value beyond 10^±{_MAX_EXPONENT:,} is too long to write exactly")
 
 
 def lower(value: arb) -> Fraction:
@@ -82,8 +92,17 @@ def upper(value: arb) -> Fraction:
 
 
 def enclose(value: arb, digits: int) -> Interval:
-    """An interval with decimal ends that contains the ball."""
-    return Interval(lower(value), upper(value)).rounded(digits)
+    """An interval with decimal ends that contains the ball. Raises UndecidedError if it is too long."""
+    exponent = approx_log2(value.abs_upper()) * math.log10(2)
+    if not 1000 < abs(exponent) < math.inf:
+        return Interval(lower(value), upper(value)).rounded(digits)
+    if abs(exponent) > _MAX_EXPONENT:
+        raise _too_extreme()
+    # Rounding long fractions is slow, so the power of ten is taken out first.
+    with precision(4 * digits + 64):
+        near_one = enclose(value / arb(10) ** round(exponent), digits)
+    scale = Fraction(10) ** round(exponent)
+    return Interval(near_one.lower * scale, near_one.upper * scale)
 
 
 def enclose_complex(value: acb, digits: int) -> ComplexInterval:

@@ -14,7 +14,7 @@ from verifier.analysis.theorems import lifting_theorem
 from verifier.analysis.vanishing import Order, Vanishing, generic_order, vanishing_orders
 from verifier.analysis.variation import Failures, failures
 from verifier.base.budget import DEFAULT_TIMEOUT
-from verifier.base.errors import ContradictionError, OutOfTimeError
+from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import EXIT_CODES, Result, Verdict, all_of
 from verifier.base.words import listed
 from verifier.exact.balls import enclose_complex, job
@@ -130,7 +130,7 @@ def audit(
     with job(timeout):
         facts = vanishing_orders(sources, top)
         field = exact_field(sources)
-        with suppress(OutOfTimeError):  # what is left out shows as missing
+        with suppress(UndecidedError):  # what is left out shows as missing
             shares = surviving_shares(sources, facts)
             for m in failing:
                 failing[m] = failures(sources, field, (vary or 0) - 1, m)
@@ -154,7 +154,8 @@ def _order(
     routes = {fact.method, *(("closed form", "series") if m in confirmed else ())}
     coefficient = None
     if fact.coefficient is not None:
-        coefficient = enclose_complex(fact.coefficient / (-2 * arb.pi()) ** m, 12)
+        with suppress(UndecidedError):  # too large or too small to write
+            coefficient = enclose_complex(fact.coefficient / (-2 * arb.pi()) ** m, 12)
     exact = confirmed.get(m)
     if exact and any(max(abs(x.numerator), x.denominator).bit_length() > _MAX_EXACT_BITS for x in exact):
         exact = None
