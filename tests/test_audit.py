@@ -157,7 +157,7 @@ def test_moments_are_silent_only_when_they_cancel_exactly_on_each_ring(sources, 
 def test_vary_finds_the_known_failure_exactly(tmp_path):
     path = tmp_path / "pair.csv"
     path.write_text("x,y,q\n1/2,0,1\n-1/4,0,1\n")
-    assert "order 3: exactly at -128/85" in run("audit", path, "--vary", "q2").out
+    assert "order 3: if and only if the strength is -128/85" in run("audit", path, "--vary", "q2").out
     first = run("audit", path, "--vary", 2, "--json").json["vary"]["orders"][0]
     assert first == {"m": 3, "kind": "exactly", "values": [{"lower": "-128/85", "upper": "-128/85"}]}
 

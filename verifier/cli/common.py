@@ -32,13 +32,15 @@ def finish(result: Result, as_json: bool) -> NoReturn:
     """Print the result, and leave with its exit code."""
     if as_json:
         print(result.to_json())
-    else:
+    elif sys.stdout.isatty():
         from rich.console import Console
 
         from verifier.reports import describe
         from verifier.reports.layout import print_report
 
-        print_report(describe(result), Console(width=None if sys.stdout.isatty() else 120))
+        print_report(describe(result), Console())
+    else:
+        print(result)
     raise typer.Exit(result.exit_code)
 
 

@@ -53,11 +53,11 @@ def _where(failures: Failures) -> str:
         return "at every value"
     if failures.kind == "undecided":
         return "undecided, as the roots could not be isolated in the time allowed"
-    values = ", ".join(map(_value, failures.values))
+    values = " or ".join(map(_value, failures.values))
     if failures.kind == "at most":
-        return f"nowhere, except perhaps {values} (these angles allow no exact answer)"
-    return f"exactly {values}" if values else "nowhere"
+        return f"nowhere, except perhaps at {values} (these angles allow no exact answer)"
+    return f"if and only if the strength is {values}" if values else "nowhere"
 
 
 def _value(value: Interval) -> str:
-    return f"at {text(value.lower)}" if value.width == 0 else f"at one value in {value}"
+    return text(value.lower) if value.width == 0 else f"one value in {value}"

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.console import Console
 
+# A table has one rule, under its headers, which any encoding can hold.
+_RULE = "    \n    \n -- \n" + "    \n" * 5
 _COLOURS = {
     "proved": "green",
     "confirmed": "green",
@@ -68,7 +70,9 @@ def print_report(report: Report, console: "Console") -> None:
                 grid.add_row("-", Text(printable(item)))
             console.print(grid)
         else:
-            grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+            grid = Grid(
+                box=box.Box(_RULE, ascii=True), show_edge=False, pad_edge=False, collapse_padding=True
+            )
             for header in block.headers:
                 grid.add_column(Text(printable(header)), overflow="fold")
             for row in block.rows:
@@ -77,10 +81,11 @@ def print_report(report: Report, console: "Console") -> None:
 
 
 def as_text(report: Report) -> str:
+    """The report without colours or trailing spaces."""
     from rich.console import Console
 
     stream = io.StringIO()
-    print_report(report, Console(file=stream, width=110, color_system=None, force_jupyter=False))
+    print_report(report, Console(file=stream, width=120, color_system=None, force_jupyter=False))
     return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
 
 
