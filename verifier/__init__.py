@@ -31,7 +31,7 @@ _HOMES = {
     "jobs.simulate": ("simulate",),
     "jobs.stability": ("Stability", "stability"),
     "jobs.paper": ("PaperRegression", "paper"),
-    "jobs.sweep": ("Sweep", "sweep"),
+    "jobs.sweep": ("RandomDraws", "Sweep", "load_sweep", "sweep"),
 }
 
 __all__ = [
@@ -44,24 +44,30 @@ __all__ = [
     "InputError",
     "Interval",
     "Moments",
+    "PaperRegression",
     "PronyFit",
     "ProofChecks",
+    "RandomDraws",
     "Recovery",
     "Source",
     "Stability",
+    "Sweep",
     "UndecidedError",
     "audit",
     "certify",
     "check",
     "load",
     "load_flux",
+    "load_sweep",
     "moments",
+    "paper",
     "prony",
     "proofs",
     "recover",
     "save_flux",
     "simulate",
     "stability",
+    "sweep",
 ]
 
 if TYPE_CHECKING:
@@ -76,11 +82,13 @@ if TYPE_CHECKING:
     from verifier.jobs.certify import certify
     from verifier.jobs.check import CertificateCheck, check
     from verifier.jobs.moments import Moments, moments
+    from verifier.jobs.paper import PaperRegression, paper
     from verifier.jobs.prony import PronyFit, prony
     from verifier.jobs.proofs import ProofChecks, proofs
     from verifier.jobs.recover import Recovery, recover
     from verifier.jobs.simulate import simulate
     from verifier.jobs.stability import Stability, stability
+    from verifier.jobs.sweep import RandomDraws, Sweep, load_sweep, sweep
 else:
 
     def __getattr__(name):

@@ -4,7 +4,6 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -50,8 +49,7 @@ def _application() -> typer.Typer:
     )
     app.callback()(_root)
     for name in _COMMANDS:
-        if find_spec(f"{__name__}.commands.{name}"):
-            app.command(name)(getattr(import_module(f"{__name__}.commands.{name}"), name))
+        app.command(name)(getattr(import_module(f"{__name__}.commands.{name}"), name))
     return app
 
 
