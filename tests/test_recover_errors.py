@@ -9,7 +9,7 @@ from flint import acb, arb
 from scipy.special import jn_zeros, jv
 
 from verifier import Flux
-from verifier.analysis.measurement import Bounds, LastRow, as_typed
+from verifier.analysis.measurement import Bounds, LastRow, as_typed, fourier_modes
 from verifier.analysis.measurement_errors import aliasing, pointwise_transient, survival, transient
 from verifier.analysis.prony_discs import Atom, Disc
 from verifier.approx.heat import heat_flux
@@ -112,6 +112,15 @@ def test_subtracted_aliasing_allows_for_its_own_transient(time):
     moments = row.moments_given([Atom(Disc(acb(position.conjugate()), arb(0)), Disc(acb(1), arb(0)))])
     assert all(usage(moments, n, position.conjugate() ** n) <= 1 for n in range(4))
     assert time < 9 or all(disc.radius < 1e-20 for disc in moments.discs)
+
+
+@pytest.mark.parametrize("sensors", [257, 512, 66_000])
+def test_a_long_row_has_the_modes_of_one_transform(sensors):
+    row = np.random.default_rng(sensors).normal(size=sensors)
+    whole = acb.dft([acb(value) for value in row.tolist()])[:5]
+    for mode, total in zip(fourier_modes(row, 5), whole, strict=True):
+        assert mode.overlaps(total / sensors)
+        assert abs(mode - total / sensors) < 1e-30
 
 
 def test_doubles_stand_for_the_decimals_that_were_typed():

@@ -47,6 +47,11 @@ def test_it_matches_the_eigenfunction_series_to_the_stated_accuracy(position):
     assert error < heat_accuracy(*model) < 1e-8
 
 
+def test_the_flux_at_a_time_does_not_depend_on_the_other_times():
+    sources, times = (np.array([0.3 - 0.8j]), np.ones(1)), np.linspace(0.1, 0.8, 99)
+    assert np.abs(heat_flux(*sources, times, 7)[::9] - heat_flux(*sources, times[::9], 7)).max() < 1e-13
+
+
 def test_at_the_earliest_times_the_boundary_looks_flat():
     depth, times = 1e-3, np.array([1e-300, 1e-9, 1e-7, 3e-7, 1e-6, 1e-5])
     flux = heat_flux(np.array([1 - depth + 0j]), np.ones(1), times, 4)

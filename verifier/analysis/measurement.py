@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import acb, arb
+import numpy as np
+from flint import acb, acb_mat, arb, arb_mat, fmpq
+from numpy.typing import NDArray
 
 from verifier.analysis.measurement_errors import aliasing, survival, transient
 from verifier.analysis.prony_discs import Atom, Disc, MomentDiscs
@@ -14,6 +16,9 @@ from verifier.exact.balls import ball
 from verifier.exact.flux import Flux
 from verifier.exact.source import Position
 from verifier.series.nodes import unit_factor
+
+# A longer row is transformed in pieces, between which the time limit is checked.
+_PIECE = 256
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,27 @@ def rotation(flux: Flux) -> Disc:
     return Disc.around(unit_factor(Position(one, zero, zero, flux.first_angle)), error)
 
 
+def fourier_modes(row: NDArray[np.float64], count: int) -> list[acb]:
+    """Balls for (1/L)·Σ_l row[l]·exp(−2πi·nl/L), for n below `count` ≤ L, in time linear in L."""
+    sensors = len(row)
+    if sensors <= _PIECE:
+        return [total / sensors for total in acb.dft([acb(value) for value in row.tolist()])[:count]]
+
+    def phase(steps: int) -> acb:
+        sine, cosine = arb.sin_cos_pi_fmpq(fmpq(-2 * steps, sensors))
+        return acb(cosine, sine)
+
+    table = acb_mat([[phase(n * place) for n in range(count)] for place in range(_PIECE)])
+    pieces = np.pad(row, (0, -sensors % _PIECE)).reshape(-1, _PIECE)
+    totals = [acb(0)] * count
+    for start in range(0, len(pieces), _PIECE):
+        checkpoint()
+        sums = acb_mat(arb_mat(pieces[start : start + _PIECE].tolist())) * table
+        for index, part in enumerate(sums.tolist(), start):
+            totals = [totals[n] + part[n] * phase(n * index * _PIECE) for n in range(count)]
+    return [total / sensors for total in totals]
+
+
 class LastRow:
     """The Fourier modes n < L/2 of the last readings, in a frame with the first sensor at angle 0."""
 
@@ -56,8 +82,7 @@ class LastRow:
         self.sensors = flux.sensors
         self.time = as_typed(flux.times[-1])
         self.noise = (ball(bounds.noise) + rounding(abs(row).max())).upper()
-        sums = acb.dft([acb(float(value)) for value in row])
-        self.modes = [total / self.sensors for total in sums[: min(MAX_MOMENTS, (self.sensors + 1) // 2)]]
+        self.modes = fourier_modes(row, min(MAX_MOMENTS, (self.sensors + 1) // 2))
 
     def moments(self) -> MomentDiscs:
         """Discs that hold the steady moments of any sources, however many, that keep to the bounds."""

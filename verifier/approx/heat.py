@@ -68,21 +68,29 @@ def _steady(positions: Complexes, weights: Reals, sensors: int) -> Reals:
 
 
 def _remove_transient(flux: Reals, positions: Complexes, weights: Reals, times: Reals, end: float) -> None:
-    """Subtract the inverse Laplace transform at times in (end/10, end], by the trapezoidal rule."""
+    """Subtract the inverse Laplace transform at times in (end/10, end], by the trapezoidal rule.
+
+    It takes one FFT for each point of the rule, or for each time if those are fewer.
+    """
     step = _LENGTH / _STEPS
     size = (4 * _ANGLE - math.pi) * math.pi / (step * end)
     phase = 1j * step * np.arange(_STEPS + 1) - _ANGLE
     s = size * (1 + np.sin(phase))
     rule = size * np.cos(phase) * step / math.pi
     rule[0] /= 2
-    folded = np.zeros((flux.shape[1], len(s)), dtype=np.complex128)
+    few = len(times) < len(s)
+    mixing = rule[:, None] * (np.exp(np.outer(s, times)) if few else np.eye(len(s)))
+    folded = np.zeros((flux.shape[1], mixing.shape[1]), dtype=np.complex128)
     for position, weight in zip(positions, weights, strict=True):
-        modes = weight * _transient_modes(abs(position), s, end / 10)
+        modes = weight * _transient_modes(abs(position), s, end / 10) @ mixing
         n = np.arange(len(modes))
         turns = np.exp(-1j * n * np.angle(position))[:, None]
         np.add.at(folded, n % len(folded), modes * turns)
         np.add.at(folded, -n[1:] % len(folded), (modes / turns)[1:])
-    transform = (np.fft.ifft(folded, axis=0, norm="forward") * rule).T
+    transform = np.fft.ifft(folded, axis=0, norm="forward").T
+    if few:
+        flux -= transform.real
+        return
     rows = max(1, _BLOCK // (len(folded) + len(s)))
     for start in range(0, len(times), rows):
         checkpoint()
