@@ -156,6 +156,7 @@ def test_sources_found_beyond_a_bound_are_not_enclosed(sources, bounds, words):
     result = recover(simulated(sources), **bounds)
     assert (result.verdict, result.at_least, result.sources) == ("undecided", len(sources), ())
     assert words in result.reason
+    assert result.advice[0].startswith("Raise that bound")
 
 
 def test_noise_that_pushes_the_fit_past_a_bound_is_no_objection():
@@ -180,6 +181,28 @@ def test_one_bad_early_reading_withdraws_the_enclosures(rows):
     result = recover(flux)
     assert (result.verdict, result.at_least, result.sources) == ("undecided", 3, ())
     assert f"t = {flux.times[7]:g}, sensor 56.25 deg" in result.reason
+
+
+def test_slightly_understated_noise_is_not_blamed_on_the_sensors(three):
+    result = recover(three, noise="1e-5")
+    assert (result.verdict, result.at_least) == ("undecided", 3)
+    assert "too few" not in result.reason
+    assert result.advice[1].startswith("If there are more sources: use")
+    assert encloses(recover(three, noise=re.search(r"--noise (\S+)", result.advice[0])[1]), SOURCES)
+
+
+def test_no_noise_level_is_suggested_for_a_source_that_does_not_show():
+    flux = simulated([(0.35, 0.1, 1), (0.36, 0.1, 1)], sensors=64, duration=4, noise="2e-5")
+    result = recover(flux, noise="2e-5")
+    assert (result.verdict, result.at_least) == ("undecided", 1)
+    assert result.advice[-1].endswith("more accurate readings to locate 2 sources.")
+
+
+def test_a_proof_gets_advice_only_if_more_than_the_noise_limits_it(three):
+    assert recover(three).advice == ()
+    short = recover(Flux(three.times[:51], three.readings[:51]))
+    assert encloses(short, SOURCES)
+    assert short.advice[0].startswith("Record until t = 2.1")
 
 
 def test_a_wrong_unit_of_time_is_noticed(three):

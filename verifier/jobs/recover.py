@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from verifier.analysis.measurement import Bounds, LastRow, rotation
 from verifier.analysis.measurement_advice import Limits, limits, sufficient_noise
 from verifier.analysis.measurement_checks import contradiction, excess, sensor_name
 from verifier.analysis.prony import SourceEnclosure, as_sources, enclose_atoms, objection, tighten
+from verifier.analysis.prony_discs import Atom, MomentDiscs
 from verifier.analysis.rank import MAX_MOMENTS, least_count
 from verifier.approx.heat_contour import ContourEstimate, contour_estimate
 from verifier.approx.heat_fit import SeriesFit, fit_series
@@ -19,7 +21,7 @@ from verifier.base.result import EXIT_CODES, Result, Verdict
 from verifier.base.words import plural
 from verifier.exact.balls import job, precision
 from verifier.exact.flux import Flux
-from verifier.exact.numbers import Number, brief, optional_text, text
+from verifier.exact.numbers import Number, brief, optional_text, round_up, text
 from verifier.jobs.recover_input import valid_bounds, valid_flux
 
 _BITS = 320
@@ -111,26 +113,36 @@ def _stages(flux: Flux, result: Recovery) -> Iterator[Recovery]:
     count = least_count(moments)
     yield (result := replace(result, at_least=count))
     yield (result := replace(result, contour=contour_estimate(flux, max(count, 3) + 2)))
-    yield (result := _enclosed(result, flux, row, count))
+    atoms = enclose_atoms(moments, count) if count else None
+    if atoms is None:
+        yield _advised(replace(result, reason=_unlocated(count)), flux, row)
+        return
+    atoms = tighten(atoms, row.moments_given)
+    moments = row.moments_given(atoms)
+    yield (result := _enclosed(result, flux, moments, atoms))
     if result.sources:
         yield (result := _compared(result, flux))
-    yield _advised(result, flux, row)
+    only_noise_is_left = all(disc.radius < row.noise for disc in moments.discs[: 2 * count])
+    if not (result.sources and only_noise_is_left):
+        yield _advised(result, flux, row)
 
 
-def _enclosed(result: Recovery, flux: Flux, row: LastRow, count: int) -> Recovery:
+def _unlocated(count: int) -> str:
     if count == 0:
-        return replace(result, reason="the last readings are within their errors of zero, so no source shows")
-    sources = plural(count, "source")
-    atoms = enclose_atoms(row.moments(), count)
-    if atoms is None:
-        return replace(result, reason=f"the data are not enough to locate {sources}")
-    atoms = tighten(atoms, row.moments_given)
+        return "no source stands out from the noise, the aliasing and the transient that the bounds allow"
+    return f"the data are not enough to locate {plural(count, 'source')}"
+
+
+def _enclosed(result: Recovery, flux: Flux, moments: MomentDiscs, atoms: list[Atom]) -> Recovery:
+    """`atoms` and `moments` must hold if there are no more sources than atoms."""
+    sources = plural(len(atoms), "source")
     if (flaw := excess(atoms, result.bounds)) is not None:
         reason = f"{sources} cannot explain the data: {flaw}. Either that bound is wrong or there are more"
-        return replace(result, reason=reason)
-    if (flaw := objection(row.moments_given(atoms), atoms)) is not None:
+        cure = "Raise that bound (--max-rho or --max-total-strength), unless you can vouch for it."
+        return replace(result, reason=reason, advice=(cure,))
+    if (flaw := objection(moments, atoms)) is not None:
         reason = f"{sources} cannot explain the data ({flaw}), and the errors are too large to locate more"
-        return replace(result, at_least=count + 1, reason=reason)
+        return replace(result, at_least=len(atoms) + 1, reason=reason)
     reason = f"if there are no more than {sources}, then each is in its enclosure"
     return replace(result, verdict="proved", reason=reason, sources=as_sources(atoms, rotation(flux)))
 
@@ -148,26 +160,37 @@ def _compared(result: Recovery, flux: Flux) -> Recovery:
         f"and most at t = {fit.worst_time:g}, sensor {sensor_name(flux, fit.worst_sensor)}. Either there are "
         "more sources, or the noise is larger, or another assumption fails"
     )
-    return replace(result, verdict="undecided", reason=reason, sources=(), fit=fit)
+    cure = (
+        "Check that reading, the unit of time and the moment of switching on. If the readings may err by "
+        f"more than stated, --noise {text(round_up(Fraction(fit.largest), 2))} would cover the misfit."
+    )
+    return replace(result, verdict="undecided", reason=reason, sources=(), advice=(cure,), fit=fit)
 
 
 def _advised(result: Recovery, flux: Flux, row: LastRow) -> Recovery:
-    """Add what limits the result. A failed fit suggests one source more than is proved."""
-    proved = result.verdict == "proved"
-    count = max(1, result.at_least or 0) + (result.fit is not None and not proved)
+    """Add what limits the result.
+
+    Advice that is there already means that sources were located and then doubted. The experiment is not
+    to blame for that, so the further advice is for finding one source more.
+    """
+    doubted, least = bool(result.advice), result.at_least or 0
+    count = max(1, least) + doubted
     needs = limits(row, count)
     advice = list(_shortfalls(needs, flux))
-    if not proved and 2 * count > MAX_MOMENTS:
+    if not result.sources and 2 * count > MAX_MOMENTS:
         advice.append(f"No more than {MAX_MOMENTS // 2} sources can be located.")
-    elif not proved and not advice:
-        enough = sufficient_noise(row, count)
+    elif not result.sources and not advice:
+        enough = None if count > least else sufficient_noise(row, count)
         target = f": about {text(enough)} may do" if enough else ""
         advice.append(
-            "The record is long enough and the sensors are enough. If the assumptions hold, it takes more "
-            f"accurate readings to locate {plural(count, 'source')}{target}."
+            "The record is long enough and the sensors are enough. It takes more accurate readings to "
+            f"locate {plural(count, 'source')}{target}."
         )
+    if doubted:
+        further = [f"If there are more sources: {words[0].lower()}{words[1:]}" for words in advice]
+        return replace(result, limits=needs, advice=(*result.advice, *further))
     lacks = {"the record is too short": needs.duration, "the sensors are too few": needs.sensors}
-    causes = [] if proved else [words for words, cure in lacks.items() if cure is not None]
+    causes = [] if result.sources else [words for words, cure in lacks.items() if cure is not None]
     reason = f"{result.reason}. {' and '.join(causes).capitalize()}" if causes else result.reason
     return replace(result, reason=reason, limits=needs, advice=tuple(advice))
 
@@ -175,16 +198,17 @@ def _advised(result: Recovery, flux: Flux, row: LastRow) -> Recovery:
 def _shortfalls(needs: Limits, flux: Flux) -> Iterator[str]:
     if needs.duration is not None:
         yield (
-            f"Record until t = {text(needs.duration)}, which makes the transient negligible. At "
-            f"t = {flux.times[-1]:g} it may still be {text(needs.transient)}, which is above the noise."
+            f"Record until t = {text(needs.duration)}. At t = {flux.times[-1]:g} the transient may still be "
+            f"{text(needs.transient)}, which is above the noise."
         )
     if needs.sensors is not None:
         cause = f"It takes at least {4 * needs.sources - 1} to locate {plural(needs.sources, 'source')}."
         if needs.aliasing is not None:
-            cause = f"With {flux.sensors} it may reach {text(needs.aliasing)}, which is above the noise."
+            cause = f"With {flux.sensors:,}, aliasing may reach {text(needs.aliasing)}, above the noise."
         yield (
-            f"Use {needs.sensors:,} sensors, which make aliasing negligible for up to {needs.sources + 1} "
-            f"sources (add 4 for each further one), or a smaller --max-rho if you can vouch for it. {cause}"
+            f"Use {needs.sensors:,} sensors, or a smaller --max-rho if you can vouch for it. {cause} With "
+            f"{needs.sensors:,}, aliasing is negligible for up to {needs.sources + 1} sources; add 4 sensors "
+            "for each further one."
         )
 
 

@@ -50,9 +50,11 @@ def _cross_checks(result: Recovery) -> list[str]:
             f"(counts {', '.join(map(str, contour.counts))} on |s| = {contour.radius:g})."
         ]
     if (fit := result.fit) is not None:
+        excused = result.sources and fit.largest > result.bounds.noise
+        note = " Least squares can pass that bound where another fit would not." if excused else ""
         checks.append(
             f"A least-squares fit of {plural(len(fit.positions), 'source')} to the whole time series "
             f"misses by {fit.rms:.2g} (root mean square) and at most {fit.largest:.2g}; the noise bound is "
-            f"{brief(result.bounds.noise)}."
+            f"{brief(result.bounds.noise)}.{note}"
         )
     return checks
