@@ -163,7 +163,7 @@ def run_trips(trips: int) -> int:
 
 
 def run_scaling() -> int:
-    """Time reading and recovering files of growing size; the memory of recovery is traced in a second pass."""
+    """Processor time to read and recover files of growing size. Memory is traced in a second pass."""
     three = Configuration([(0.35, 0.1, 1), (-0.3, 0.45, 0.8), (-0.2, -0.55, 1.2)])
     print("| readings | sensors | verdict | read (s) | recover (s) | recover's peak (MB) |")
     with tempfile.TemporaryDirectory() as folder:
@@ -171,11 +171,11 @@ def run_scaling() -> int:
         for readings, sensors in ((250_000, 32), (1_000_000, 32), (4_000_000, 32), (1_000_000, 1000)):
             step = Fraction(4 * sensors, readings)
             save_flux(simulate(three, sensors=sensors, duration=4, step=step, noise="1e-5"), path)
-            start = time.perf_counter()
+            start = time.process_time()
             flux = load_flux(path)
-            loaded = time.perf_counter()
+            loaded = time.process_time()
             result = recover(flux, noise="1e-5", max_rho="0.7", max_total_strength=5)
-            times = f"{loaded - start:.2f} | {time.perf_counter() - loaded:.2f}"
+            times = f"{loaded - start:.2f} | {time.process_time() - loaded:.2f}"
             tracemalloc.start()
             recover(flux, noise="1e-5", max_rho="0.7", max_total_strength=5)
             peak = tracemalloc.get_traced_memory()[1] / 1e6
