@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -188,3 +189,22 @@ def test_vary_knows_nowhere_everywhere_and_a_root_just_off_the_real_line():
     )
     askew = audit(Configuration([(0.5, 0, 1), (-0.25, "1e-200", 1)], max_order=3), vary=2)
     assert (askew.failures[0].kind, askew.failures[0].values) == ("exactly", ())
+
+
+@pytest.mark.parametrize("gap", ["1e-3", "1e-6", "1e-12"])
+def test_vary_keeps_clustered_failures_apart(gap):
+    result = audit(Configuration([(0.5, 0, 1), (Fraction(1, 2) + Fraction(gap), 0, 1)]), vary=2)
+    assert [(found.kind, len(found.values)) for found in result.failures] == [
+        ("exactly", k) for k in (1, 2, 3)
+    ]
+    assert all(a.upper < b.lower for a, b in pairwise(result.failures[-1].values))
+
+
+def test_vary_does_not_depend_on_the_scale_of_the_strengths():
+    sources = [Source(rho=0.5, phi=1, q="1e100"), Source(rho=0.25, phi=2, q="1e100")]
+    assert {(f.kind, f.values) for f in audit(Configuration(sources), vary=2).failures} == {("exactly", ())}
+
+
+def test_more_precise_balls_settle_a_lone_first_minor():
+    sources = [Source(rho=0.5, phi=0, q=85), Source(rho=0.25, phi="3.141592653589793238462643", q=-128)]
+    assert orders(audit(Configuration(sources, max_order=3))) == [0, 0, 1]

@@ -184,3 +184,17 @@ def test_the_plotted_curves_are_the_determinants():
     curve = curves(result, [7])[7]
     first, later = (delta(result.sources, 7, 2 * mp.expjpi((k + 0.5) / 1024)) for k in (0, 700))
     assert curve[700] / abs(curve[0]) == pytest.approx(complex(later / abs(first)))
+
+
+def test_a_fraction_far_nearer_to_the_pole_than_its_length_suggests():
+    radius = "577764875860771311848633651/99904253392947268178568511"
+    result = certify(Configuration([(0.5, 0, 1)], radius, 2))
+    assert result.windings == (0, 1)
+    assert all(order.margin for order in result.orders)
+
+
+def test_an_order_at_zero_refutes_the_pattern_without_a_count(monkeypatch):
+    monkeypatch.setattr("verifier.analysis.contour.winding", lambda model: None)
+    result = certify(example("centred-dipole"), radius=1, max_order=3)
+    assert (result.verdict, result.windings) == ("refuted", (None,) * 3)
+    assert "No radius gives the pattern" in result.reason

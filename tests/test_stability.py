@@ -227,3 +227,16 @@ def test_stable_but_useless_counts_come_with_a_warning():
     triangle = stability(verifier.load(EXAMPLES / "triangle.toml"))
     assert (triangle.verdict, triangle.orders[1].tolerance) == ("undecided", None)
     assert "identically zero" in str(triangle)
+
+
+@pytest.mark.parametrize(
+    ("x", "options", "phrase"),
+    [
+        (0.5, {"radius": "5.7831859", "sensors": 1000}, "Even a record to T = 10,000 is too short"),
+        ("0.99999999999999", {"radius": 0.1, "duration": 50}, "a source is too near the boundary"),
+    ],
+)
+def test_a_limit_that_no_experiment_meets_is_named(x, options, phrase):
+    result = stability(Configuration([(x, 0, 1)]), **options)
+    assert result.verdict == "undecided"
+    assert phrase in result.reason

@@ -10,7 +10,7 @@ from verifier.analysis.circle import least_ratio, winding
 from verifier.base.errors import UndecidedError
 from verifier.exact.balls import approx_log2, ball, enclose, precision, upper
 from verifier.exact.interval import Interval
-from verifier.series.family import Family
+from verifier.series.family import Family, precisions
 from verifier.series.models import Model, f0_model
 from verifier.series.moments import bessel_f0
 
@@ -30,10 +30,14 @@ class Contour:
     def __init__(self, family: Family, radius: Fraction) -> None:
         self.family = family
         self.radius = radius
-        with precision(64 + radius.denominator.bit_length()):
-            self._least_f0 = bessel_f0(-ball(radius))
+        # A fraction p/q can lie within about 1/q² of the pole.
+        for bits in precisions(64 + radius.denominator.bit_length()):
+            with precision(bits):
+                self._least_f0 = bessel_f0(-ball(radius))
+            if self._least_f0.rel_accuracy_bits() > _FIRST_BITS:
+                break
         # Near the pole, dividing by F_0 magnifies a model's error by this many bits.
-        self._pole_bits = min(_MAX_BITS, max(0, round(-approx_log2(self._least_f0))))
+        self._pole_bits = round(min(_MAX_BITS, max(0, -approx_log2(self._least_f0))))
         self._bits = _FIRST_BITS + min(self._pole_bits, 64)
         self.models = family.models(radius, list(family.shifts), self._bits)
         self._windings: dict[int, int] = {}

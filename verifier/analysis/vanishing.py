@@ -43,6 +43,11 @@ def generic_order(m: int, count: int) -> int:
     return max(m - count, 0)
 
 
+def departs(m: int, fact: Vanishing, count: int) -> bool:
+    """True only if τ_m is proved to exceed the paper's order, so that no contour gives the pattern."""
+    return fact.order == "infinite" or fact.at_least > generic_order(m, count)
+
+
 def vanishing_orders(sources: Sequence[Source], top: int) -> dict[int, Vanishing]:
     """The facts for m = 1 … top. When time runs out, the orders not yet settled are undecided."""
     count = len(sources)
@@ -106,9 +111,8 @@ def closed_form(sources: Sequence[Source], orders: Collection[int], pivoting: bo
     """Balls for the coefficient of s^max(m − N, 0). `pivoting` gets past a zero minor, at more cost."""
 
     def hankel_minors(moments: list[acb], sizes: list[int]) -> dict[int, acb]:
-        return minors(
-            moments, sizes, len(chebyshev_minors(moments, max(sizes))) - 1 if pivoting else max(sizes)
-        )
+        safe = max(1, len(chebyshev_minors(moments, max(sizes))) - 1) if pivoting else max(sizes)
+        return minors(moments, sizes, safe)
 
     field, count = in_balls(sources), len(sources)
     full = vandermonde_minor(field)

@@ -42,11 +42,15 @@ class Failures:
 def failures(sources: Sequence[Source], field: ExactField | None, index: int, order: int) -> Failures:
     """Leave sources[index].q free. Balls go first, as they often show cheaply that no root is real."""
     excess = order - len(sources)
-    candidates = _by_balls(sources, index, excess)
-    if candidates == ():
-        return Failures(order, "exactly")
-    if field is None or field.degree > _MAX_DEGREE:
-        return Failures(order, "undecided") if candidates is None else Failures(order, "at most", candidates)
+    bits = 256 + 24 * order
+    candidates = _by_balls(sources, index, excess, bits)
+    if field is None or field.degree > _MAX_DEGREE or candidates == ():
+        while candidates is None and bits < _PRECISIONS[-1]:
+            bits *= 4
+            candidates = _by_balls(sources, index, excess, bits)
+        if candidates is None:
+            return Failures(order, "undecided")
+        return Failures(order, "at most" if candidates else "exactly", candidates)
     coefficients = _interpolate(
         field, [exact_minor(field, b, excess) for b in _samples(field, index, excess)]
     )
@@ -79,15 +83,15 @@ def _interpolate(field: Embedding, values: list[Element]) -> list[Element]:
     return coefficients
 
 
-def _by_balls(sources: Sequence[Source], index: int, excess: int) -> tuple[Interval, ...] | None:
+def _by_balls(sources: Sequence[Source], index: int, excess: int, bits: int) -> tuple[Interval, ...] | None:
     """Intervals that hold every real root, or None if the roots cannot be isolated."""
-    with precision(256 + 24 * (len(sources) + excess)):
+    with precision(bits):
         field = in_balls(sources)
         values = [determinant(hankel(b, excess)) for b in _samples(field, index, excess)]
         roots = _isolated_roots(_interpolate(field, values))
         if roots is None:
             return None
-        return _in_order([enclose(root.real, _DIGITS) for root in roots if root.imag.contains(0)])
+        return _apart([], [root.real for root in roots if root.imag.contains(0)])
 
 
 def _isolated_roots(coefficients: Sequence[acb]) -> list[acb] | None:
@@ -125,9 +129,11 @@ def _real_roots(field: ExactField, coefficients: Sequence[Element]) -> tuple[Int
     exact = [fraction(root) for root, _ in shared.roots()]
     for bits in _PRECISIONS:
         with precision(bits):
-            roots = _isolated_roots(
-                [field.enclose(simple.get((k,), field.domain.zero)) for k in range(simple.degree() + 1)]
-            )
+            if shared.degree() == common.degree():  # it is rational, and FLINT separates any cluster
+                roots: list[acb] | None = [root for root, _ in shared.numer().complex_roots()]
+            else:
+                terms = [simple.get((k,), field.domain.zero) for k in range(simple.degree() + 1)]
+                roots = _isolated_roots([field.enclose(term) for term in terms])
             if roots is None:
                 continue
             real = [root for root in roots if root.imag.contains(0)]
@@ -138,7 +144,7 @@ def _real_roots(field: ExactField, coefficients: Sequence[Element]) -> tuple[Int
                 root.real for root in real if not any(root.real.overlaps(ball(value)) for value in exact)
             ]
             if mirrors_alone and len(irrational) + len(exact) == len(real):
-                return _in_order([Interval(v, v) for v in exact] + [enclose(v, _DIGITS) for v in irrational])
+                return _apart(exact, irrational)
     return None
 
 
@@ -151,5 +157,13 @@ def _gcd(a: Any, b: Any) -> Any:
     return a
 
 
-def _in_order(values: list[Interval]) -> tuple[Interval, ...]:
-    return tuple(sorted(values, key=lambda value: value.lower))
+def _apart(exact: Sequence[Fraction], balls: Sequence[arb]) -> tuple[Interval, ...]:
+    """Disjoint values and balls as intervals, in order, with as many digits as keep them disjoint."""
+    digits = _DIGITS
+    while True:
+        checkpoint()
+        values = [Interval(v, v) for v in exact] + [enclose(v, digits) for v in balls]
+        values.sort(key=lambda value: value.lower)
+        if all(a.upper < b.lower for a, b in pairwise(values)):
+            return tuple(values)
+        digits += digits // 3

@@ -24,10 +24,10 @@ def valid_timeout(seconds: float | None) -> float:
 
 
 @contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
-    """Make `checkpoint` raise after `seconds`. An inner limit never extends an outer one."""
+def time_limit(seconds: float | None, share: float = 1) -> Iterator[None]:
+    """Make `checkpoint` raise after this share of `seconds`. An inner limit never extends an outer one."""
     length = valid_timeout(seconds)
-    token = _limit.set(min(_limit.get(), (time.monotonic() + length, length)))
+    token = _limit.set(min(_limit.get(), (time.monotonic() + share * length, length)))
     try:
         yield
     finally:

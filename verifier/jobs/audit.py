@@ -1,6 +1,6 @@
 """Audit the lifting assumption, and the hypothesis on the leading minors that the paper's theorem omits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +11,7 @@ from flint import arb
 from verifier.analysis.nearness import surviving_shares
 from verifier.analysis.routes import affordable_order, compare_routes
 from verifier.analysis.theorems import lifting_theorem
-from verifier.analysis.vanishing import Order, Vanishing, generic_order, vanishing_orders
+from verifier.analysis.vanishing import Order, Vanishing, departs, vanishing_orders
 from verifier.analysis.variation import Failures, failures
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import ContradictionError, UndecidedError
@@ -139,11 +139,11 @@ def audit(
                 confirmed.update(compare_routes(field, facts, range(1, last + 1)))
         orders = tuple(_order(m, fact, shares.get(m), confirmed) for m, fact in facts.items())
     theorem = lifting_theorem(sources)
-    lifting = _verdict(orders[len(sources) :], len(sources))
+    lifting = _verdict(facts, range(len(sources) + 1, top + 1), len(sources))
     if theorem is not None and lifting == "refuted":
         raise ContradictionError("a computed vanishing order contradicts a theorem")
     lifting = "proved" if theorem else lifting
-    minors = _verdict(orders[: len(sources) - 1], len(sources))
+    minors = _verdict(facts, range(1, len(sources)), len(sources))
     reason = _reason(all_of(lifting, minors), facts, len(sources))
     return Audit(lifting, minors, reason, theorem, sources, orders, vary, tuple(failing.values()))
 
@@ -164,14 +164,14 @@ def _order(
     )
 
 
-def _verdict(orders: Sequence[AuditOrder], count: int) -> Verdict:
-    if any(o.vanishing_order == "infinite" or o.at_least > generic_order(o.m, count) for o in orders):
+def _verdict(facts: Mapping[int, Vanishing], orders: range, count: int) -> Verdict:
+    if any(departs(m, facts[m], count) for m in orders):
         return "refuted"
-    return "undecided" if any(order.vanishing_order is None for order in orders) else "proved"
+    return "undecided" if any(facts[m].order is None for m in orders) else "proved"
 
 
 def _reason(verdict: Verdict, facts: Mapping[int, Vanishing], count: int) -> str:
-    sentences = list(failures_at_zero({m: fact.order for m, fact in facts.items()}, count))
+    sentences = list(failures_at_zero(facts, count))
     if verdict == "proved":
         sentences.append("Each determinant vanishes at s = 0 to exactly the order that the paper gives.")
     if unknown := [m for m, fact in facts.items() if fact.order is None]:

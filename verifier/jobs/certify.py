@@ -9,8 +9,8 @@ import flint
 
 from verifier.analysis.contour import Contour
 from verifier.analysis.isolation import Isolation, isolate
-from verifier.analysis.vanishing import Order, Vanishing, generic_order, vanishing_orders
-from verifier.base.budget import DEFAULT_TIMEOUT, time_limit, valid_timeout
+from verifier.analysis.vanishing import Order, Vanishing, departs, generic_order, vanishing_orders
+from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Verdict, all_of
 from verifier.base.version import VERSION
@@ -45,7 +45,7 @@ def certify(
     limit = max(valid_radius(isolate_up_to), configuration.radius or Fraction(0))
     with job(timeout):
         # Exact series can be slow, and the counts do not need them, so they get only part of the time.
-        with time_limit(valid_timeout(timeout) / 2):
+        with time_limit(timeout, share=0.5):
             facts = vanishing_orders(configuration.sources, configuration.max_order)
         evidence = _Evidence(facts, configuration.radius)
         evidence.gather(configuration, limit)
@@ -112,7 +112,7 @@ class _Evidence:
             OrderCount(m, self.windings.get(m), self.margins.get(m), self._order(m), self.sampled.get(m))
             for m in self.facts
         )
-        verdict = all_of(*(_verdict(order, count) for order in orders))
+        verdict = all_of(*(_verdict(order, self.facts[order.m], count) for order in orders))
         isolation_radius = self._isolation_radius(orders)
         stray = self.isolation.nearest if self.isolation else None
         obstacles = self.obstacles + [
@@ -120,7 +120,9 @@ class _Evidence:
         ]
         return Certificate(
             verdict=verdict,
-            reason=explain(verdict, orders, count, self.radius, isolation_radius, stray, obstacles),
+            reason=explain(
+                verdict, orders, self.facts, count, self.radius, isolation_radius, stray, obstacles
+            ),
             sources=configuration.sources,
             radius=self.radius,
             isolation_radius=isolation_radius,
@@ -153,8 +155,8 @@ class _Evidence:
         return max(radii, default=None)
 
 
-def _verdict(order: OrderCount, count: int) -> Verdict:
-    if order.vanishing_order == "infinite":
+def _verdict(order: OrderCount, fact: Vanishing, count: int) -> Verdict:
+    if departs(order.m, fact, count):
         return "refuted"
     if order.winding is None:
         return "undecided"

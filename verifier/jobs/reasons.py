@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from verifier.analysis.isolation import StrayZero
-from verifier.analysis.vanishing import Order, generic_order
+from verifier.analysis.vanishing import Vanishing, departs, generic_order
 from verifier.base.result import Verdict
 from verifier.base.words import listed, plural
 from verifier.exact.numbers import brief
@@ -15,6 +15,7 @@ from verifier.jobs.certificate import OrderCount
 def explain(
     verdict: Verdict,
     orders: Sequence[OrderCount],
+    facts: Mapping[int, Vanishing],
     count: int,
     radius: Fraction | None,
     isolation_radius: Fraction | None,
@@ -26,33 +27,34 @@ def explain(
     pattern = f"the paper's pattern for {plural(count, 'source')}"
     if verdict == "proved":
         sentences = [f"The counts{circle} follow {pattern}."]
-    elif verdict == "refuted":
-        sentences = [f"The counts{circle} do not follow {pattern}."]
-        sentences += _causes(orders, count, stray)
-        sentences += _advice(orders, count, isolation_radius)
     else:
-        sentences = [f"The counts{circle} are not all settled.", *_causes(orders, count, stray)]
-        sentences += _advice(orders, count, isolation_radius)
+        outcome = f"do not follow {pattern}" if verdict == "refuted" else "are not all settled"
+        at_zero = list(failures_at_zero(facts, count))
+        sentences = [f"The counts{circle} {outcome}.", *at_zero, *_extra_zeros(orders, count, stray)]
+        if at_zero:
+            sentences.append("No radius gives the pattern.")
+        elif isolation_radius is not None:
+            sentences.append(f"Any radius up to {brief(isolation_radius)} gives the pattern.")
     gaps = list(_gaps(orders, isolation_radius))
     if gaps and obstacles:
         sentences.append(f"Left open: {listed(gaps)}. The cause: {obstacles[0]}.")
     return " ".join(sentences)
 
 
-def failures_at_zero(orders: Mapping[int, Order | None], count: int) -> Iterator[str]:
+def failures_at_zero(facts: Mapping[int, Vanishing], count: int) -> Iterator[str]:
     """A sentence for each way in which these vanishing orders, keyed by m, depart from the paper's."""
-    finite = {m: order for m, order in orders.items() if isinstance(order, int)}
-    if zero := [m for m, order in orders.items() if order == "infinite"]:
+    failing = {m: fact for m, fact in facts.items() if departs(m, fact, count)}
+    if zero := [m for m, fact in failing.items() if fact.order == "infinite"]:
         yield f"Δ_m is identically zero for m = {listed(zero)}, so it has no count."
-    if early := [m for m, order in finite.items() if m < count and order > 0]:
+    if early := [m for m in failing if m < count and m not in zero]:
         yield f"A leading minor vanishes: Δ_m(0) = 0 for m = {listed(early)}, which is below N."
-    if late := [m for m, order in finite.items() if order > m - count > 0]:
-        terms = [f"Δ_{m} vanishes to order {finite[m]} instead of {m - count}" for m in late]
+    if late := [m for m in failing if m > count and m not in zero]:
+        spelled = {m: facts[m].order or f"at least {facts[m].at_least}" for m in late}
+        terms = [f"Δ_{m} vanishes to order {spelled[m]} instead of {m - count}" for m in late]
         yield f"Lifting fails: {listed(terms)}."
 
 
-def _causes(orders: Sequence[OrderCount], count: int, stray: StrayZero | None) -> Iterator[str]:
-    yield from failures_at_zero({o.m: o.vanishing_order for o in orders}, count)
+def _extra_zeros(orders: Sequence[OrderCount], count: int, stray: StrayZero | None) -> Iterator[str]:
     finite = [(o, o.vanishing_order) for o in orders if isinstance(o.vanishing_order, int)]
     if extra := [o.m for o, order in finite if o.winding is not None and o.winding > order]:
         place = (
@@ -65,13 +67,6 @@ def _causes(orders: Sequence[OrderCount], count: int, stray: StrayZero | None) -
         o.m for o in orders if o.vanishing_order is None and (o.winding or 0) > generic_order(o.m, count)
     ]:
         yield f"There are too many zeros inside the contour for m = {listed(unclear)}, at s = 0 or near it."
-
-
-def _advice(orders: Sequence[OrderCount], count: int, isolation_radius: Fraction | None) -> Iterator[str]:
-    if any(o.vanishing_order not in (None, generic_order(o.m, count)) for o in orders):
-        yield "No radius gives the pattern."
-    elif isolation_radius is not None:
-        yield f"Any radius up to {brief(isolation_radius)} gives the pattern."
 
 
 def _gaps(orders: Sequence[OrderCount], isolation_radius: Fraction | None) -> Iterator[str]:

@@ -24,6 +24,10 @@ _TERMS = {
     "truncation": ("Truncation breaks the budget: the record is too short", [("duration",)]),
     "noise": ("Reading noise breaks the budget", [("duration",), ("noise",)]),
 }
+_BEYOND_SENSORS = (
+    f"Even {MAX_SENSORS:,} sensors are too few for the bound: a source is too near the boundary."
+)
+_BEYOND_DURATION = f"Even a record to T = {MAX_DURATION:,} is too short for the bound; try a smaller radius."
 
 
 @dataclass(frozen=True)
@@ -187,22 +191,21 @@ def _spending(budget: Budget, plan: Experiment, found: Tolerances) -> Spending:
 
 def _judge(budget: Budget, given: Experiment, plan: Experiment, radius: Fraction) -> tuple[Verdict, str]:
     if _suffices(budget, plan):
-        return "proved", f"{_spelled(plan)}: these keep every count on |s| = {brief(radius)}."
+        return "proved", f"{_spelled(plan)}: these keep the counts up to m = N + 1 on |s| = {brief(radius)}."
     _, order, errors = budget.tightest(plan)
-    fixed = [
-        (error, term) for error, term, value in zip(errors, _TERMS, given, strict=True) if value is not None
-    ]
-    if not fixed:
-        return "undecided", "No experiment within the limits is good enough; try a smaller radius."
-    cause, cures = _TERMS[max(fixed, key=lambda pair: pair[0])[1]]
+    terms = list(zip(errors, _TERMS, given, strict=True))
+    if not _suffices(budget, best := budget.complete(Experiment(None, None, None))):
+        aliasing, truncation, _ = budget.tightest(best)[2]
+        return "undecided", _BEYOND_SENSORS if aliasing > truncation else _BEYOND_DURATION
+    cause, cures = _TERMS[max((t for t in terms if t[2] is not None), key=lambda term: term[0])[1]]
     reason = f"{cause} for order {order}. The condition is only sufficient, so the counts may still be right."
-    for free in (*cures, Experiment._fields):
+    for free in cures:
         cure = budget.complete(
             Experiment(*(None if key in free else value for key, value in given._asdict().items()))
         )
         if _suffices(budget, cure):
             return "undecided", f"{reason} This would suffice: {_spelled(cure)}."
-    return "undecided", reason
+    return "undecided", f"{reason} This would suffice: {_spelled(best)}."
 
 
 def _suffices(budget: Budget, plan: Experiment) -> bool:

@@ -52,7 +52,7 @@ def _where(failures: Failures) -> str:
     if failures.kind == "always":
         return "at every value"
     if failures.kind == "undecided":
-        return "undecided, as the roots could not be isolated in the time allowed"
+        return "undecided, as the roots could not be isolated, or --timeout was reached"
     values = " or ".join(map(_value, failures.values))
     if failures.kind == "at most":
         return f"nowhere, except perhaps at {values} (these angles allow no exact answer)"

@@ -17,7 +17,7 @@ def hankel(moments: Sequence[T], order: int) -> list[list[T]]:
 
 
 def chebyshev_minors(moments: Sequence[acb], top: int) -> list[acb]:
-    """The minors of orders 1 … top, in O(top²) operations, by Chebyshev's recurrence.
+    """The minors of orders 1 … top ≥ 1, in O(top²) operations, by Chebyshev's recurrence.
 
     Row k holds the moments of x^k·π_k, where π_k is the monic orthogonal polynomial; its first entry is the
     pivot. The list stops early, after the first pivot that may be zero.
@@ -36,7 +36,7 @@ def chebyshev_minors(moments: Sequence[acb], top: int) -> list[acb]:
 
 
 def minors(moments: Sequence[acb], orders: Collection[int], safe: int) -> dict[int, acb]:
-    """The minors of these orders. Those above `safe` are found without dividing by a lower one."""
+    """The minors of these orders. Those above `safe` ≥ 1 are found without dividing by a lower one."""
     quick = chebyshev_minors(moments, min(max(orders), safe))
     return {
         m: quick[m - 1] if m <= len(quick) else unknown() if m <= safe else determinant(hankel(moments, m))
