@@ -111,7 +111,7 @@ def closed_form(sources: Sequence[Source], orders: Collection[int], pivoting: bo
     """Balls for the coefficient of s^max(m − N, 0). `pivoting` gets past a zero minor, at more cost."""
 
     def hankel_minors(moments: list[acb], sizes: list[int]) -> dict[int, acb]:
-        safe = max(1, len(chebyshev_minors(moments, max(sizes))) - 1) if pivoting else max(sizes)
+        safe = len(chebyshev_minors(moments, max(sizes))) - 1 if pivoting else max(sizes)
         return minors(moments, sizes, safe)
 
     field, count = in_balls(sources), len(sources)

@@ -130,7 +130,8 @@ def _real_roots(field: ExactField, coefficients: Sequence[Element]) -> tuple[Int
     for bits in _PRECISIONS:
         with precision(bits):
             if shared.degree() == common.degree():  # it is rational, and FLINT separates any cluster
-                roots: list[acb] | None = [root for root, _ in shared.numer().complex_roots()]
+                pairs: Any = shared.complex_roots()  # its stub leaves out the multiplicities
+                roots: list[acb] | None = [root for root, _ in pairs]
             else:
                 terms = [simple.get((k,), field.domain.zero) for k in range(simple.degree() + 1)]
                 roots = _isolated_roots([field.enclose(term) for term in terms])

@@ -36,8 +36,8 @@ def chebyshev_minors(moments: Sequence[acb], top: int) -> list[acb]:
 
 
 def minors(moments: Sequence[acb], orders: Collection[int], safe: int) -> dict[int, acb]:
-    """The minors of these orders. Those above `safe` ≥ 1 are found without dividing by a lower one."""
-    quick = chebyshev_minors(moments, min(max(orders), safe))
+    """The minors of these orders. Those above `safe` are found without dividing by a lower one."""
+    quick = chebyshev_minors(moments, min(max(orders), max(safe, 1)))
     return {
         m: quick[m - 1] if m <= len(quick) else unknown() if m <= safe else determinant(hankel(moments, m))
         for m in orders
