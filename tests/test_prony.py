@@ -12,13 +12,14 @@ import pytest
 from flint import acb, acb_poly, arb
 
 import verifier
-from verifier import InputError
-from verifier.analysis.prony import as_sources, beyond, objection
+from verifier import ComplexInterval, InputError, Interval
+from verifier.analysis.prony import SourceEnclosure, as_sources, beyond, objection
 from verifier.analysis.prony_discs import Atom, Disc, MomentDiscs, solution_bound
-from verifier.analysis.prony_nodes import _root_disc, isolate_nodes
-from verifier.analysis.prony_weights import weigh
+from verifier.analysis.prony_nodes import Guess, _root_disc, isolate_nodes
+from verifier.analysis.prony_weights import _leak, weigh
 from verifier.analysis.rank import least_count
 from verifier.exact.balls import enclose_complex, precision
+from verifier.reports.prony import source_table
 
 THREE = [(0.35, 0.1, 1), (-0.3, 0.45, 0.8), (-0.2, -0.55, 1.2)]
 SHAPES = {
@@ -148,6 +149,50 @@ def test_isolating_discs_never_meet():
     assert all(discs[0].radius + discs[1].radius < 1 for discs in found if discs)
 
 
+def test_isolation_allows_for_the_least_weight():
+    with precision(128):
+        (disc,) = isolate_nodes(MomentDiscs([Disc(acb(1), arb(0.5)), Disc(acb(0), arb(0.1))]), 1, 2)
+        assert 0.2 < disc.radius < 0.21
+
+
+def test_isolation_does_not_trust_the_guess(monkeypatch):
+    guess = Guess([acb(0.25)], [acb_poly([1])])
+    monkeypatch.setattr("verifier.analysis.prony_nodes.guess_nodes", lambda *_: guess)
+    with precision(128):
+        (disc,) = isolate_nodes(MomentDiscs([Disc(acb(1), arb(0)), Disc(acb(0.5), arb(0))]), 1, 2)
+        assert abs(disc.centre - 0.5) < disc.radius < 0.26
+
+
+def test_root_discs_that_meet_isolate_nothing(monkeypatch):
+    monkeypatch.setattr("verifier.analysis.prony_nodes._root_disc", lambda z, _, i: Disc(z[i], arb(0.6)))
+    with precision(128):
+        assert isolate_nodes(MomentDiscs([Disc(acb(m), arb(0)) for m in (2, 0, 0.5, 0)]), 2, 4) is None
+
+
+def test_enclosures_that_meet_are_not_proved(monkeypatch):
+    monkeypatch.setattr("verifier.jobs.prony.as_sources", lambda atoms: as_sources([atoms[0]] * 3))
+    assert verifier.prony(as_floats(THREE, 6), 3, error=1e-9).verdict == "undecided"
+
+
+def test_a_weight_leaks_with_its_largest_size():
+    with precision(128):
+        assert _leak([arb(0.25)], [Disc(acb(1), arb(3))]) == 1
+
+
+def test_the_moments_may_lie_in_a_corner_of_their_boxes():
+    side = Interval(Fraction(0), Fraction("0.02"))
+    (found,) = verifier.prony([-1, ComplexInterval(side, side)], 1).sources
+    assert found.contains(0, 0, found.q.midpoint)
+    assert found.radius < 0.0145
+
+
+def test_the_table_widens_a_disc_whose_centre_it_rounds():
+    third = Fraction(1, 3)
+    (row,) = source_table([SourceEnclosure(third, third, Fraction(1, 10**30), Interval(third, third))]).rows
+    x, y, radius = map(Fraction, row[1:4])
+    assert (x - third) ** 2 + (y - third) ** 2 < radius**2 < 1e-24
+
+
 def test_a_weak_weight_widens_the_disc_of_its_node():
     with precision(128):
         moments = MomentDiscs([Disc(acb(1), arb(0.5)), Disc(acb(0.1), arb(0.01))])
@@ -172,7 +217,7 @@ def test_surplus_moments_allow_for_a_node_on_the_edge_of_its_disc(node, objects)
         moments = MomentDiscs(
             [Disc.around(arb(node) ** n + arb(-0.5) ** n * 1e-9 + acb(0)) for n in range(9)]
         )
-        atoms = [Atom(Disc(acb(0.6), arb(0.1)), Disc(acb(1), arb(0)))]
+        atoms = [Atom(Disc(acb(0.6), arb(0.1)), Disc(acb(0.5), arb(0.5)))]
         atoms.append(Atom(Disc(acb(-0.5), arb(0)), Disc(acb(0), arb(1e-9))))
         assert (objection(moments, atoms) is not None) == objects
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 from scipy.special import jn_zeros, jv
 
 from verifier import Flux
@@ -88,20 +88,41 @@ def test_each_error_can_fill_the_disc_of_a_moment(row):
     assert 0.999 < usage(last_row(*row).moments(), 0, 1) <= 1
 
 
+def test_alternating_errors_escape_no_disc():
+    # They would fill mode L/2, which has no conjugate to share Parseval's sum with.
+    moments = last_row(0, 9, 8, 1e-4, 0.9999e-4 * (-1.0) ** np.arange(8)).moments()
+    assert all(moments.apply(acb_poly([1]), n).smallest < 0 for n in range(1, len(moments)))
+
+
 @pytest.mark.parametrize(
-    ("position", "time", "node", "weight"),
+    ("position", "time", "node", "weight", "order"),
     [
-        (0.7, 9, (0.69, 0.010001), (1, 0)),
-        (0.7, 9, (0.7, 0), (0.99, 0.010001)),
-        (0.001, 1, (0.001, 0), (1, 0)),
+        (0.7, 9, (0.69, 0.010001), (1, 0), 0),
+        (0.7, 9, (0.7, 0), (0.99, 0.010001), 0),
+        (0.001, 1, (0.001, 0), (1, 0), 0),
+        (0.001, 1, (0, 0.001), (1, 0), 1),
+        (0.001, 1, (0.001, 0), (0.5, 0.5), 0),
     ],
-    ids=["node", "weight", "transient"],
+    ids=["node", "weight", "transient", "transient and node", "transient and weight"],
 )
-def test_each_error_can_fill_the_disc_given_an_enclosure(position, time, node, weight):
+def test_each_error_can_fill_the_disc_given_an_enclosure(position, time, node, weight, order):
     row = last_row(position, time, 8)
     row.bounds = Bounds(row.bounds.noise, Fraction("0.9"), Fraction(100))
     atom = Atom(*(Disc(acb(centre), arb(radius)) for centre, radius in (node, weight)))
-    assert 0.999 < usage(row.moments_given([atom]), 0, 1) <= 1
+    assert 0.999 < usage(row.moments_given([atom]), order, position**order) <= 1
+
+
+def test_an_enclosure_that_reaches_the_boundary_changes_no_disc():
+    row = last_row(0.7, 1, 8)
+    atom = Atom(Disc(acb(0.7), arb(0.4)), Disc(acb(1), arb(0)))
+    assert row.moments_given([atom]) == row.moments()
+
+
+def test_the_slowest_aliased_mode_sets_the_transient_of_the_aliasing():
+    row = last_row(0.003, 0.4, 3)
+    row.bounds = Bounds(row.bounds.noise, Fraction("0.9"), Fraction(100))
+    moments = row.moments_given([Atom(Disc(acb(0.003), arb(0)), Disc(acb(1), arb(0)))])
+    assert 0.999 < usage(moments, 1, 0.003) <= 1
 
 
 @pytest.mark.parametrize("time", [1e-4, 0.01, 0.1, 9])
