@@ -169,6 +169,7 @@ def test_a_saved_table_is_summarised_and_plotted(name, tmp_path):
         ("pair.toml --vary q2=1 --isolate-up-to 6", "isolate_up_to"),
         ("pair.toml --vary q2=1 --plot p.bmp", "unknown image format"),
         ("pair.toml --vary q2=1 --output pair.toml", "input file"),
+        ("pair.toml --vary q2=1 --output -", "standard output"),
         ("pair.toml --vary q2=1 --output t.xlsx", "is a CSV file"),
         ("pair.toml --vary q2=1 --output t.png --plot t.png", "also the table"),
         ("pair.toml --vary q2=1 --output none/t.csv", "does not exist"),

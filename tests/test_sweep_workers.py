@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
@@ -65,6 +65,17 @@ def test_workers_that_cannot_start_blame_no_member(tmp_path, monkeypatch):
     with pytest.raises(verifier.UndecidedError, match="workers cannot run"):
         verifier.sweep(RandomDraws(2, 1), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_bytes().count(b"\n") == 1
+
+
+def test_a_lost_scheduler_ends_the_wait_for_a_result(monkeypatch):
+    class Silent(Executor):
+        def submit(self, *arguments):
+            return Future()
+
+    monkeypatch.setattr("verifier.jobs.sweep.scheduling.POLL_SECONDS", 0)
+    pool = Pool(Silent(), 1, WorkerDiedError, iter([True, True, False]).__next__)
+    with pytest.raises(verifier.UndecidedError, match="connection to the scheduler is lost"):
+        next(in_order(pool, die_on_two, map(blank, range(1, 5))))
 
 
 def test_shutdown_stops_a_busy_worker():

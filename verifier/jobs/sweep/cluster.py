@@ -34,4 +34,5 @@ def cluster(address: str) -> Iterator[Pool]:
             raise InputError(
                 "scheduler: the cluster has no workers. Start some with `dask worker`."
             ) from None
-        yield Pool(client.get_executor(pure=False), sum(client.nthreads().values()), distributed.KilledWorker)
+        executor, threads = client.get_executor(pure=False), sum(client.nthreads().values())
+        yield Pool(executor, threads, distributed.KilledWorker, lambda: client.status == "running")

@@ -2,10 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, Future, wait
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager, suppress
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from verifier.base.errors import UndecidedError
 from verifier.base.version import VERSION
@@ -14,16 +14,22 @@ from verifier.jobs.sweep.member import failed
 
 # How far each worker may run ahead of a slow member.
 WINDOW_PER_WORKER = 64
+POLL_SECONDS = 0.5
 
+_T = TypeVar("_T")
 Work = Callable[[SweepRow], SweepRow]
 
 
 class Pool(NamedTuple):
-    """An executor, the number of calls that it runs at once, and what it raises when a worker dies."""
+    """An executor, the number of calls that it runs at once, and what it raises when a worker dies.
+
+    Dask can leave a future pending for ever when its scheduler goes, so a wait also watches `connected`.
+    """
 
     executor: Executor
     workers: int
     death: type[Exception]
+    connected: Callable[[], bool] = lambda: True
 
 
 def in_order(pool: Pool, work: Work, rows: Iterator[SweepRow]) -> Generator[SweepRow, None, None]:
@@ -49,20 +55,29 @@ def _first(pool: Pool, work: Work, window: deque[tuple[SweepRow, Future[SweepRow
     """A worker can die through no fault of its member, which therefore gets a second run, alone."""
     row, future = window[0]
     try:
-        return future.result()
+        return _finished(pool, future).result()
     except pool.death:
-        wait([other for _, other in window])
+        for _, other in window:
+            _finished(pool, other)
     try:
-        return pool.executor.submit(work, row).result()
+        return _finished(pool, pool.executor.submit(work, row)).result()
     except pool.death:
         check_workers(pool)
         return failed(row, "the worker process died each time that it ran this member")
 
 
+def _finished(pool: Pool, future: Future[_T]) -> Future[_T]:
+    while pool.connected():
+        with suppress(TimeoutError):
+            future.exception(POLL_SECONDS)
+            return future
+    raise ConnectionError("the connection to the scheduler is lost")
+
+
 def check_workers(pool: Pool) -> None:
     """Make sure that a worker starts and has this release, so that no member is blamed if it does not."""
     with _executor_failures():
-        theirs = pool.executor.submit(_version).result()
+        theirs = _finished(pool, pool.executor.submit(_version)).result()
     if theirs != VERSION:
         raise UndecidedError(f"the workers have release {theirs} of this package. Install {VERSION} on them.")
 
@@ -78,7 +93,8 @@ def _executor_failures() -> Iterator[None]:
     except UndecidedError:
         raise
     except Exception as error:
+        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
         raise UndecidedError(
-            f"the workers cannot run ({type(error).__name__}: {error}). Check that they are up and have "
-            "this package. The rows so far are kept, and the same command resumes the sweep."
+            f"the workers cannot run ({cause}). Check that they are up and have this package. "
+            "The rows so far are kept, and the same command resumes the sweep."
         ) from error

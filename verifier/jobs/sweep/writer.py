@@ -22,6 +22,10 @@ _OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".tsv", ".json", ".toml", ".png", ".s
 
 def check_table_path(path: PathLike) -> None:
     """Refuse, before any long work, a path that cannot take a table."""
+    if file_name(path) == "-":
+        raise InputError(
+            "a table is read back to resume it, so it cannot go to standard output. Give a file."
+        )
     check_writable(file_name(path))
     if Path(path).suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"{path}: the table is a CSV file. End the name with .csv.")
