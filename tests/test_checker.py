@@ -14,6 +14,7 @@ from types import SimpleNamespace
 import mpmath
 import pytest
 
+import verifier
 from verifier.checker import MalformedCertificate, arithmetic, check_certificate, facts
 
 ROOT = Path(__file__).parent.parent
@@ -134,8 +135,8 @@ def test_an_isolation_radius_past_the_pole_is_never_confirmed():
 
 
 @pytest.mark.parametrize("name", ["dipole", "lifting-fails", "triangle"])
-def test_optional_fields_may_be_missing_and_unknown_ones_are_ignored(name):
-    document = example(name) | {"unproved": {"winding": [7]}, "note": None}
+def test_optional_fields_may_be_missing_and_hints_are_ignored(name):
+    document = example(name) | {"unproved": {"winding": [7]}, "hints": {"precision": 1}}
     del document["max_order"]
     for order in document["orders"]:
         del order["vanishing_order"]
@@ -194,6 +195,40 @@ def test_exact_zeros_are_proved_and_near_misses_are_not(sources, m, tau):
     assert statuses(bare(nudged + sources[1:], top, claims)) == ["false"]
 
 
+CENTRE = {"x": "0", "y": "0", "q": "1"}
+WEAK = [{"x": "0.5", "y": "0", "q": "1"}, {"x": "0", "y": "0.3", "q": "1e-600"}]
+
+
+@pytest.mark.parametrize(
+    ("sources", "options", "verdict"),
+    [
+        (polar("0.5", range(12, 372, 72), [1] * 5), {}, "refuted"),
+        ([*polar("0.5", [0, 120, 240], [1] * 3), CENTRE], {"radius": "0.1"}, "refuted"),
+        (polar("0.5", [0, 120, "240.000000001"], [1] * 3), {}, "proved"),
+        ([*polar("0.5", [1, -1], [1, -1], "phi"), CENTRE], {}, "proved"),
+        (polar("0.5", ["1e900", "1e-900"], [1, 2], "phi"), {"radius": "0.1"}, "proved"),
+        ([CENTRE], {"radius": "5.783"}, "refuted"),
+        (example("stray-zero")["sources"], {"radius": "0.09627"}, "proved"),
+        (example("stray-zero")["sources"], {"radius": "0.0963"}, "refuted"),
+        (WEAK, {"timeout": 1e-9}, "undecided"),
+    ],
+)
+def test_fresh_certificates_are_confirmed(sources, options, verdict):
+    certificate = verifier.certify(verifier.Configuration.from_dict({"source": sources}), **options)
+    assert (certificate.verdict, verifier.check(certificate).verdict) == (verdict, "proved")
+
+
+def test_a_tiny_contour_needs_no_model_of_a_larger_circle(monkeypatch):
+    certificate = verifier.certify(verifier.Configuration.from_dict({"source": WEAK}), max_order=3)
+
+    def build(sources, radius, *others, build=facts.build):
+        assert radius == certificate.radius < Fraction("1e-500")
+        return build(sources, radius, *others)
+
+    monkeypatch.setattr(facts, "build", build)
+    assert set(statuses(certificate.to_dict())) == {"confirmed"}
+
+
 def source(**fields):
     return {"sources": [{"q": "1"} | fields]}
 
@@ -228,6 +263,12 @@ MALFORMED = [
     ],
     *[({"radius": bad}, "^radius") for bad in [None, "0", "-1", "6", "5.78318596294678452118", 0.1]],
     ({"isolation_radius": "0"}, "isolation_radius"),
+    ({"isolation radius": "5"}, "not 'isolation radius'"),
+    ({"format": 2, "new": 1}, "only format 1"),
+    (first_order(Winding=7), "not 'Winding'"),
+    ({"\u0435stimate": 7}, r"not '\\u0435stimate'"),
+    (first_order(margin={"lower": "0", "upper": "1", "exact": "7"}), "not 'exact'"),
+    (source(x="0", y="0", z="0.5"), "not 'z'"),
     ({"estimate": True}, "estimate"),
     ({"paper_estimate": 10**5000}, "paper_estimate"),
     ({"max_order": 9}, "orders"),

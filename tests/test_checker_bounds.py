@@ -5,12 +5,14 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import arb
 
 from verifier.checker import check_certificate
-from verifier.checker.arithmetic import Clock, intervals, times
+from verifier.checker.arithmetic import Clock, enclose, fixed, intervals, times
 from verifier.checker.certificate import parse
 from verifier.checker.circle import count_zeros, minimum_exceeds
 from verifier.checker.models import Model, build, scale
+from verifier.exact.balls import ball, precision
 
 mp = mpmath.mp.clone()
 mp.dps = 120
@@ -70,6 +72,19 @@ def test_models_are_true_and_tight(sources, radius):
             for model in (whole, whole.trimmed(30)):
                 value = mp.polyval([mp.mpc(*term) for term in reversed(model.coefficients)], z)
                 assert abs(truth * mp.ldexp(1, -model.exponent) - value) <= model.error
+
+
+@pytest.mark.parametrize("bits", [72, 380, 420, 3000])  # mpmath changes its algorithm at 400
+@pytest.mark.parametrize("angle", ["0", "1e-900", "-1/3", "355/113", "-11/7", "1e900"])
+def test_the_functions_trusted_in_mpmath_agree_with_arb(angle, bits):
+    value = Fraction(angle)
+    iv = intervals(bits + 64 + int(value).bit_length())
+    x = enclose(iv, value)
+    with precision(2 * iv.prec):
+        y = ball(value)
+        pairs = [(+iv.pi, arb.pi()), (iv.cos(x), y.cos()), (iv.sin(x), y.sin())]
+        for interval, truth in [*pairs, (iv.sqrt(2 + iv.sin(x)) ** -7, (2 + y.sin()).sqrt() ** -7)]:
+            assert abs(truth * 2**bits - fixed(interval, bits)) < 2
 
 
 def test_the_constants_in_the_bounds():

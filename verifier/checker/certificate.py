@@ -12,6 +12,8 @@ MAX_SOURCES, MAX_ORDER, MAX_DIGITS = 200, 256, 1000
 SOURCE_EXPONENT, RADIUS_EXPONENT, MARGIN_EXPONENT = 1000, 10_000, 10_000_000
 INSIDE_POLE, OUTSIDE_POLE = Fraction("5.78"), Fraction("5.79")
 
+_UNREAD = "reason unproved versions hints"
+_OPTIONAL = f"max_order isolation_radius paper_estimate estimate {_UNREAD}"
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eE]([+-]?[0-9]{1,12})|/(0*[1-9][0-9]*))?")
 
 
@@ -60,10 +62,10 @@ class Certificate(NamedTuple):
 
 def parse(document: object) -> Certificate:
     """The claims of a document whose configuration is valid and whose orders are 1 … max_order."""
-    top = _table(document, "the document", "format")
-    if type(top["format"]) is not int or top["format"] != 1:
+    version = document.get("format", 1) if isinstance(document, dict) else 1
+    if type(version) is not int or version != 1:
         raise MalformedCertificate("format: only format 1 is known. Upgrade the checker, or certify again.")
-    _table(top, "the document", "verdict", "sources", "radius", "orders")
+    top = _table(document, "the document", "format verdict sources radius orders", _OPTIONAL)
     _require(top["verdict"] in ("proved", "refuted", "undecided"), "verdict", "proved, refuted or undecided")
     sources = _sources(top["sources"])
     orders = _orders(top["orders"], _integer(top.get("max_order"), "max_order"))
@@ -99,10 +101,14 @@ def _require(condition: object, field: str, expected: str) -> None:
         raise MalformedCertificate(f"{field}: expected {expected}. Correct it, or certify again.")
 
 
-def _table(value: Any, field: str, *keys: str) -> dict[str, Any]:
+def _table(value: Any, field: str, required: str, optional: str = "") -> dict[str, Any]:
+    """Other keys are refused: a reader could take one, such as "Winding", for a claim that was checked."""
     _require(isinstance(value, dict), field, "a JSON object")
-    for key in keys:
+    for key in required.split():
         _require(key in value, field, f'the key "{key}"')
+    known = f"{required} {optional}".split()
+    for key in value:
+        _require(key in known, field, f"a key among {', '.join(known)}, not {key!a:.40}")
     return dict(value)
 
 
@@ -144,7 +150,7 @@ def _sources(items: Any) -> list[Source]:
 def _source(item: object, field: str) -> Source:
     """The normal form has 0 ≤ turn < 1/4. It is unique, because the only roots of unity in Q(i) are the
     powers of i, and exp(iφ) is transcendental for rational φ ≠ 0."""
-    table = _table(item, field, "q")
+    table = _table(item, field, "q", "x y rho phi phi_deg")
     keys = [key for key in ("x", "y", "rho", "phi", "phi_deg") if key in table]
     kinds = (["x", "y"], ["rho", "phi"], ["rho", "phi_deg"])
     _require(keys in kinds, field, "x and y, or rho and phi, or rho and phi_deg")
@@ -168,11 +174,11 @@ def _orders(items: Any, max_order: int | None) -> list[Order]:
 
 
 def _order(item: object, m: int, field: str) -> Order:
-    table = _table(item, field, "m")
+    table = _table(item, field, "m", "winding margin vanishing_order hints")
     _require(_integer(table["m"], f"{field}.m") == m, f"{field}.m", f"{m}, as orders count up from 1")
     margin, tau = table.get("margin"), table.get("vanishing_order")
     if margin is not None:
-        ends = _table(margin, f"{field}.margin", "lower", "upper")
+        ends = _table(margin, f"{field}.margin", "lower upper")
         margin = tuple(
             _scientific(ends[end], f"{field}.margin.{end}", MARGIN_EXPONENT) for end in ("lower", "upper")
         )

@@ -28,7 +28,8 @@ class Finding:
 
 def settle(certificate: Certificate, clock: Clock) -> list[Finding]:
     """Test every open claim, refine the facts, and repeat until none is open or the budget is spent."""
-    facts = Facts(certificate.sources, clock)
+    radii = [radius for radius in (certificate.radius, certificate.isolation_radius) if radius]
+    facts = Facts(certificate.sources, radii, clock)
     tests = dict(_Claims(certificate, facts).tests())
     found: dict[str, Finding] = {}
     cause = f"Still open at the limit of {MAX_BITS:,} bits. It may rest on an exact equality."

@@ -22,8 +22,9 @@ _SMALL_CIRCLE = Fraction(1, 100)  # any circle gives Taylor coefficients, and a 
 class Facts:
     """Every answer other than None is proved. Any method may raise OutOfTime."""
 
-    def __init__(self, sources: list[Source], clock: Clock) -> None:
+    def __init__(self, sources: list[Source], radii: list[Fraction], clock: Clock) -> None:
         self._sources, self._clock, self._bits = sources, clock, 48
+        self._least = min([_SMALL_CIRCLE, *radii])  # the claims on these `radii` need their models anyway
         self._wanted: dict[Fraction, int] = {}
         self._models: dict[Fraction, list[Model]] = {}
         self._counts: dict[tuple[Fraction, int], int] = {}
@@ -84,7 +85,7 @@ class Facts:
         if self.identically_zero(m):
             return math.inf, math.inf
         low, high = self.generic_order(m), math.inf
-        model = self._model(_SMALL_CIRCLE, m) or Model([], 0, 0)
+        model = self._model(self._least, m) or Model([], 0, 0)
         for k, (re, im) in enumerate(model.coefficients):
             if (size := max(abs(re), abs(im))) > model.error:
                 high = k
@@ -92,7 +93,7 @@ class Facts:
                     low = max(low, self._proved_zero_terms(m, k))
                 break
         if low < high:
-            self._want(_SMALL_CIRCLE, m)
+            self._want(self._least, m)
         return low, high
 
     @cached_property
