@@ -353,3 +353,17 @@ def test_a_check_loads_no_proof_code():
     assert not {"flint", "numpy", "scipy", "sympy"} & set(loaded)
     # The package's own __init__ loads the exception and result classes in verifier.base.
     assert {name.split(".")[1] for name in loaded if name.startswith("verifier.")} <= {"base", "checker"}
+
+
+def test_an_excess_vanishing_order_refutes_the_pattern_without_a_count(monkeypatch):
+    monkeypatch.setattr(facts, "count_zeros", lambda *_: None)
+    document = bare(example("lifting-fails")["sources"], 3, {3: {"vanishing_order": 2}}, verdict="refuted")
+    assert statuses(document) == ["confirmed", "confirmed"]
+    assert_only_false(document | {"verdict": "proved"}, "verdict")
+
+
+@pytest.mark.parametrize("verdict", ["refuted", "undecided"])
+def test_the_report_names_the_verdict_that_it_confirms(verdict):
+    report = str(verifier.check(example("dipole") | {"verdict": verdict}))
+    assert report.startswith("CONFIRMED")
+    assert f"verdict = {verdict}" in report

@@ -85,13 +85,12 @@ class _Claims:
             m, expected = order.m, self.facts.generic_order(order.m)
             if self.facts.identically_zero(m):
                 return refuted, _null(m)
-            if self.said.radius is None:
+            count = None if self.said.radius is None else self.facts.count(self.radius, m)
+            if count is None:
                 low, high = self._order_bounds(order)
                 if low > expected:
                     return refuted, f"τ_{m} exceeds {expected}, so the pattern fails on every contour."
-                complete &= high == expected
-            elif (count := self.facts.count(self.radius, m)) is None:
-                complete = False
+                complete &= self.said.radius is None and high == expected
             elif count != expected:
                 return refuted, f"Δ_{m} has winding number {count}, and the pattern needs {expected}."
         counted = "vanishing order" if self.said.radius is None else "winding number"

@@ -16,4 +16,6 @@ def describe(result: CertificateCheck) -> Report:
     confirmed = sum(finding.status == "confirmed" for finding in result.findings)
     tally = f"{confirmed} of the certificate's {plural(len(result.findings), 'claim')}"
     word = {"proved": "confirmed", "refuted": "false", "undecided": "undecided"}[result.verdict]
-    return Report(word, f"Separate code re-proved {tally} from its sources alone.", lists)
+    stated = next((f.claim for f in result.findings if f.claim.startswith("verdict")), "verdict = undecided")
+    scope = f"The certificate itself says: {stated}. Its prose and its unproved values are not checked."
+    return Report(word, f"Separate code re-proved {tally} from its sources alone.", [*lists, scope])
