@@ -1,5 +1,7 @@
 """The `verifier` command: its subcommands, and the exit code of each kind of failure."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -43,23 +45,25 @@ def _root(
     """
 
 
-def _application() -> typer.Typer:
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    """Typer prepares every command that it is given, so it gets only the one asked for, if there is one."""
     app = typer.Typer(
         add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback()(_root)
-    for name in _COMMANDS:
+    for name in [name for name in arguments[:1] if name in _COMMANDS] or _COMMANDS:
         app.command(name)(getattr(import_module(f"{__name__}.commands.{name}"), name))
     return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
+    atexit.register(gc.freeze)  # spares the interpreter a last, slow sweep of every imported module
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        _application()(args=arguments, prog_name="verifier")
+        _application(sys.argv[1:] if arguments is None else arguments)(args=arguments, prog_name="verifier")
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
     except KeyboardInterrupt:

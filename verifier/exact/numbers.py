@@ -108,14 +108,13 @@ def log10(value: Fraction) -> float:
 
 def _unit(value: Fraction, digits: int) -> Fraction:
     """The place value of significant digit number `digits`."""
-    if value == 0:
+    top, bottom = abs(value.numerator), value.denominator
+    if top == 0:
         return Fraction(1)
-    leading = Fraction(10) ** math.floor(log10(abs(value)))
-    if leading > abs(value):
-        leading /= 10
-    elif 10 * leading <= abs(value):
-        leading *= 10
-    return leading / Fraction(10) ** (digits - 1)
+    guess = math.floor(math.log10(top) - math.log10(bottom))  # of the exponent, and within one of it
+    lead = top // (bottom * 10**guess) if guess >= 0 else top * 10**-guess // bottom
+    place = guess + (lead >= 10) - (lead == 0) - digits + 1
+    return Fraction(10**place) if place >= 0 else Fraction(1, 10**-place)
 
 
 def round_down(value: Fraction, digits: int) -> Fraction:
@@ -126,7 +125,8 @@ def round_down(value: Fraction, digits: int) -> Fraction:
 
 def round_up(value: Fraction, digits: int) -> Fraction:
     """The smallest decimal of so many significant digits that is at least `value`."""
-    return -round_down(-value, digits)
+    unit = _unit(value, digits)
+    return -(-value // unit) * unit
 
 
 def round_nearest(value: Fraction, digits: int) -> Fraction:

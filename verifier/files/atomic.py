@@ -1,7 +1,6 @@
 """Output files are written whole or not at all."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,7 +30,7 @@ def whole_file(path: PathLike) -> Iterator[BinaryIO]:
     """A stream whose content replaces `path` only if the block ends without an exception."""
     check_writable(path)
     target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    draft = target.with_name(f".{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as stream:
             yield stream
