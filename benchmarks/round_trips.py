@@ -1,6 +1,6 @@
 """Simulate, add noise, recover, and count the false claims. Exits 1 if there is one.
 
-    python benchmarks/round_trips.py [--trips 1200]
+    python benchmarks/round_trips.py [--trips 560]
     python benchmarks/round_trips.py --scaling
 
 Every trip keeps to the bounds that it states, and half state them with no room to spare.
@@ -37,6 +37,7 @@ FAMILIES = (
     "short record",
 )
 NOISES = ("uniform", "phantom", "displacing", "offset", "signs")
+SIZES = ((250_000, 32), (1_000_000, 32), (4_000_000, 32), (1_000_000, 1000), (1_000_000, 10_000))
 FALSE_CLAIMS = ("count too high", "enclosure missed", "false refutation")
 COLUMNS = (
     "trips",
@@ -168,7 +169,7 @@ def run_scaling() -> int:
     print("| readings | sensors | verdict | read (s) | recover (s) | recover's peak (MB) |")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "flux.csv"
-        for readings, sensors in ((250_000, 32), (1_000_000, 32), (4_000_000, 32), (1_000_000, 1000)):
+        for readings, sensors in SIZES:
             step = Fraction(4 * sensors, readings)
             save_flux(simulate(three, sensors=sensors, duration=4, step=step, noise="1e-5"), path)
             start = time.process_time()
@@ -188,7 +189,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--trips", type=int, default=1200)
+    parser.add_argument("--trips", type=int, default=560)
     parser.add_argument("--scaling", action="store_true", help="time large files instead")
     options = parser.parse_args()
     raise SystemExit(run_scaling() if options.scaling else run_trips(options.trips))

@@ -6,7 +6,7 @@ from verifier.cli.common import JsonOption, TimeoutOption, finish, progress
 
 
 def proofs(as_json: JsonOption = False, timeout: TimeoutOption = DEFAULT_TIMEOUT) -> None:
-    """Run the exact checks of the paper's statements, repairs and counterexamples."""
+    """Check the paper's statements and their repairs symbolically."""
     with progress("Checking") as advance:
         result = verifier.proofs(timeout=timeout, progress=advance)
     finish(result, as_json)

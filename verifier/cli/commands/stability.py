@@ -24,7 +24,7 @@ def stability(
     as_json: JsonOption = False,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
-    """Find the noise that the counts tolerate, and the experiment that it takes.
+    """Find the noise tolerance, and an experiment that suffices.
 
     Any of L, T and E that you leave out is chosen to suffice. Without a radius, here or in the file,
     it seeks the one that allows the most noise.
