@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from flint import acb, acb_mat, arb, fmpz
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from reference import delta, det, from_ball, hankel, inside, moment, mp, real
 from strategies import triples
@@ -19,7 +19,7 @@ from verifier.exact.balls import ball, precision
 from verifier.series import family as family_module
 from verifier.series.family import Family
 from verifier.series.hankel import chebyshev_minors, minors
-from verifier.series.majorant import REACH, entry_bounds, majorants
+from verifier.series.majorant import REACH, entry_bounds, majorants, mode_profiles
 from verifier.series.matrices import determinant, gram_minors
 from verifier.series.models import Model, f0_model, interpolate, interpolation_error, rounded
 from verifier.series.moments import MomentCircle, bessel_terms, roots_of_unity
@@ -78,6 +78,14 @@ def test_the_tail_of_the_numerator_is_counted_on_its_own(monkeypatch):
         assert sum(circle._rows[0], acb(0)).overlaps(acb(str(f0(3))))
 
 
+def test_the_profiles_behind_the_majorant_count_their_tails(monkeypatch):
+    monkeypatch.setattr("verifier.series.majorant.bessel_terms", lambda *a: [r[:3] for r in bessel_terms(*a)])
+    rows = mode_profiles(nodes(Configuration([(0.5, 0, 1)]).sources), 3, arb(1))
+    for n, (value,) in enumerate(rows):
+        assert value.overlaps(arb(str(mp.besselj(n, 0.5) / mp.besselj(n, 1))))
+        assert value.rad() < 0.1
+
+
 @given(triples(3), st.sampled_from([Fraction(1, 100), 1, REACH]), st.integers(0, 7))
 def test_majorants_are_true(sources, reach, eighth):
     assume(any(x or y for x, y, _ in sources))
@@ -116,6 +124,7 @@ def test_the_border_term_of_the_majorant_is_needed():
     assert corner < 1.001
 
 
+@example([(0.5, 0, 1000), (0, 0.6, 1000), (-0.7, 0, 1000)], 4, 1)
 @given(triples(3), st.integers(1, 4), st.sampled_from([1, -1, 1j]))
 def test_bounds_on_entries_and_cofactors_are_true(sources, m, direction):
     sources, s = Configuration(sources).sources, mp.mpc(REACH * direction)
@@ -206,6 +215,10 @@ def test_least_ratio_gives_up_the_slack_that_it_prunes_with():
     """|2^26 + (3 + 4i)z|² varies by less than the tolerance, so its minimum is never visited."""
     low, high = least_ratio(model([(2**26, 0), (3, 4)]), model([(1, 0)]), Fraction(1))
     assert low <= (2**26 - 5) ** 2 < high
+
+
+def test_a_margin_holds_a_minimum_that_the_search_never_visits():
+    assert 2**26 - 3 in margin(0, model([(2**26, 0), (0, 3)]), model([(1, 0)]), arb(1))
 
 
 @pytest.mark.parametrize(("top_error", "bottom_error"), [(50, 0), (0, 50)])

@@ -5,11 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
 from verifier import InputError, Interval
-from verifier.exact.balls import ball, enclose, precision
+from verifier.exact.balls import ball, enclose, lower, precision, upper
 from verifier.exact.numbers import brief, exact, positive, round_down, round_nearest, round_up, text, whole
 
 decimals = st.builds(
@@ -133,3 +134,17 @@ def test_a_ball_of_any_size_is_enclosed_tightly(exponent, sign):
         enclosure = enclose(ball(value), 6)
     assert value in enclosure
     assert enclosure.width == Fraction(10) ** (exponent - 6)
+
+
+def test_the_ends_of_a_ball_include_its_radius():
+    wide = arb(1, 0.25)
+    assert 0.7499 < lower(wide) <= 0.75
+    assert 1.25 <= upper(wide) < 1.2501
+
+
+@pytest.mark.parametrize("power", [-400, -23, -1, 0, 15, 22, 400])
+def test_rounding_finds_the_decade_just_beside_a_power_of_ten(power):
+    scale, nudge = Fraction(10) ** power, Fraction(1, 10**30)
+    assert round_down(scale * (1 - nudge), 3) == scale * Fraction("0.999")
+    assert round_up(scale * (1 + nudge), 3) == scale * Fraction("1.01")
+    assert round_down(scale, 3) == round_up(scale, 3) == scale

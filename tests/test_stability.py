@@ -1,8 +1,9 @@
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, fmpz
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from reference import from_ball, hankel, moment, mp
@@ -12,11 +13,13 @@ from support import CASES, EXAMPLES, expected, run
 
 import verifier
 from verifier import Configuration, stability
+from verifier.analysis import tolerance
 from verifier.analysis.experiment import Budget, Experiment, noise_gain, paper_noise_bound
 from verifier.analysis.tolerance import _allowance, _spectral_norm, least_on_circle
 from verifier.approx.count import approx_moments
 from verifier.series import matrix_models
 from verifier.series.matrix_models import MatrixModel, adjugate_model, hankel_model
+from verifier.series.models import Model
 
 FIVE = verifier.load(EXAMPLES / "five.toml")
 CIRCLE = np.exp(2j * np.pi * np.arange(2048) / 2048)
@@ -127,6 +130,21 @@ def test_a_matrix_model_counts_the_terms_that_it_drops():
     assert MatrixModel.of([[acb(1), acb(2**-30)]], arb(0)).near(acb(1), arb(0))[1] >= 2**-30
 
 
+@pytest.mark.parametrize(("scalar_error", "matrix_error"), [(0, 0), (25, 0), (0, 1)])
+def test_both_tolerances_hold_for_the_worst_functions_that_fit_the_models(
+    scalar_error, matrix_error, monkeypatch
+):
+    """The determinant or F_0 is 200 ± 2·scalar_error, and the 1 × 1 matrix is 4 ± matrix_error."""
+    scalar = Model([fmpz(100)], [fmpz(0)], fmpz(scalar_error), arb(2), 0)
+    matrix = MatrixModel.of([[acb(4)]], arb(matrix_error))
+    for name, value in (("f0_model", scalar), ("hankel_model", matrix), ("adjugate_model", matrix)):
+        monkeypatch.setattr(tolerance, name, lambda *_, value=value: value)
+    contour = SimpleNamespace(models={1: scalar}, family=FIVE, radius=Fraction(1))
+    worst = (200 - 2 * scalar_error) / (4 + matrix_error)
+    assert 0.99 < 2 * np.pi * tolerance.sharp_tolerance(contour, 1) / worst <= 1
+    assert 1 - 1e-12 <= 2 * np.pi * float(tolerance._largest_norm(contour, 1)) * worst < 1.01
+
+
 def bounds(sources, radius, order, *experiment):
     errors = Budget(Configuration(sources).sources, Fraction(radius), [Fraction(1)] * order).errors
     return [float(error) for error in errors(Experiment(*experiment))[-1]]
@@ -151,6 +169,12 @@ def left_out(rho, mode, radius, duration):
 def test_truncation_is_bounded_truly_and_tightly(rho, sensors, most, radius, duration):
     truth = sum(left_out(rho, abs(k) * sensors, radius, duration) for k in range(-8, 9)) / (2 * np.pi)
     assert 1 <= bounds([(rho, 0, 1)], radius, 1, sensors, Fraction(duration), None)[1] / truth < most
+
+
+def test_a_record_of_no_length_leaves_out_the_aliased_modes_too():
+    sources = Configuration([(0.9, 0, 1)]).sources
+    truth = abs(sum(moment(sources, n, mp.mpf(-0.125)) for n in range(-99, 100)))
+    assert 1 <= bounds(sources, 0.125, 1, 1, Fraction(0), None)[1] / truth < 3
 
 
 def test_the_noise_bounds_are_attained_and_ordered():
