@@ -217,8 +217,12 @@ def test_least_ratio_gives_up_the_slack_that_it_prunes_with():
     assert low <= (2**26 - 5) ** 2 < high
 
 
-def test_a_margin_holds_a_minimum_that_the_search_never_visits():
-    assert 2**26 - 3 in margin(0, model([(2**26, 0), (0, 3)]), model([(1, 0)]), arb(1))
+def test_a_margin_spans_both_bounds_of_the_search(monkeypatch):
+    monkeypatch.setattr(
+        "verifier.analysis.contour.least_ratio", lambda *_: (Fraction(99**2), Fraction(100**2))
+    )
+    found = margin(0, model([(100, 0)]), model([(1, 0)]), arb(1))
+    assert 98.9 < found.lower <= 99 < 100 <= found.upper < 100.1
 
 
 @pytest.mark.parametrize(("top_error", "bottom_error"), [(50, 0), (0, 50)])

@@ -1,0 +1,38 @@
+"""The manual's links lead somewhere, and the README shows what the product prints."""
+
+import re
+
+import pytest
+from support import EXAMPLES, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def readme_block(language):
+    return re.search(f"```{language}\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)[1]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for name, anchor in re.findall(
+        r"\]\(([\w./-]*\.[a-z]+|LICENSE|)(?:#([\w-]+))?\)", page.read_text("utf-8")
+    ):
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_the_readme_quotes_the_report():
+    printed = run("certify", EXAMPLES / "five.toml").out.splitlines()
+    assert set(readme_block("text").splitlines()) - set(printed) == {"…"}
+
+
+def test_the_readme_example_runs():
+    names = {}
+    exec(readme_block("python"), names)
+    assert len(names["pair"].sources) == 2
