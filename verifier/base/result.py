@@ -3,7 +3,7 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 Verdict = Literal["proved", "refuted", "undecided"]
 
@@ -50,3 +50,16 @@ class Result(ABC):
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
+
+
+class Judgement(Result):
+    """A result whose `verdict`, a field or a property, sets the exit code."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def verdict(self) -> Verdict: ...
+
+    @property
+    def exit_code(self) -> int:
+        return EXIT_CODES[self.verdict]

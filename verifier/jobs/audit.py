@@ -15,7 +15,7 @@ from verifier.analysis.vanishing import Order, Vanishing, departs, vanishing_ord
 from verifier.analysis.variation import Failures, failures
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import ContradictionError, UndecidedError
-from verifier.base.result import EXIT_CODES, Result, Verdict, all_of
+from verifier.base.result import Judgement, Verdict, all_of
 from verifier.base.words import listed
 from verifier.exact.balls import enclose_complex, job
 from verifier.exact.configuration import MAX_ORDER, Configuration, with_options
@@ -58,7 +58,7 @@ class AuditOrder:
 
 
 @dataclass(frozen=True)
-class Audit(Result):
+class Audit(Judgement):
     """Whether τ_m = m − N above N (`lifting`), and Δ_m(0) ≠ 0 below N (`leading_minors`).
 
     `theorem` covers lifting at every order; without one, only the orders listed were checked.
@@ -83,10 +83,6 @@ class Audit(Result):
     @property
     def all_orders(self) -> bool:
         return self.theorem is not None
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         failing = [

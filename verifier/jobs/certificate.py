@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from verifier.analysis.isolation import StrayZero
 from verifier.analysis.vanishing import Order
-from verifier.base.result import EXIT_CODES, Result, Verdict
+from verifier.base.result import Judgement, Verdict
 from verifier.exact.interval import Interval
 from verifier.exact.numbers import optional_text, text
 from verifier.exact.source import Source
@@ -34,7 +34,7 @@ class OrderCount:
 
 
 @dataclass(frozen=True)
-class Certificate(Result):
+class Certificate(Judgement):
     """Whether the counts on |s| = radius are 0 up to m = N and m − N beyond, with the evidence.
 
     `paper_estimate` is min{m : count > 0} − 1, and `estimate` is max{m : τ_m = 0}.
@@ -57,10 +57,6 @@ class Certificate(Result):
     @property
     def windings(self) -> tuple[int | None, ...]:
         return tuple(order.winding for order in self.orders)
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         stray = self.stray_zero

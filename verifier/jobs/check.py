@@ -5,14 +5,14 @@ from typing import Any, ClassVar
 
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
 from verifier.base.errors import InputError
-from verifier.base.result import EXIT_CODES, Result, Verdict, all_of
+from verifier.base.result import Judgement, Result, Verdict, all_of
 from verifier.checker import Finding, MalformedCertificate, check_certificate
 
 _VERDICTS: dict[str, Verdict] = {"confirmed": "proved", "false": "refuted", "undecided": "undecided"}
 
 
 @dataclass(frozen=True)
-class CertificateCheck(Result):
+class CertificateCheck(Judgement):
     """Proved if every claim of the certificate is confirmed, and refuted if one is false."""
 
     command: ClassVar[str] = "check"
@@ -23,10 +23,6 @@ class CertificateCheck(Result):
     def verdict(self) -> Verdict:
         verdicts = [_VERDICTS[finding.status] for finding in self.findings]
         return all_of(*verdicts) if verdicts else "undecided"
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "claims": [asdict(finding) for finding in self.findings]}

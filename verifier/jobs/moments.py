@@ -9,7 +9,7 @@ from flint import acb, arb
 
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import UndecidedError
-from verifier.base.result import EXIT_CODES, Result, Verdict
+from verifier.base.result import Judgement, Verdict
 from verifier.exact.balls import ball, enclose_complex, job, precision
 from verifier.exact.complex_numbers import ComplexNumber, exact_complex
 from verifier.exact.configuration import MAX_ORDER, Configuration, with_options
@@ -26,7 +26,7 @@ _EXTREME_BITS = 1 << 18
 
 
 @dataclass(frozen=True)
-class Moments(Result):
+class Moments(Judgement):
     """`moments[n]` contains M_n(at), or is None if it could not be enclosed.
 
     When the verdict is "proved", each side of it is at most 10^−digits·|M_n| long.
@@ -39,10 +39,6 @@ class Moments(Result):
     at: tuple[Fraction, Fraction]
     digits: int
     moments: tuple[ComplexInterval | None, ...]
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -16,7 +16,7 @@ from verifier.analysis.prony_nodes import guess_nodes, lagrange_basis
 from verifier.analysis.rank import least_count
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError, UndecidedError, quote
-from verifier.base.result import EXIT_CODES, Result, Verdict
+from verifier.base.result import Judgement, Verdict
 from verifier.base.words import plural
 from verifier.exact.balls import ball, job, lower, precision, upper
 from verifier.exact.configuration import MAX_SOURCES
@@ -37,7 +37,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class PronyFit(Result):
+class PronyFit(Judgement):
     """Proved: any `count` sources that have the moments lie one in each of `sources`, which are disjoint.
 
     Refuted: no `count` or fewer sources in the disk have them. `sources` is empty unless the verdict is
@@ -51,10 +51,6 @@ class PronyFit(Result):
     count: int
     sources: tuple[SourceEnclosure, ...] = ()
     estimate: tuple[Estimate, ...] = ()
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         sources = [source.to_dict() for source in self.sources]

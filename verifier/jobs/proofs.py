@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from proofs_checks import CHECKS, Check
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
 from verifier.base.errors import OutOfTimeError
-from verifier.base.result import EXIT_CODES, Result, Verdict, all_of
+from verifier.base.result import Judgement, Verdict, all_of
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class CheckOutcome:
 
 
 @dataclass(frozen=True)
-class ProofChecks(Result):
+class ProofChecks(Judgement):
     """The outcome of each symbolic check."""
 
     command: ClassVar[str] = "proofs"
@@ -31,10 +31,6 @@ class ProofChecks(Result):
     @property
     def verdict(self) -> Verdict:
         return all_of(*(check.verdict for check in self.checks))
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "checks": [asdict(check) for check in self.checks]}

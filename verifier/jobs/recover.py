@@ -17,7 +17,7 @@ from verifier.approx.heat_contour import ContourEstimate, contour_estimate
 from verifier.approx.heat_fit import SeriesFit, fit_series
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import UndecidedError
-from verifier.base.result import EXIT_CODES, Result, Verdict
+from verifier.base.result import Judgement, Verdict
 from verifier.base.words import plural
 from verifier.exact.balls import job, precision
 from verifier.exact.flux import Flux
@@ -30,7 +30,7 @@ _FIT_SLACK = 1.02
 
 
 @dataclass(frozen=True)
-class Recovery(Result):
+class Recovery(Judgement):
     """Under `assumptions` there are at least `at_least` sources, and if exactly so many, one in each of
     `sources`. That is the verdict proved.
 
@@ -56,10 +56,6 @@ class Recovery(Result):
     def contour_estimate(self) -> int | None:
         """The paper's estimate of the number of sources, with the tail term. It is not proved."""
         return None if self.contour is None else self.contour.sources
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         fit, needs = self.fit, self.limits

@@ -10,7 +10,7 @@ from verifier.analysis.experiment import MAX_DURATION, MAX_SENSORS, Budget, Expe
 from verifier.analysis.vanishing import vanishing_orders
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError, UndecidedError
-from verifier.base.result import EXIT_CODES, Result, Verdict
+from verifier.base.result import Judgement, Verdict
 from verifier.base.words import listed, plural
 from verifier.exact.balls import ball, job, precision, upper
 from verifier.exact.configuration import Configuration, with_options
@@ -55,7 +55,7 @@ class Spending:
 
 
 @dataclass(frozen=True)
-class Stability(Result):
+class Stability(Judgement):
     """Proved: this experiment gives the same counts as exact data, for m ≤ N + 1. It is never refuted.
 
     `paper_estimate` is what those counts give, which need not be `source_count`.
@@ -73,10 +73,6 @@ class Stability(Result):
     paper_estimate: int | None
     orders: tuple[OrderTolerance, ...]
     errors: Spending | None
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[self.verdict]
 
     def to_dict(self) -> dict[str, Any]:
         errors = self.errors
