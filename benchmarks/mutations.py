@@ -57,6 +57,18 @@ MUTATIONS = {
         (" and value.abs_lower() > 0 and value.rel_accuracy_bits() >= _ACCURATE_BITS", ""),
     ],
     ("audit", "series/structure.py"): [(" if power_sum_vanishes(ring, n)", "")],
+    ("audit", "analysis/theorems.py"): [
+        ("len({source.q > 0 for source in outer}) == 1 and ", ""),
+        (" and len({_diameter(s.position) for s in outer}) == 1", ""),
+        ("len(sources) == len(outer) == 1", "len(sources) == 1"),
+        ("(turn + point.turn)", "turn"),
+        (", point.radians", ", 0"),
+    ],
+    ("audit", "analysis/variation.py"): [
+        ("mirrors_alone and ", ""),
+        (" and len(irrational) + len(exact) == len(real)", ""),
+        ('"at most" if candidates else "exactly"', '"exactly"'),
+    ],
     ("certify", "analysis/isolation.py"): [("if m in known and count != known[m].order", "if False")],
     ("stability", "series/matrix_models.py"): [
         ("error += sizes.pop()", "sizes.pop()"),

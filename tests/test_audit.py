@@ -3,6 +3,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 import pytest
+from flint import acb, arb
 from hypothesis import given
 from reference import delta, inside, mp, real
 from strategies import triples
@@ -10,8 +11,8 @@ from support import CASES, EXAMPLES, expected, run
 
 import verifier
 from verifier import Configuration, Interval, Source, audit
-from verifier.analysis import routes
-from verifier.series.field import ExactField
+from verifier.analysis import routes, variation
+from verifier.series.field import ExactField, exact_field
 from verifier.series.structure import silent_moments
 
 
@@ -198,6 +199,34 @@ def test_vary_keeps_clustered_failures_apart(gap):
         ("exactly", k) for k in (1, 2, 3)
     ]
     assert all(a.upper < b.lower for a, b in pairwise(result.failures[-1].values))
+
+
+def test_a_ball_that_only_touches_the_real_line_gives_no_real_root(monkeypatch):
+    """(q − √2)² + 1e-6 has the roots √2 ± 0.001i, one in each of these disjoint balls."""
+    field = exact_field(degrees((0.5, 0, 1), (0.5, 45, 1)))
+    root_two = field.root + field.root**7
+    coefficients = [field.number(Fraction("2.000001")), -2 * root_two, field.domain.one]
+    assert variation._real_roots(field, coefficients) == ()
+    rough = [acb(arb(1.4, 0.1), arb(0.001, 0.0014)), acb(arb(1.4, 0.1), arb(-0.001, 0.0001))]
+    monkeypatch.setattr(variation, "_isolated_roots", lambda _: rough)
+    assert variation._real_roots(field, coefficients) is None
+
+
+def test_irrational_roots_beside_a_rational_one_are_not_taken_for_it():
+    """The roots are 1/3 and 1/3 ± √gap, which are closer than the first precision can tell."""
+    field, gap = exact_field([Source(0.5, 0, 1)]), Fraction(2, 10**180)
+    coefficients = [gap / 3 - Fraction(1, 27), Fraction(1, 3) - gap, Fraction(-1), Fraction(1)]
+    below, middle, above = variation._real_roots(field, [field.number(c) for c in coefficients])
+    assert below.upper < middle.lower == Fraction(1, 3) == middle.upper < above.lower
+
+
+def test_a_rough_ball_for_a_rational_root_does_not_swallow_its_neighbours(monkeypatch):
+    """q³ − q² − 2q + 2 has the roots 1 and ±√2."""
+    field = exact_field([Source(0.5, 0, 1)])
+    coefficients = [field.number(Fraction(c)) for c in (2, -2, -1, 1)]
+    assert len(variation._real_roots(field, coefficients)) == 3
+    monkeypatch.setattr(variation, "ball", lambda value: arb(int(value), 0.5))
+    assert variation._real_roots(field, coefficients) is None
 
 
 def test_vary_does_not_depend_on_the_scale_of_the_strengths():
