@@ -18,12 +18,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.approx.heat import Complexes, Reals, heat_accuracy, heat_flux
+from verifier.approx.heat.flux import Complexes, Reals, heat_accuracy, heat_flux
 from verifier.base.words import plural
 from verifier.exact.configuration import Configuration
 from verifier.exact.flux import Flux
 from verifier.files.flux import load_flux, save_flux
-from verifier.jobs.recover import Recovery, recover
+from verifier.jobs.recover.run import Recovery, recover
 from verifier.jobs.simulate import simulate
 
 FAMILIES = (

@@ -8,11 +8,6 @@ from typing import Any, ClassVar
 
 from flint import arb
 
-from verifier.analysis.nearness import surviving_shares
-from verifier.analysis.routes import affordable_order, compare_routes
-from verifier.analysis.theorems import lifting_theorem
-from verifier.analysis.vanishing import Order, Vanishing, departs, vanishing_orders
-from verifier.analysis.variation import Failures, failures
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Judgement, Verdict, all_of
@@ -23,7 +18,12 @@ from verifier.exact.interval import ComplexInterval, Interval
 from verifier.exact.numbers import text, whole
 from verifier.exact.source import Source
 from verifier.jobs.reasons import failures_at_zero
-from verifier.series.field import exact_field
+from verifier.lifting.field import exact_field
+from verifier.lifting.nearness import surviving_shares
+from verifier.lifting.routes import affordable_order, compare_routes
+from verifier.lifting.theorems import lifting_theorem
+from verifier.lifting.vanishing import Order, Vanishing, departs, vanishing_orders
+from verifier.lifting.variation import Failures, failures
 
 # Longer exact coefficients are left out: Python refuses to parse integers of over 4,300 digits.
 _MAX_EXACT_BITS = 3000

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
-from verifier.analysis.isolation import StrayZero
-from verifier.analysis.vanishing import Order
 from verifier.base.result import Judgement, Verdict
+from verifier.counts.isolation import StrayZero
 from verifier.exact.interval import Interval
 from verifier.exact.numbers import optional_text, text
 from verifier.exact.source import Source
+from verifier.lifting.vanishing import Order
 
 FORMAT = 1
 

@@ -7,13 +7,13 @@ from fractions import Fraction
 
 import flint
 
-from verifier.analysis.contour import Contour
-from verifier.analysis.isolation import Isolation, isolate
-from verifier.analysis.vanishing import Order, Vanishing, departs, generic_order, vanishing_orders
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Verdict, all_of
 from verifier.base.version import VERSION
+from verifier.counts.contour import Contour
+from verifier.counts.isolation import Isolation, isolate
+from verifier.determinants.family import Family
 from verifier.exact.balls import job
 from verifier.exact.configuration import Configuration, with_options
 from verifier.exact.interval import Interval
@@ -21,7 +21,7 @@ from verifier.exact.numbers import Number
 from verifier.exact.radius import valid_radius
 from verifier.jobs.certificate import Certificate, OrderCount
 from verifier.jobs.reasons import explain
-from verifier.series.family import Family
+from verifier.lifting.vanishing import Order, Vanishing, departs, generic_order, vanishing_orders
 
 PAPER_RADIUS = Fraction(1, 10)
 

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.base.budget import DEFAULT_TIMEOUT
+from verifier.determinants.family import Family
+from verifier.determinants.models import approx_coefficients
 from verifier.exact.balls import job
 from verifier.jobs.certificate import Certificate
-from verifier.series.family import Family
-from verifier.series.models import approx_coefficients
 
 
 def curves(

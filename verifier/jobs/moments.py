@@ -10,15 +10,15 @@ from flint import acb, arb
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import UndecidedError
 from verifier.base.result import Judgement, Verdict
+from verifier.determinants.anywhere import moment
+from verifier.determinants.nodes import nodes
 from verifier.exact.balls import ball, enclose_complex, job, precision
 from verifier.exact.complex_numbers import ComplexNumber, exact_complex
 from verifier.exact.configuration import MAX_ORDER, Configuration, with_options
 from verifier.exact.interval import ComplexInterval
 from verifier.exact.numbers import MAX_DIGITS, text, whole
 from verifier.exact.source import Source
-from verifier.series.anywhere import moment
-from verifier.series.nodes import nodes
-from verifier.series.structure import power_sum_vanishes, silent_moments
+from verifier.lifting.structure import power_sum_vanishes, silent_moments
 
 _MAX_BITS = 1 << 15
 # Past this binary exponent, an exact fraction would take too much room.

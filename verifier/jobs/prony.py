@@ -10,10 +10,6 @@ from typing import Any, ClassVar, NamedTuple
 
 from flint import acb, arb
 
-from verifier.analysis.prony import SourceEnclosure, as_sources, beyond, enclose_atoms, objection, tighten
-from verifier.analysis.prony_discs import Disc, MomentDiscs
-from verifier.analysis.prony_nodes import guess_nodes, lagrange_basis
-from verifier.analysis.rank import least_count
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError, UndecidedError, quote
 from verifier.base.result import Judgement, Verdict
@@ -22,6 +18,10 @@ from verifier.exact.balls import ball, job, lower, precision, upper
 from verifier.exact.configuration import MAX_SOURCES
 from verifier.exact.interval import ComplexInterval, Interval
 from verifier.exact.numbers import Number, brief, exact, log10, whole
+from verifier.inversion.discs import Disc, MomentDiscs
+from verifier.inversion.nodes import guess_nodes, lagrange_basis
+from verifier.inversion.prony import SourceEnclosure, as_sources, beyond, enclose_atoms, objection, tighten
+from verifier.inversion.rank import least_count
 
 Moment = ComplexInterval | Interval | acb | arb | complex | Number
 

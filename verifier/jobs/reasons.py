@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from verifier.analysis.isolation import StrayZero
-from verifier.analysis.vanishing import Vanishing, departs, generic_order
 from verifier.base.result import Verdict
 from verifier.base.words import listed, plural
+from verifier.counts.isolation import StrayZero
 from verifier.exact.numbers import brief
 from verifier.exact.spelling import complex_text
 from verifier.jobs.certificate import OrderCount
+from verifier.lifting.vanishing import Vanishing, departs, generic_order
 
 
 def explain(

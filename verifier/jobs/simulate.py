@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from verifier.approx.count import approx_nodes
-from verifier.approx.heat import Complexes, Reals, heat_accuracy, heat_flux
+from verifier.approx.heat.flux import Complexes, Reals, heat_accuracy, heat_flux
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.base.errors import InputError
 from verifier.exact.configuration import Configuration, with_options

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from verifier.analysis.vanishing import generic_order
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import UndecidedError
 from verifier.exact.numbers import brief, log10
 from verifier.jobs.certificate import Certificate, OrderCount
 from verifier.jobs.curves import curves
+from verifier.lifting.vanishing import generic_order
 
 _MOST_PANELS = 16
 _COLUMNS = 4

@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from verifier.analysis.measurement_checks import sensor_name
-from verifier.approx.heat import Reals, first_radians, unit_roots
-from verifier.approx.heat_fit import spread_rows
+from verifier.approx.heat.fit import spread_rows
+from verifier.approx.heat.flux import Reals, first_radians, unit_roots
 from verifier.base.words import plural
 from verifier.exact.flux import Flux
-from verifier.jobs.recover import Recovery
+from verifier.jobs.recover.run import Recovery
+from verifier.measurement.checks import sensor_name
 
 _TRACES = 6
 _DOTS = 60

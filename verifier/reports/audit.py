@@ -1,12 +1,12 @@
 """The report on an audit."""
 
-from verifier.analysis.vanishing import generic_order
-from verifier.analysis.variation import Failures
 from verifier.base.words import listed
 from verifier.exact.interval import Interval
 from verifier.exact.numbers import text
 from verifier.exact.spelling import about, complex_text
 from verifier.jobs.audit import Audit, AuditOrder
+from verifier.lifting.vanishing import generic_order
+from verifier.lifting.variation import Failures
 from verifier.reports.layout import Block, Bullets, Report, Table
 
 

@@ -1,9 +1,9 @@
 """The report on a certificate."""
 
-from verifier.analysis.vanishing import generic_order
 from verifier.base.words import listed
 from verifier.exact.numbers import brief
 from verifier.jobs.certificate import Certificate, OrderCount
+from verifier.lifting.vanishing import generic_order
 from verifier.reports.layout import Block, Report, Table
 
 

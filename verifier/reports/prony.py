@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from verifier.analysis.prony import SourceEnclosure
 from verifier.exact.numbers import round_up, text
+from verifier.inversion.prony import SourceEnclosure
 from verifier.jobs.prony import PronyFit
 from verifier.reports.layout import Block, Report, Table
 

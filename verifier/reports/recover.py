@@ -2,7 +2,7 @@
 
 from verifier.base.words import plural
 from verifier.exact.numbers import brief
-from verifier.jobs.recover import Recovery
+from verifier.jobs.recover.run import Recovery
 from verifier.reports.layout import Block, Bullets, Report
 from verifier.reports.prony import source_table
 

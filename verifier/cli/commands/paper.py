@@ -26,7 +26,7 @@ def paper(
 
     valid_timeout(timeout)
     if figures is not None:
-        from verifier.plots.paper import prepare_folder, save_figures
+        from verifier.plots.paper.figures import prepare_folder, save_figures
 
         prepare_folder(figures)
     with progress("Checking the paper") as advance:

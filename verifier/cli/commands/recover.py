@@ -29,7 +29,7 @@ def recover(
     strength. All three bounds are needed; leave one out to get a suggestion from the data.
     """
     from verifier.files.flux import load_flux
-    from verifier.jobs.recover import recover as run
+    from verifier.jobs.recover.run import recover as run
 
     if plot is not None:
         check_plot_path(plot, flux)

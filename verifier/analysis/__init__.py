@@ -1,1 +1,0 @@
-"""Contour counts, vanishing orders, error bounds and Prony recovery."""

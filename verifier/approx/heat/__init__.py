@@ -1,0 +1,1 @@
+"""Boundary flux in double precision: computing it, and estimates from it."""

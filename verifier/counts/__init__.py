@@ -1,0 +1,1 @@
+"""Winding numbers, margins, isolation and tolerance on a contour."""

@@ -1,0 +1,129 @@
+"""Exact facts about integer polynomials on the whole unit circle: winding, and the least modulus.
+
+The map z = (1 + ix)/(1 − ix) lays the circle on the real line. A piece of the line is stored as
+polynomials in a variable that runs over [0, ∞], so positive coefficients prove positive values on all of
+the piece (Descartes' rule, or the Bernstein form). Pieces are halved until that settles them.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import fmpz, fmpz_poly
+
+from verifier.base.budget import checkpoint
+from verifier.determinants.models import Model
+
+Piece = tuple[fmpz_poly, ...]
+
+_FAR_HALF = fmpz_poly([1, 2])
+_TOLERANCE_BITS = 22
+
+
+def winding(model: Model) -> int | None:
+    """The number of zeros in |z| < 1 of every function that fits the model; none has one on the circle.
+
+    None means that the model comes too near to zero on the circle, for its error.
+    """
+    dominant = _dominant_term(model)
+    if dominant is not None:
+        return model.shift + dominant
+    degree = len(model.re) // 2 * 2
+    # On the line, the model is multiplied by (1 − ix)^degree, which winds −degree/2 times.
+    whole = (*_on_line(model, degree), fmpz_poly([1, 0, 1]) ** (degree // 2) * model.error)
+    sides = _half_planes([(whole, False), (_mirrored(whole), True)], degree)
+    if sides is None:
+        return None
+    quarters = sum((b - a + 1) % 4 - 1 for a, b in zip(sides, sides[1:] + sides[:1], strict=True))
+    return model.shift + quarters // 4 + degree // 2
+
+
+def _dominant_term(model: Model) -> int | None:
+    """The power whose term outweighs all the others and the error, if there is one (Rouché)."""
+    sizes = [(a * a + b * b).isqrt() for a, b in zip(model.re, model.im, strict=True)]
+    largest = max(sizes)
+    return sizes.index(largest) if 2 * largest > sum(sizes, model.error + len(sizes)) else None
+
+
+def _half_planes(stack: list[tuple[Piece, bool]], degree: int) -> list[int] | None:
+    """In order along the line, the open half-planes (0 right, 1 upper, 2 left, 3 lower) that hold the curve.
+
+    Each entry is (re, im, error), and whether its variable runs against the line.
+    """
+    sides = []
+    while stack:
+        piece, backward = stack.pop()
+        re, im, error = piece
+        parts = (re, im, -re, -im)
+        side = next((k for k, part in enumerate(parts) if _positive(part - error, degree)), None)
+        if side is not None:
+            sides.append(side)
+        elif any(max(abs(re[end]), abs(im[end])) <= 2 * error[end] for end in (0, degree)):
+            return None
+        else:
+            near, far = _halves(piece, degree)
+            halves = [(far, backward), (near, not backward)]
+            stack += reversed(halves) if backward else halves
+    return sides
+
+
+def _positive(poly: fmpz_poly, degree: int) -> bool:
+    return poly[0] > 0 and poly[degree] > 0 and min(poly.coeffs()) >= 0
+
+
+def least_ratio(top: Model, bottom: Model, floor: Fraction) -> tuple[Fraction, Fraction] | None:
+    """Bounds, 2^−22 apart relatively, on the minimum over the circle of |top|²/|bottom|².
+
+    This concerns the polynomials alone, and `bottom` must have no zero on the circle.
+    None means that the minimum is at most `floor`.
+    """
+    half = max(len(top.re), len(bottom.re)) - 1
+    whole = tuple(re * re + im * im for re, im in (_on_line(top, half), _on_line(bottom, half)))
+    queue = deque([whole, _reversed(_mirrored(whole), 2 * half)])
+    best = whole[0][0], whole[1][0]
+    scale = 1 << _TOLERANCE_BITS
+    while queue:
+        piece = above, below = queue.popleft()
+        if above[0] * best[1] < below[0] * best[0]:
+            best = above[0], below[0]
+        if best[0] * floor.denominator <= best[1] * floor.numerator:
+            return None
+        surplus = above * (best[1] * scale) - below * (best[0] * (scale - 1))
+        if min(surplus.coeffs(), default=0) < 0:
+            queue += _halves(piece, 2 * half)
+    attained = Fraction(int(best[0]), int(best[1]))
+    return attained * Fraction(scale - 1, scale), attained
+
+
+def _on_line(model: Model, degree: int) -> tuple[fmpz_poly, fmpz_poly]:
+    """The real and imaginary parts of p((1 + ix)/(1 − ix))·(1 − ix)^degree."""
+    re, im = (_cayley(part, degree) for part in (model.re, model.im))
+    turns = (re, -im, -re, im)  # the real part of (re + i·im)·i^k
+    return (
+        fmpz_poly([turns[k % 4][k] for k in range(degree + 1)]),
+        fmpz_poly([turns[(k - 1) % 4][k] for k in range(degree + 1)]),
+    )
+
+
+def _cayley(coefficients: Sequence[fmpz], degree: int) -> fmpz_poly:
+    """p((1 + y)/(1 − y))·(1 − y)^degree, through (1 + y)/(1 − y) = 2/(1 − y) − 1."""
+    checkpoint()
+    shifted = fmpz_poly(list(coefficients))(fmpz_poly([-1, 2]))
+    return _reversed((shifted,), degree)[0](fmpz_poly([1, -1]))
+
+
+def _mirrored(piece: Piece) -> Piece:
+    return tuple(poly(fmpz_poly([0, -1])) for poly in piece)
+
+
+def _reversed(piece: Piece, degree: int) -> Piece:
+    """The same piece, run from its other end."""
+    return tuple(fmpz_poly(poly.coeffs()[::-1]).left_shift(degree - poly.degree()) for poly in piece)
+
+
+def _halves(piece: Piece, degree: int) -> tuple[Piece, Piece]:
+    """The halves nearer to and farther from the start, each run from the midpoint outward."""
+    checkpoint()
+    near = tuple(poly(_FAR_HALF) for poly in _reversed(piece, degree))
+    checkpoint()
+    return near, tuple(poly(_FAR_HALF) for poly in piece)

@@ -1,0 +1,96 @@
+"""Winding numbers and Rouché margins of the determinants on one circle."""
+
+from collections.abc import Callable, Collection, Iterator
+from fractions import Fraction
+from typing import TypeVar
+
+from flint import arb
+
+from verifier.base.errors import UndecidedError
+from verifier.counts.circle import least_ratio, winding
+from verifier.determinants.family import Family, precisions
+from verifier.determinants.models import Model, f0_model
+from verifier.determinants.moments import bessel_f0
+from verifier.exact.balls import approx_log2, ball, enclose, precision, upper
+from verifier.exact.interval import Interval
+
+T = TypeVar("T")
+
+_FIRST_BITS = 32
+_MAX_BITS = 1200
+# A model's error may move each end of a margin by this share.
+_MODEL_SHARE = Fraction(1, 2**24)
+# Each end then moves out by this share, so that other code can confirm it without equal accuracy.
+_PADDING = Fraction(2, 10**8)
+
+
+class Contour:
+    """The circle |s| = radius. It keeps the best models so far, and refines those that fall short."""
+
+    def __init__(self, family: Family, radius: Fraction) -> None:
+        self.family = family
+        self.radius = radius
+        # A fraction p/q can lie within about 1/q² of the pole.
+        for bits in precisions(64 + radius.denominator.bit_length()):
+            with precision(bits):
+                self._least_f0 = bessel_f0(-ball(radius))
+            if self._least_f0.rel_accuracy_bits() > _FIRST_BITS:
+                break
+        # Near the pole, dividing by F_0 magnifies a model's error by this many bits.
+        self._pole_bits = round(min(_MAX_BITS, max(0, -approx_log2(self._least_f0))))
+        self._bits = _FIRST_BITS + min(self._pole_bits, 64)
+        self.models = family.models(radius, list(family.shifts), self._bits)
+        self._windings: dict[int, int] = {}
+
+    def windings(self) -> Iterator[tuple[int, int]]:
+        """Each order with its number of zeros inside. Raises UndecidedError at the end if any is left."""
+        yield from list(self._windings.items())
+        for m, count in self._settle(self.family.shifts.keys() - self._windings, lambda _, f: winding(f)):
+            self._windings[m] = count
+            yield m, count
+
+    def margins(self) -> Iterator[tuple[int, Interval]]:
+        """Each order whose winding is known, with min |Δ_m| on the circle, to a relative width below 1e-6."""
+        bits = _FIRST_BITS + self._pole_bits
+        with precision(bits + 30):
+            divisor = f0_model(ball(self.radius), bits)
+        return self._settle(self._windings, lambda m, model: margin(m, model, divisor, self._least_f0))
+
+    def _settle(
+        self, orders: Collection[int], decide: Callable[[int, Model], T | None]
+    ) -> Iterator[tuple[int, T]]:
+        """Apply `decide` to each order's model, with twice the accuracy for as long as it gives None."""
+        pending = sorted(orders)
+        while True:
+            for m in list(pending):
+                answer = decide(m, self.models[m]) if m in self.models else None
+                if answer is not None:
+                    pending.remove(m)
+                    yield m, answer
+            if not pending:
+                return
+            if 2 * self._bits > _MAX_BITS:
+                raise UndecidedError(
+                    f"Δ_{pending[0]} comes too near to zero on the contour, or the contour too near to the "
+                    f"pole, to settle with {self._bits} bits; try another radius"
+                )
+            self._bits *= 2
+            self.models |= self.family.models(self.radius, pending, self._bits)
+
+
+def margin(order: int, model: Model, divisor: Model, least_f0: arb) -> Interval | None:
+    """An enclosure of min |Δ_m| = (2π)^−m · min |A_m/F_0| on the circle, or None if the models are too rough.
+
+    If γ is the least ratio of the two polynomials, ε_A and ε_F are their errors, and |F_0| ≥ b, then the
+    minimum of |A_m/F_0| is within (γ·ε_F + ε_A)/b of γ.
+    """
+    least = least_f0 / divisor.unit
+    relative, absolute = divisor.error / least, model.error / least
+    if not (least > 0 and relative < ball(_MODEL_SHARE)):
+        return None
+    squares = least_ratio(model, divisor, (upper(absolute) / _MODEL_SHARE) ** 2)
+    if squares is None:
+        return None
+    ratio = ball(squares[0]).union(ball(squares[1])).sqrt()
+    slack = ratio * (relative + ball(_PADDING)) + absolute
+    return enclose((ratio + arb(0, slack.upper())) * model.unit / divisor.unit / (2 * arb.pi()) ** order, 10)

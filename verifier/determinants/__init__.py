@@ -1,0 +1,1 @@
+"""Moments, Hankel minors and their polynomial models, in balls."""

@@ -1,0 +1,1 @@
+"""From enclosed moments or readings to sources."""

@@ -1,0 +1,1 @@
+"""From measured flux to sources."""

@@ -1,0 +1,1 @@
+"""How much error the counts tolerate, and what experiment keeps within it."""

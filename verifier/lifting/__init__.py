@@ -1,0 +1,1 @@
+"""The exact order to which each determinant vanishes at s = 0."""

@@ -1,0 +1,1 @@
+"""What sensors read, and its errors."""

@@ -1,0 +1,59 @@
+"""Which of the three errors limits a recovery, and the experiment that would remove it."""
+
+from bisect import bisect_left
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+from verifier.exact.balls import ball, upper
+from verifier.exact.numbers import round_down, round_up
+from verifier.inversion.discs import Disc, MomentDiscs
+from verifier.inversion.prony import enclose_atoms
+from verifier.inversion.rank import MAX_MOMENTS
+from verifier.measurement.errors import aliasing, transient
+from verifier.measurement.last_row import LastRow
+
+_MAX_HALVINGS = 12
+
+
+class Limits(NamedTuple):
+    """Bounds on the transient and the aliasing in the moments that so many `sources` need.
+
+    Where one exceeds the noise, `duration` or `sensors` brings it below a quarter of the noise, even for
+    one source more. `aliasing` is None if the sensors do not give those moments at all.
+    """
+
+    sources: int
+    transient: Fraction
+    aliasing: Fraction | None
+    duration: Fraction | None
+    sensors: int | None
+
+
+def limits(row: LastRow, count: int) -> Limits:
+    weight, rho, noise = row.bounds.total_weight, ball(row.bounds.max_rho), row.bounds.noise
+    target = ball(noise) / (4 * weight)
+    late = round_up(upper(weight * transient(0, row.time, rho)), 2)
+    folded = None
+    if 2 * count <= len(row.modes):
+        folded = round_up(upper(weight * aliasing(2 * count - 1, row.sensors, rho)), 2)
+    duration = sensors = None
+    if late > noise:
+        tenths = bisect_left(range(10**6), True, key=lambda k: transient(0, arb(k) / 10, rho) < target)
+        duration = Fraction(tenths, 10)
+    if (folded is None or folded > noise) and 2 * count <= MAX_MOMENTS:
+        least = max(4 * count + 3, row.sensors + 1)
+        sensors = bisect_left(
+            range(10**15), True, least, key=lambda k: aliasing(2 * count + 1, k, rho) < target
+        )
+    return Limits(count, late, folded, duration, sensors)
+
+
+def sufficient_noise(row: LastRow, count: int) -> Fraction | None:
+    """About the noise at which these readings would separate `count` sources, were it their only error."""
+    discs = [Disc.around(mode) for mode in row.modes[: 2 * count]]
+    for halvings in range(_MAX_HALVINGS):
+        if enclose_atoms(MomentDiscs(discs, row.noise / 2**halvings), count) is not None:
+            return round_down(row.bounds.noise / 2 ** (halvings + 1), 1)
+    return None

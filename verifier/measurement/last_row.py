@@ -1,0 +1,122 @@
+"""The steady moments, enclosed from the last row of a flux record and the user's three bounds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from flint import acb, acb_mat, arb, arb_mat, fmpq
+from numpy.typing import NDArray
+
+from verifier.base.budget import checkpoint
+from verifier.determinants.nodes import unit_factor
+from verifier.exact.balls import ball
+from verifier.exact.flux import Flux
+from verifier.exact.source import Position
+from verifier.inversion.discs import Atom, Disc, MomentDiscs
+from verifier.inversion.rank import MAX_MOMENTS
+from verifier.measurement.errors import aliasing, survival, transient
+
+# A longer row is transformed in pieces, between which the time limit is checked.
+_PIECE = 256
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """What the user vouches for: bounds on the error of each reading, on every ρ_j, and on Σ|q_j|."""
+
+    noise: Fraction
+    max_rho: Fraction
+    max_total_strength: Fraction
+
+    @property
+    def total_weight(self) -> arb:
+        return ball(self.max_total_strength) / (2 * arb.pi())
+
+
+def rounding(value: float) -> arb:
+    """A bound on the distance from a double to any number that rounds to it."""
+    return abs(arb(float(value))) * arb(2) ** -53 + arb(2) ** -1074
+
+
+def as_typed(value: float) -> arb:
+    """A ball that holds every number that rounds to this double."""
+    return arb(float(value), rounding(value).upper())
+
+
+def rotation(flux: Flux) -> Disc:
+    """A disc for exp(i·angle) of the first sensor, which turns the sensors' frame into the user's."""
+    one, zero, error = Fraction(1), Fraction(0), ball(flux.angle_error).abs_upper()
+    if flux.unit == "deg":
+        return Disc.around(unit_factor(Position(one, zero, flux.first_angle / 360)), error * arb.pi() / 180)
+    return Disc.around(unit_factor(Position(one, zero, zero, flux.first_angle)), error)
+
+
+def fourier_modes(row: NDArray[np.float64], count: int) -> list[acb]:
+    """Balls for (1/L)·Σ_l row[l]·exp(−2πi·nl/L), for n below `count` ≤ L, in time linear in L."""
+    sensors = len(row)
+    if sensors <= _PIECE:
+        return [total / sensors for total in acb.dft([acb(value) for value in row.tolist()])[:count]]
+
+    def phase(steps: int) -> acb:
+        sine, cosine = arb.sin_cos_pi_fmpq(fmpq(-2 * steps, sensors))
+        return acb(cosine, sine)
+
+    table = acb_mat([[phase(n * place) for n in range(count)] for place in range(_PIECE)])
+    pieces = np.pad(row, (0, -sensors % _PIECE)).reshape(-1, _PIECE)
+    totals = [acb(0)] * count
+    for start in range(0, len(pieces), _PIECE):
+        checkpoint()
+        sums = acb_mat(arb_mat(pieces[start : start + _PIECE].tolist())) * table
+        for index, part in enumerate(sums.tolist(), start):
+            totals = [totals[n] + part[n] * phase(n * index * _PIECE) for n in range(count)]
+    return [total / sensors for total in totals]
+
+
+class LastRow:
+    """The Fourier modes n < L/2 of the last readings, in a frame with the first sensor at angle 0."""
+
+    def __init__(self, flux: Flux, bounds: Bounds) -> None:
+        row = flux.readings[-1]
+        self.bounds = bounds
+        self.sensors = flux.sensors
+        self.time = as_typed(flux.times[-1])
+        self.noise = (ball(bounds.noise) + rounding(abs(row).max())).upper()
+        self.modes = fourier_modes(row, min(MAX_MOMENTS, (self.sensors + 1) // 2))
+
+    def moments(self) -> MomentDiscs:
+        """Discs that hold the steady moments of any sources, however many, that keep to the bounds."""
+        return MomentDiscs([self._disc(n) for n in range(len(self.modes))], self.noise)
+
+    def moments_given(self, atoms: Sequence[Atom]) -> MomentDiscs:
+        """The same, and usually smaller, for sources that are also known to be one in each atom."""
+        if not all(atom.node.largest < 1 for atom in atoms):
+            return self.moments()
+        pairs = [(self._disc(n), self._disc_given(n, atoms)) for n in range(len(self.modes))]
+        return MomentDiscs([new if new.radius < old.radius else old for old, new in pairs], self.noise)
+
+    def _disc(self, n: int) -> Disc:
+        rho = ball(self.bounds.max_rho)
+        error = aliasing(n, self.sensors, rho) + transient(n, self.time, rho)
+        return Disc.around(self.modes[n], self.bounds.total_weight * error)
+
+    def _disc_given(self, n: int, atoms: Sequence[Atom]) -> Disc:
+        """Subtract the steady aliasing of each atom's centre, and bound what that leaves.
+
+        The aliasing is a series in λ and conj(λ) with positive coefficients, so over a disc it moves by no
+        more than it does along the real axis. The aliased modes have a transient too.
+        """
+        checkpoint()
+        value, error, sensors = self.modes[n], arb(0), self.sensors
+        for node, weight in atoms:
+            z, p = node.centre, node.centre.conjugate()
+            above, below = z ** (sensors + n) / (1 - z**sensors), p ** (sensors - n) / (1 - p**sensors)
+            value -= weight.centre * (above + below)
+            most = aliasing(n, sensors, node.largest)
+            inner = node.centre.abs_lower()
+            least = (inner ** (sensors + n) + inner ** (sensors - n)) / (1 - inner**sensors)
+            error += weight.radius * most + abs(weight.centre) * (most - least)
+            error += weight.largest * (
+                transient(n, self.time, node.largest) + most * survival(sensors - n, self.time)
+            )
+        return Disc.around(value, error)

@@ -1,1 +1,0 @@
-"""Moments, Hankel determinants and their polynomial models."""
