@@ -15,3 +15,4 @@ __version__ = VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 Result.presenter = lambda result, form: import_module("verifier.reports").present(result, form)
+Result.painter = lambda result: import_module("verifier.plots").draw(result)

@@ -1,10 +1,15 @@
 """What all results share: a verdict's exit code, JSON, and display."""
 
 import json
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Form = Literal["text", "html", "latex"]
 Verdict = Literal["proved", "refuted", "undecided"]
 
 EXIT_CODES: dict[Verdict, int] = {"proved": 0, "refuted": 1, "undecided": 3}
@@ -20,10 +25,11 @@ def all_of(*verdicts: Verdict) -> Verdict:
 class Result(ABC):
     """A plain, picklable answer. It holds exact numbers and text, never balls."""
 
-    # The command that gives this result, and so the name of its module in `verifier.reports`.
+    # The command that gives this result, and so the name of its module in `reports` and in `plots`.
     command: ClassVar[str]
-    # Set by the package on import, so that the jobs need not import the reports.
-    presenter: ClassVar[Callable[["Result", Literal["text", "html"]], str]]
+    # Set by the package on import, so that the jobs need not import the reports and the plots.
+    presenter: ClassVar[Callable[["Result", Form], str]]
+    painter: ClassVar[Callable[["Result"], "Figure"]]
 
     def __init_subclass__(cls) -> None:
         # IPython prefers a dataclass's own __repr__ to an inherited _repr_pretty_.
@@ -41,6 +47,14 @@ class Result(ABC):
     def to_json(self) -> str:
         """`to_dict` as JSON text."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def to_latex(self) -> str:
+        """The report's tables for a paper. Enclosures are rounded outward, so they stay true."""
+        return Result.presenter(self, "latex")
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of the result. A notebook shows it, and `savefig` saves it."""
+        return Result.painter(self)
 
     def __str__(self) -> str:
         return Result.presenter(self, "text")
@@ -63,3 +77,16 @@ class Judgement(Result):
     @property
     def exit_code(self) -> int:
         return EXIT_CODES[self.verdict]
+
+    @property
+    def proved(self) -> bool:
+        """Whether the verdict is "proved". Test this, not the result itself."""
+        return self.verdict == "proved"
+
+    def __bool__(self) -> bool:
+        if not self.proved:
+            warnings.warn(
+                f"This {type(self).__name__} is {self.verdict}, but a result is always true. Test `.proved`.",
+                stacklevel=2,
+            )
+        return True

@@ -8,12 +8,26 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from verifier.base.errors import InputError
 from verifier.base.result import Result
 
 ConfigArgument = Annotated[
     Path, typer.Argument(metavar="CONFIG", help="The sources, in a TOML, JSON or CSV file.")
 ]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the report.")]
+
+
+def _one_form(context: typer.Context, wanted: bool) -> bool:
+    if wanted and (context.params.get("as_json") or context.params.get("as_latex")):
+        raise InputError("--json and --latex each replace the report. Give one of them.")
+    return wanted
+
+
+JsonOption = Annotated[
+    bool, typer.Option("--json", callback=_one_form, help="Print one JSON document instead of the report.")
+]
+LatexOption = Annotated[
+    bool, typer.Option("--latex", callback=_one_form, help="Print the tables in LaTeX, rounded outward.")
+]
 TimeoutOption = Annotated[
     float, typer.Option(metavar="SECONDS", help="Stop after this long, and say what is undecided.")
 ]
@@ -28,10 +42,12 @@ PlotOption = Annotated[
 ]
 
 
-def finish(result: Result, as_json: bool) -> NoReturn:
+def finish(result: Result, as_json: bool, as_latex: bool = False) -> NoReturn:
     """Print the result, and leave with its exit code."""
     if as_json:
         print(result.to_json())
+    elif as_latex:
+        print(result.to_latex())
     elif sys.stdout.isatty():
         from rich.console import Console
 

@@ -13,10 +13,11 @@ from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Judgement, Verdict, all_of
 from verifier.base.words import listed
 from verifier.exact.balls import enclose_complex, job
-from verifier.exact.configuration import MAX_ORDER, Configuration, with_options
+from verifier.exact.configuration import MAX_ORDER
 from verifier.exact.interval import ComplexInterval, Interval
 from verifier.exact.numbers import text, whole
 from verifier.exact.source import Source
+from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.reasons import failures_at_zero
 from verifier.lifting.field import exact_field
 from verifier.lifting.nearness import surviving_shares
@@ -102,7 +103,7 @@ class Audit(Judgement):
 
 
 def audit(
-    configuration: Configuration,
+    configuration: ConfigurationLike,
     *,
     max_order: int | None = None,
     vary: int | None = None,
@@ -114,7 +115,7 @@ def audit(
     Exact series confirm the closed form up to the order `series_up_to`; by default, as far as is quick.
     `vary` is the number, from 1, of a source whose strength is left free.
     """
-    configuration = with_options(configuration, max_order=max_order)
+    configuration = as_configuration(configuration, max_order=max_order)
     sources, top = configuration.sources, configuration.max_order
     if vary is not None:
         vary = whole(vary, "vary (the number of a source)", 1, len(sources))

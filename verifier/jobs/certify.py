@@ -15,11 +15,12 @@ from verifier.counts.contour import Contour
 from verifier.counts.isolation import Isolation, isolate
 from verifier.determinants.family import Family
 from verifier.exact.balls import job
-from verifier.exact.configuration import Configuration, with_options
+from verifier.exact.configuration import Configuration
 from verifier.exact.interval import Interval
 from verifier.exact.numbers import Number
 from verifier.exact.radius import valid_radius
 from verifier.jobs.certificate import Certificate, OrderCount
+from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.reasons import explain
 from verifier.lifting.vanishing import Order, Vanishing, departs, generic_order, vanishing_orders
 
@@ -27,7 +28,7 @@ PAPER_RADIUS = Fraction(1, 10)
 
 
 def certify(
-    configuration: Configuration,
+    configuration: ConfigurationLike,
     *,
     radius: Number | None = None,
     max_order: int | None = None,
@@ -41,7 +42,7 @@ def certify(
     to `isolate_up_to` or the given radius, whichever is larger. `cross_check` adds the double-precision
     counts. What cannot be proved within `timeout` seconds is None, and `reason` says why.
     """
-    configuration = with_options(configuration, radius, max_order)
+    configuration = as_configuration(configuration, radius, max_order)
     limit = max(valid_radius(isolate_up_to), configuration.radius or Fraction(0))
     with job(timeout):
         # Exact series can be slow, and the counts do not need them, so they get only part of the time.

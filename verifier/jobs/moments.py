@@ -14,10 +14,11 @@ from verifier.determinants.anywhere import moment
 from verifier.determinants.nodes import nodes
 from verifier.exact.balls import ball, enclose_complex, job, precision
 from verifier.exact.complex_numbers import ComplexNumber, exact_complex
-from verifier.exact.configuration import MAX_ORDER, Configuration, with_options
+from verifier.exact.configuration import MAX_ORDER
 from verifier.exact.interval import ComplexInterval
 from verifier.exact.numbers import MAX_DIGITS, text, whole
 from verifier.exact.source import Source
+from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.lifting.structure import power_sum_vanishes, silent_moments
 
 _MAX_BITS = 1 << 15
@@ -51,7 +52,7 @@ class Moments(Judgement):
 
 
 def moments(
-    configuration: Configuration,
+    configuration: ConfigurationLike,
     at: ComplexNumber = 0,
     count: int | None = None,
     digits: int = 15,
@@ -59,7 +60,7 @@ def moments(
     timeout: float | None = DEFAULT_TIMEOUT,
 ) -> Moments:
     """Enclose the first `count` moments (by default 2N) at s = `at`, to `digits` significant digits."""
-    sources = with_options(configuration).sources
+    sources = as_configuration(configuration).sources
     point = exact_complex(at, "at")
     count = 2 * len(sources) if count is None else whole(count, "count", 1, 4 * MAX_ORDER)
     digits = whole(digits, "digits", 1, MAX_DIGITS)

@@ -9,9 +9,10 @@ from verifier.approx.count import approx_nodes
 from verifier.approx.heat.flux import Complexes, Reals, heat_accuracy, heat_flux
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.base.errors import InputError
-from verifier.exact.configuration import Configuration, with_options
+from verifier.exact.configuration import Configuration
 from verifier.exact.flux import Flux
 from verifier.exact.numbers import Number, brief, exact, positive, whole
+from verifier.jobs.inputs import ConfigurationLike, as_configuration
 
 MAX_SENSORS = 10_000
 MAX_READINGS = 10_000_000
@@ -21,7 +22,7 @@ _MAX_RHO = 1 - Fraction(1, 10**9)
 
 
 def simulate(
-    configuration: Configuration,
+    configuration: ConfigurationLike,
     *,
     sensors: Number,
     duration: Number,
@@ -37,7 +38,7 @@ def simulate(
     That error is estimated, not proved; `notes` gives it. Raises UndecidedError when time runs out, or
     for times too early to resolve a source at the very edge.
     """
-    positions, strengths = _as_doubles(with_options(configuration))
+    positions, strengths = _as_doubles(as_configuration(configuration))
     sensors = whole(sensors, "sensors", 1, MAX_SENSORS)
     times = _times(duration, step, sensors)
     generator = np.random.default_rng(whole(seed, "seed", 0, 2**64 - 1))

@@ -1,9 +1,8 @@
 """Reports for people. The module named after a command has `describe(result) -> Report`."""
 
 from importlib import import_module
-from typing import Literal
 
-from verifier.base.result import Result
+from verifier.base.result import Form, Result
 from verifier.reports.layout import Report, as_html, as_text
 
 
@@ -12,5 +11,9 @@ def describe(result: Result) -> Report:
     return report
 
 
-def present(result: Result, form: Literal["text", "html"]) -> str:
+def present(result: Result, form: Form) -> str:
+    if form == "latex":
+        from verifier.reports.latex import as_latex
+
+        return as_latex(describe(result))
     return (as_html if form == "html" else as_text)(describe(result))

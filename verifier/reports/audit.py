@@ -7,7 +7,7 @@ from verifier.exact.spelling import about, complex_text
 from verifier.jobs.audit import Audit, AuditOrder
 from verifier.lifting.vanishing import generic_order
 from verifier.lifting.variation import Failures
-from verifier.reports.layout import Block, Bullets, Report, Table
+from verifier.reports.layout import Block, Bullets, Cell, Enclosure, Report, Table
 
 
 def describe(result: Audit) -> Report:
@@ -36,14 +36,14 @@ def describe(result: Audit) -> Report:
     return Report(result.verdict, result.reason, blocks)
 
 
-def _row(order: AuditOrder, count: int) -> tuple[str, ...]:
+def _row(order: AuditOrder, count: int) -> tuple[Cell, ...]:
     value = order.coefficient
     return (
         str(order.m),
         f"at least {order.at_least}" if order.vanishing_order is None else str(order.vanishing_order),
         str(generic_order(order.m, count)),
-        "-" if value is None else complex_text(value.re.midpoint, value.im.midpoint, 6),
-        "-" if order.share is None else about(order.share.midpoint),
+        "-" if value is None else Enclosure(value, complex_text(value.re.midpoint, value.im.midpoint, 6), 3),
+        "-" if order.share is None else Enclosure(order.share, about(order.share.midpoint), 3),
         ", ".join(order.routes) or "-",
     )
 

@@ -4,7 +4,7 @@ from verifier.base.words import listed
 from verifier.exact.numbers import brief
 from verifier.jobs.certificate import Certificate, OrderCount
 from verifier.lifting.vanishing import generic_order
-from verifier.reports.layout import Block, Report, Table
+from verifier.reports.layout import Block, Cell, Report, Table
 
 
 def describe(result: Certificate) -> Report:
@@ -41,7 +41,7 @@ def _summary(result: Certificate) -> list[str]:
     ]
 
 
-def _row(order: OrderCount, count: int) -> tuple[str, ...]:
+def _row(order: OrderCount, count: int) -> tuple[Cell, ...]:
     missing = "-" if order.vanishing_order == "infinite" else "undecided"
     sampled = "-" if order.double_precision is None else str(order.double_precision)
     return (
@@ -49,6 +49,6 @@ def _row(order: OrderCount, count: int) -> tuple[str, ...]:
         missing if order.winding is None else str(order.winding),
         str(generic_order(order.m, count)),
         "undecided" if order.vanishing_order is None else str(order.vanishing_order),
-        missing if order.margin is None else str(order.margin),
+        missing if order.margin is None else order.margin,
         f"{sampled} (disagrees)" if order.cross_check_disagrees else sampled,
     )

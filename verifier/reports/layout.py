@@ -4,10 +4,12 @@ import html
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+    from verifier.exact.interval import ComplexInterval, Interval
 
 # A table has one rule, under its headers, which any encoding can hold.
 _RULE = "    \n    \n -- \n" + "    \n" * 5
@@ -22,9 +24,24 @@ _COLOURS = {
 
 
 @dataclass(frozen=True)
+class Enclosure:
+    """A cell that shows `words` on a screen. In a paper it is `value`, rounded outward to `digits`."""
+
+    value: "Interval | ComplexInterval"
+    words: str
+    digits: int = 6
+
+    def __str__(self) -> str:
+        return self.words
+
+
+Cell: TypeAlias = "str | Interval | Enclosure"
+
+
+@dataclass(frozen=True)
 class Table:
     headers: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[Cell]]
 
 
 @dataclass(frozen=True)
@@ -76,7 +93,7 @@ def print_report(report: Report, console: "Console") -> None:
             for header in block.headers:
                 grid.add_column(Text(printable(header)), overflow="fold")
             for row in block.rows:
-                grid.add_row(*(Text(printable(cell)) for cell in row))
+                grid.add_row(*(Text(printable(str(cell))) for cell in row))
             console.print(grid)
 
 
@@ -97,7 +114,7 @@ def as_html(report: Report) -> str:
         elif isinstance(block, Bullets):
             parts.append(f"{_tag('p', block.title)}<ul>{_tag('li', *block.items)}</ul>")
         else:
-            rows = "".join(f"<tr>{_tag('td', *row)}</tr>" for row in block.rows)
+            rows = "".join(f"<tr>{_tag('td', *map(str, row))}</tr>" for row in block.rows)
             parts.append(f"<table><tr>{_tag('th', *block.headers)}</tr>{rows}</table>")
     return "\n".join(parts)
 

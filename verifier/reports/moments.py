@@ -1,14 +1,18 @@
 """The report on enclosed moments."""
 
+from verifier.exact.interval import Interval
 from verifier.exact.spelling import complex_text
 from verifier.jobs.moments import Moments
-from verifier.reports.layout import Report, Table
+from verifier.reports.layout import Cell, Enclosure, Report, Table
 
 
 def describe(result: Moments) -> Report:
+    def cell(part: Interval | None) -> Cell:
+        return "undecided" if part is None else Enclosure(part, str(part), result.digits)
+
     rows = []
     for n, value in enumerate(result.moments):
-        rows.append((str(n), "real", str(value.re) if value else "undecided"))
-        rows.append(("", "imaginary", str(value.im) if value else "undecided"))
+        rows.append((str(n), "real", cell(value.re if value else None)))
+        rows.append(("", "imaginary", cell(value.im if value else None)))
     where = f"M_n(s) at s = {complex_text(*result.at, 15)} lies in"
     return Report(result.verdict, result.reason, [Table(("n", "part", where), rows)])

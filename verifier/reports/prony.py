@@ -6,7 +6,7 @@ from fractions import Fraction
 from verifier.exact.numbers import round_up, text
 from verifier.inversion.prony import SourceEnclosure
 from verifier.jobs.prony import PronyFit
-from verifier.reports.layout import Block, Report, Table
+from verifier.reports.layout import Block, Cell, Report, Table
 
 _PLACES = 10**12
 
@@ -22,9 +22,9 @@ def describe(result: PronyFit) -> Report:
 
 def source_table(sources: Sequence[SourceEnclosure]) -> Table:
     """The enclosures, widened where that keeps the numbers short."""
-    rows = []
+    rows: list[list[Cell]] = []
     for number, source in enumerate(sources, 1):
         x, y = (Fraction(round(part * _PLACES), _PLACES) for part in (source.x, source.y))
         radius = round_up(source.radius + abs(x - source.x) + abs(y - source.y), 3)
-        rows.append([str(number), text(x), text(y), text(radius), str(source.q.rounded(12))])
+        rows.append([str(number), text(x), text(y), text(radius), source.q.rounded(12)])
     return Table(["source", "x", "y", "within", "strength q"], rows)

@@ -7,7 +7,17 @@ import typer
 import verifier
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError, quote
-from verifier.cli.common import ConfigArgument, JsonOption, MaxOrderOption, TimeoutOption, finish, progress
+from verifier.cli.common import (
+    ConfigArgument,
+    JsonOption,
+    LatexOption,
+    MaxOrderOption,
+    PlotOption,
+    TimeoutOption,
+    finish,
+    progress,
+)
+from verifier.plots.saving import check_plot_path, save
 
 
 def audit(
@@ -25,7 +35,9 @@ def audit(
             metavar="M", help="Confirm by exact series up to this order. Default: as far as is quick."
         ),
     ] = None,
+    plot: PlotOption = None,
     as_json: JsonOption = False,
+    as_latex: LatexOption = False,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
     """Check the lifting assumption, with exact vanishing orders.
@@ -33,6 +45,8 @@ def audit(
     Also checks that the leading minors are nonzero at s = 0. Exit 0 needs both.
     """
     configuration = verifier.load(config)
+    if plot is not None:
+        check_plot_path(plot, config)
     with progress("Auditing"):
         result = verifier.audit(
             configuration,
@@ -41,7 +55,9 @@ def audit(
             series_up_to=series_up_to,
             timeout=timeout,
         )
-    finish(result, as_json)
+        if plot is not None:
+            save(result.plot(), plot)
+    finish(result, as_json, as_latex)
 
 
 def _source_number(typed: str | None) -> int | None:

@@ -5,6 +5,7 @@ from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.cli.common import (
     ConfigArgument,
     JsonOption,
+    LatexOption,
     MaxOrderOption,
     PlotOption,
     RadiusOption,
@@ -21,6 +22,7 @@ def certify(
     max_order: MaxOrderOption = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
+    as_latex: LatexOption = False,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
     """Prove or refute the count pattern on a contour.
@@ -37,4 +39,4 @@ def certify(
             from verifier.plots.certify import draw
 
             save(draw(result, timeout), plot)
-    finish(result, as_json)
+    finish(result, as_json, as_latex)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
-from verifier.cli.common import JsonOption, TimeoutOption, finish, progress
+from verifier.cli.common import JsonOption, LatexOption, TimeoutOption, finish, progress
 
 FiguresOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Also redraw the paper's figures, as PNG files in DIR.")
@@ -15,7 +15,10 @@ FiguresOption = Annotated[
 
 
 def paper(
-    figures: FiguresOption = None, as_json: JsonOption = False, timeout: TimeoutOption = DEFAULT_TIMEOUT
+    figures: FiguresOption = None,
+    as_json: JsonOption = False,
+    as_latex: LatexOption = False,
+    timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
     """Check every numerical claim of the paper.
 
@@ -35,4 +38,4 @@ def paper(
             save_figures(result, figures)
     if figures is not None and result.having("undecided"):
         print("No figures were drawn, as the run is incomplete.", file=sys.stderr)
-    finish(result, as_json)
+    finish(result, as_json, as_latex)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from verifier.base.budget import DEFAULT_TIMEOUT
-from verifier.cli.common import JsonOption, PlotOption, TimeoutOption, finish, progress
+from verifier.cli.common import JsonOption, LatexOption, PlotOption, TimeoutOption, finish, progress
 from verifier.plots.saving import check_plot_path, save
 
 
@@ -21,6 +21,7 @@ def recover(
     ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
+    as_latex: LatexOption = False,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
     """Count and enclose sources from measured flux.
@@ -42,4 +43,4 @@ def recover(
             from verifier.plots.recover import draw
 
             save(draw(result, record), plot)
-    finish(result, as_json)
+    finish(result, as_json, as_latex)

@@ -6,7 +6,17 @@ import typer
 
 import verifier
 from verifier.base.budget import DEFAULT_TIMEOUT
-from verifier.cli.common import ConfigArgument, JsonOption, RadiusOption, TimeoutOption, finish, progress
+from verifier.cli.common import (
+    ConfigArgument,
+    JsonOption,
+    LatexOption,
+    PlotOption,
+    RadiusOption,
+    TimeoutOption,
+    finish,
+    progress,
+)
+from verifier.plots.saving import check_plot_path, save
 
 
 def stability(
@@ -21,7 +31,9 @@ def stability(
         str | None, typer.Option(metavar="E", help="A bound on the absolute error of each reading.")
     ] = None,
     radius: RadiusOption = None,
+    plot: PlotOption = None,
     as_json: JsonOption = False,
+    as_latex: LatexOption = False,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
     """Find the noise tolerance, and an experiment that suffices.
@@ -30,8 +42,12 @@ def stability(
     it seeks the one that allows the most noise.
     """
     configuration = verifier.load(config)
+    if plot is not None:
+        check_plot_path(plot, config)
     with progress("Bounding"):
         result = verifier.stability(
             configuration, sensors=sensors, duration=duration, noise=noise, radius=radius, timeout=timeout
         )
-    finish(result, as_json)
+        if plot is not None:
+            save(result.plot(), plot)
+    finish(result, as_json, as_latex)

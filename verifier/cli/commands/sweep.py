@@ -8,7 +8,7 @@ import typer
 
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError, quote
-from verifier.cli.common import JsonOption, MaxOrderOption, PlotOption, finish, progress
+from verifier.cli.common import JsonOption, LatexOption, MaxOrderOption, PlotOption, finish, progress
 from verifier.files.atomic import check_writable
 from verifier.plots.saving import check_plot_path, save
 from verifier.reports.layout import printable
@@ -62,6 +62,7 @@ def sweep(
     read: Annotated[Path | None, _option("TABLE", "Only summarise, and plot, a saved table.")] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
+    as_latex: LatexOption = False,
     timeout: Annotated[float, _option("SECONDS", "The time limit for each configuration.")] = DEFAULT_TIMEOUT,
 ) -> None:
     """Certify and audit a family of configurations into a table.
@@ -127,7 +128,7 @@ def sweep(
         from verifier.plots.sweep import draw
 
         save(draw(result), plot)
-    finish(result, as_json)
+    finish(result, as_json, as_latex)
 
 
 def _given(**options: object) -> dict[str, Any]:

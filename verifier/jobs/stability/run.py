@@ -11,9 +11,9 @@ from verifier.base.errors import InputError, UndecidedError
 from verifier.base.result import Judgement, Verdict
 from verifier.base.words import listed, plural
 from verifier.exact.balls import ball, job, precision, upper
-from verifier.exact.configuration import Configuration, with_options
 from verifier.exact.numbers import Number, brief, exact, optional_text, positive, round_up, whole
 from verifier.jobs.certify import determinants, paper_estimate
+from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.stability.search import Tolerances, best_contour
 from verifier.lifting.vanishing import vanishing_orders
 from verifier.measurement.experiment import MAX_DURATION, MAX_SENSORS, Budget, Experiment, paper_noise_bound
@@ -100,7 +100,7 @@ class Stability(Judgement):
 
 
 def stability(
-    configuration: Configuration,
+    configuration: ConfigurationLike,
     *,
     sensors: int | None = None,
     duration: Number | None = None,
@@ -113,7 +113,7 @@ def stability(
     Any of the three that is left out is chosen to suffice. Without a radius here or in the configuration,
     the one that allows the most noise is sought.
     """
-    configuration = with_options(configuration, radius)
+    configuration = as_configuration(configuration, radius)
     plan = given = _valid_experiment(sensors, duration, noise)
     count = len(configuration.sources)
     found = None if configuration.radius is None else Tolerances(configuration.radius)

@@ -11,12 +11,13 @@ from functools import partial
 
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
 from verifier.base.errors import InputError
-from verifier.exact.configuration import Configuration, with_options
+from verifier.exact.configuration import Configuration
 from verifier.exact.numbers import Number, text, whole
 from verifier.exact.radius import valid_radius
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import naming
 from verifier.jobs.certify import PAPER_RADIUS
+from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.sweep.cluster import cluster
 from verifier.jobs.sweep.draws import RandomDraws, Sample
 from verifier.jobs.sweep.grid import Grid
@@ -31,7 +32,7 @@ MAX_WORKERS = 1024
 
 
 def sweep(
-    family: Configuration | RandomDraws,
+    family: ConfigurationLike | RandomDraws,
     output: PathLike,
     *,
     vary: Mapping[str, Values] | None = None,
@@ -87,7 +88,7 @@ def _members(
             raise InputError("vary: random draws have no field to vary. Give a configuration, or drop vary.")
         members = Sample(family, radius, max_order)
     else:
-        base = with_options(family, radius, max_order)
+        base = as_configuration(family, radius, max_order)
         if not vary or not isinstance(vary, Mapping):
             raise InputError("vary: there is no field to vary. Give one with its values, such as q1=1:2:5.")
         members = Grid(base, vary)
