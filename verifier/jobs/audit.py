@@ -26,6 +26,8 @@ from verifier.lifting.theorems import lifting_theorem
 from verifier.lifting.vanishing import Order, Vanishing, departs, vanishing_orders
 from verifier.lifting.variation import Failures, failures
 
+# Text, not a number, so that a reader of certificates refuses it.
+FORMAT = "audit-1"
 # Longer exact coefficients are left out: Python refuses to parse integers of over 4,300 digits.
 _MAX_EXACT_BITS = 3000
 
@@ -90,6 +92,7 @@ class Audit(Judgement):
             {"m": f.m, "kind": f.kind, "values": [v.to_dict() for v in f.values]} for f in self.failures
         ]
         return {
+            "format": FORMAT,
             "verdict": self.verdict,
             "lifting": self.lifting,
             "leading_minors": self.leading_minors,
@@ -97,6 +100,7 @@ class Audit(Judgement):
             "theorem": self.theorem,
             "reason": self.reason,
             "sources": [source.to_dict() for source in self.sources],
+            "max_order": len(self.orders),
             "orders": [order.to_dict() for order in self.orders],
             "vary": self.varied and {"source": self.varied, "orders": failing},
         }
