@@ -23,7 +23,8 @@ def bessel_zeros(order):
 
 def eigenfunction_series(position, times, sensors):
     """The flux of a unit source, term by term, for t ≥ 0.002."""
-    rho, angles = abs(position), 2 * np.pi * np.arange(sensors) / sensors - np.angle(position)
+    angles = 2 * np.pi * np.arange(sensors) / sensors if isinstance(sensors, int) else sensors
+    rho, angles = abs(position), angles - np.angle(position)
     total = np.tile((1 - rho**2) / (1 - 2 * rho * np.cos(angles) + rho**2), (len(times), 1))
     for n in range(140):
         j = bessel_zeros(n)
@@ -40,10 +41,11 @@ def test_it_matches_the_finite_element_solve():
 
 
 @pytest.mark.parametrize("position", [0, 1e-9, 0.3 - 0.4j, -0.9j, 0.99, 0.99 * np.exp(0.02j), 0.999999j])
-def test_it_matches_the_eigenfunction_series_to_the_stated_accuracy(position):
+@pytest.mark.parametrize("sensors", [7, np.array([5.9, 0.03, 1.7, 2.0])], ids=["even", "uneven"])
+def test_it_matches_the_eigenfunction_series_to_the_stated_accuracy(position, sensors):
     times = np.array([0.002, 0.0079, 0.008, 0.0081, 0.03, 0.08, 0.1, 0.8, 0.81, 3, 8, 8.1, 100])
-    model = np.array([position], dtype=complex), np.ones(1), times, 7
-    error = np.abs(heat_flux(*model) - eigenfunction_series(position, times, 7)).max()
+    model = np.array([position], dtype=complex), np.ones(1), times, sensors
+    error = np.abs(heat_flux(*model) - eigenfunction_series(position, times, sensors)).max()
     assert error < heat_accuracy(*model) < 1e-8
 
 
