@@ -179,24 +179,16 @@ REFUSALS = [
     (",0 deg,180 deg\n0,1,2\n1,1,2", "column 1 may be the time, or may only count the rows"),
     ("t,time,0 deg\n0,0,1", "both give the time"),
     ("t,0 deg,180 deg,mean\n0,1,3,2", r"column 4 \('mean'\) is not known"),
-    (degrees("0 120 240 360"), "column 2 .* and column 5 .* same angle"),
-    (headed(["0 rad", "3.14159 rad", "6.28319 rad"]), "column 2 .* and column 4 .* same angle"),
-    (headed(["0 rad", "3.1415927 rad", "6.2831853 rad"]), "column 4 .* and column 2 .* same angle"),
-    (degrees("0 60 120 240 300"), "column 4 .* and column 5 .* are 120 deg apart"),
-    (degrees("0 90 180.4 270"), "not evenly spaced.*180.4"),
-    (degrees("0 90 180 271"), "not evenly spaced.*271"),
-    (degrees("0 10 20 30"), "not evenly spaced"),
-    (degrees("0 1e30"), "column 3 .* past a million turns"),
+    (degrees("0 120 240 360"), "'0 deg' and '360 deg' are at the same angle"),
+    (degrees("0 1e30"), "past a million turns"),
     ("t,0 deg,180 deg\n", "no readings below the header in row 1"),
-    ("title\n\n" + CSV + "\n1,1,,3", r"row 8, column 3 \('120 deg'\): there is no value"),
     (CSV + "1,1,2", "row 5 has 3 cells"),
     (CSV + "1,1,2,3,4", "row 5 has 5 cells"),
-    (CSV + "0.5,1,2,3", "row 5: the time 0.5 is repeated"),
+    (CSV + "0.5,1,2,4", "row 5: the time 0.5 is repeated"),
     (CSV + "0.4,1,2,3", "row 5: the time 0.4 comes after 0.5"),
-    (CSV.replace("\n0,", "\n-1,"), "row 2: the time -1.0 is negative"),
     ("t;0 deg\n0;1,234\n1;2,500", "row 2, column 2 .*'1,234' is ambiguous"),
-    *((f"{LONG}9000,1,{cell}", "row 2002, column 3") for cell in ("nan", "-inf", "1e999", "1e-1001", "1_0")),
-    *((f"{LONG}9000,1,{cell}", "row 2002, column 3") for cell in ("", "٣", "1-", '"1,5"', "1" * 1001, "2\0")),
+    *((f"{LONG}9000,1,{cell}", "row 2002, column 3") for cell in ("-inf", "1e999", "1e-1001", "1_0")),
+    *((f"{LONG}9000,1,{cell}", "row 2002, column 3") for cell in ("٣", "1-", '"1,5"', "1" * 1001, "2\0")),
 ]
 
 
@@ -212,7 +204,7 @@ def test_a_workbook_with_a_margin_a_title_and_notes(book):
     assert content(load_flux(book([["Notes"], ["Sensors", 3]], rows))) == CONTENT
 
 
-@pytest.mark.parametrize("cell", [None, True, "n/a", "#DIV/0!", "=A1", datetime.date(2024, 1, 2)])
+@pytest.mark.parametrize("cell", [True, "n/a", datetime.date(2024, 1, 2)])
 def test_a_workbook_names_the_cell_at_fault(book, cell):
     rows = [[], [], *([None, *row] for row in [*ROWS, [], [1, 1, cell, 3]])]
     with pytest.raises(InputError, match=r"f\.xlsx: sheet 'Sheet1': row 8, column 4 \('120 deg'\)"):
@@ -282,7 +274,7 @@ def test_saved_flux_has_the_shape_of_the_example(tmp_path):
     [
         ("f.xlsx", [0], [[1]], r"written as CSV, not as \.xlsx"),
         ("f.tsv", [0], [[1]], r"written as CSV, not as \.tsv"),
-        ("f.csv", [0], [[math.nan]], "NaN or infinite"),
+        ("f.csv", [0], [[math.nan]], "missing"),
         ("f.csv", [0, 1], [[1]], "one row a time"),
         ("f.csv", [1, 1], [[1], [2]], "is repeated"),
     ],

@@ -1,29 +1,120 @@
-"""A record of boundary flux: evenly spaced sensors, read at increasing times."""
+"""A record of boundary flux: sensors on the circle, read at increasing times."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from verifier.base.budget import checkpoint
+from verifier.base.errors import InputError, quote
+from verifier.exact.doubles import doubles
+from verifier.exact.numbers import Number, exact
+from verifier.exact.rings import TURN, Unit
+from verifier.exact.sensors import Direction, direction, listed, place
 
-@dataclass(frozen=True, eq=False)
+__all__ = ["Direction", "Flux"]
+
+
+@dataclass(frozen=True, eq=False, init=False)
 class Flux:
-    """`readings[i, l]` is the flux at `times[i]` and at the angle `first_angle` plus l/L of a full turn.
+    """`readings[i, l]` is the flux at `times[i]` and sensor l, or NaN if that reading is missing.
 
-    Times and readings are the doubles nearest to the numbers as typed. `first_angle` is in `unit`.
-    `angle_error`, in the same unit, bounds how far rounded headers leave the whole grid free to turn.
-    `notes` say how a file was interpreted, for the report.
+    `times` and `readings` are any arrays or lists of real numbers, and become the nearest doubles. A
+    masked entry or None is missing.
+
+    `angles` gives each sensor's angle in `unit`, in column order. Without it, or with "even", sensor l of
+    L is at `first_angle` plus l/L of a turn. `angle_error`, in the same unit, bounds how far all the
+    sensors together may be turned. `notes` say how the input was taken, for the report. `labels` name the
+    sensors. `start` is when the sources switch on. `clock` is the clock time at which `times` are 0, if
+    they were read from one.
     """
 
     times: NDArray[np.float64]
     readings: NDArray[np.float64]
     first_angle: Fraction = Fraction(0)
-    unit: Literal["deg", "rad"] = "deg"
+    unit: Unit = "deg"
     angle_error: Fraction = Fraction(0)
     notes: tuple[str, ...] = ()
+    angles: tuple[Direction, ...] | None = None
+    labels: tuple[str, ...] = ()
+    start: Fraction = Fraction(0)
+    clock: str | None = None
+
+    def __init__(
+        self,
+        times: object,
+        readings: object = None,
+        first_angle: Number = Fraction(0),
+        unit: Unit = "deg",
+        angle_error: Number = Fraction(0),
+        notes: tuple[str, ...] = (),
+        *,
+        angles: object = None,
+        labels: tuple[str, ...] = (),
+        start: Number = Fraction(0),
+        clock: str | None = None,
+    ) -> None:
+        if unit not in ("deg", "rad"):
+            raise InputError(f"flux: the unit {quote(unit)} is unknown. Give 'deg' or 'rad'.")
+        vars(self).update(
+            times=doubles(times, "times"),
+            readings=doubles(readings, "readings"),
+            first_angle=exact(first_angle, "first_angle"),
+            unit=unit,
+            angle_error=abs(exact(angle_error, "angle_error")),
+            notes=tuple(notes),
+            angles=None,
+            labels=tuple(labels),
+            start=exact(start, "start"),
+            clock=clock,
+        )
+        if angles is not None and (entries := listed(angles)) is not None:
+            self._place(entries)
+
+    def _place(self, entries: list[object]) -> None:
+        if self.readings.ndim == 2 and len(entries) != self.sensors:
+            raise InputError(
+                f"angles: there are {len(entries)} for {self.sensors} columns of readings. Give one a column."
+            )
+        placed = place(entries, self.unit)
+        if self.first_angle not in (0, placed.first) and not isinstance(entries[0], Direction):
+            raise InputError("flux: both angles and first_angle place the sensors. Give one of them.")
+        vars(self).update(
+            angles=placed.directions,
+            first_angle=placed.first,
+            angle_error=self.angle_error + placed.error,
+            notes=self.notes + placed.notes,
+        )
 
     @property
     def sensors(self) -> int:
+        """How many sensors there are."""
         return int(self.readings.shape[1])
+
+    @property
+    def even(self) -> bool:
+        """Whether the sensors are a full, evenly spaced ring, in column order from `first_angle`."""
+        return self.angles is None
+
+    @cached_property
+    def directions(self) -> tuple[Direction, ...]:
+        """The exact angle of each sensor."""
+        return self.angles or tuple(map(self._on_ring, range(self.sensors)))
+
+    def _on_ring(self, sensor: int) -> Direction:
+        checkpoint()
+        return direction(self.first_angle, self.unit, Fraction(sensor, self.sensors))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """A label for each sensor: its header, or else its angle."""
+        if len(self.labels) == self.sensors:
+            return self.labels
+        turn = float(TURN[self.unit])
+        if self.angles is None:
+            angles = (float(self.first_angle) + turn * np.arange(self.sensors) / self.sensors).tolist()
+        else:
+            angles = [float(angle) * turn / (2 * np.pi) for angle in self.angles]
+        return tuple(f"{angle:.10g} {self.unit}" for angle in angles)

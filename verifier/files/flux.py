@@ -1,15 +1,15 @@
 """Reading a flux file, from CSV or .xlsx, and writing one as CSV."""
 
+import os
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-
-import numpy as np
-from numpy.typing import NDArray
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.flux import Flux
 from verifier.exact.numbers import exact
-from verifier.files.angles import grid_headers
+from verifier.files.angles import angle_headers
 from verifier.files.atomic import PathLike, check_writable, whole_file
 from verifier.files.decoding import (
     MEGABYTE,
@@ -21,8 +21,9 @@ from verifier.files.decoding import (
     read_bytes,
     size_text,
 )
-from verifier.files.flux_table import header_score, read_flux, time_fault
+from verifier.files.flux_table import header_score, read_flux
 from verifier.files.readings import HEADER_CURE
+from verifier.files.record import tidy
 from verifier.files.tables import text_table
 from verifier.files.workbook import workbook_table
 
@@ -70,9 +71,10 @@ def save_flux(flux: Flux, path: PathLike) -> None:
     """
     check_flux_target(path)
     with naming(f"{file_name(path)}: cannot save this flux"):
-        times, readings, first = _valid_record(flux)
+        flux, _ = as_flux(flux)
+        times, readings = flux.times, flux.readings
     with whole_file(path) as stream:
-        stream.write(",".join(["t", *grid_headers(first, flux.unit, readings.shape[1])]).encode() + b"\n")
+        stream.write(",".join(["t", *angle_headers(flux)]).encode() + b"\n")
         for time, row in zip(times.tolist(), readings, strict=True):
             line = ",".join(map(repr, [time, *row.tolist()])).replace(".0,", ",").removesuffix(".0")
             stream.write(line.encode() + b"\n")
@@ -82,18 +84,20 @@ def save_flux(flux: Flux, path: PathLike) -> None:
                 )
 
 
-def _valid_record(flux: Flux) -> tuple[NDArray[np.float64], NDArray[np.float64], Fraction]:
-    """The times, the readings and the first angle, if a file of them would be valid."""
-    if not isinstance(flux, Flux) or flux.unit not in ("deg", "rad"):
-        raise InputError("it is not a Flux in deg or rad. Give one from simulate or load_flux.")
-    times, readings = np.asarray(flux.times, np.float64), np.asarray(flux.readings, np.float64)
-    if times.ndim != 1 or readings.ndim != 2 or len(times) != len(readings) or not readings.size:
-        raise InputError(
-            f"the times have shape {times.shape} and the readings {readings.shape}. "
-            "Give one row a time and one column a sensor."
-        )
-    if not (np.isfinite(times).all() and np.isfinite(readings).all()):
-        raise InputError("a time or a reading is NaN or infinite. Remove it.")
-    if fault := time_fault(times):
-        raise InputError(fault[1])
-    return times, readings, exact(flux.first_angle, "first_angle")
+def as_flux(
+    given: object,
+    *,
+    angles: object = None,
+    time_column: str | None = None,
+    ignore: str | Iterable[str] = (),
+    start: object = None,
+) -> tuple[Flux, Fraction]:
+    """A valid record, and when the sources switch on, on its own time axis."""
+    if time_column is not None or ignore:
+        raise InputError("time_column and ignore cannot be used with this record.")
+    flux = load_flux(given) if isinstance(given, str | os.PathLike) else given
+    if not isinstance(flux, Flux):
+        raise InputError(f"{quote(given)} is not a Flux. Build one, or give the path of a file.")
+    if angles is not None:
+        flux = replace(flux, angles=angles)
+    return tidy(flux), flux.start if start is None else exact(start, "start")

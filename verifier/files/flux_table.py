@@ -3,15 +3,15 @@
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from verifier.base.errors import InputError
 from verifier.exact.flux import Flux
-from verifier.exact.numbers import brief
-from verifier.files.angles import Angle, Grid, fit_grid, parse_angle
+from verifier.exact.rings import Angle
+from verifier.files.angles import parse_angle
 from verifier.files.decoding import naming
 from verifier.files.numerals import is_numeric
 from verifier.files.readings import HEADER_CURE, read_numbers
+from verifier.files.record import tidy
 from verifier.files.tables import Table, folded, is_label, is_unnamed
 
 _TIME = re.compile(r"(?:t|times?)(?P<unit> ?\(.*\)| ?\[.*\]| ?[_/] ?(?:[mµu]?s|sec|seconds|min|h))?")
@@ -32,36 +32,25 @@ def read_flux(table: Table, notes: tuple[str, ...] = ()) -> Flux:
         sensors, others = _sensor_columns(table)
         columns = list(sensors)
         time = _time_column(table, others, columns[0])
-        grid = fit_grid(list(sensors.values()), lambda index: table.column(columns[index]))
-    rows, values = read_numbers(table, [time, *(columns[index] for index in grid.order)])
+        angles = list(sensors.values())
+        for index, angle in sensors.items():
+            if angle.unit != angles[0].unit:
+                raise InputError(f"{table.column(columns[0])} and {table.column(index)} differ in unit.")
+    rows, values = read_numbers(table, [time, *columns])
     if not rows:
         raise InputError(f"there are no readings below the header in row {table.header_row}. Add some.")
     numbers = np.frombuffer(values).reshape(len(rows), -1)
     times = numbers[:, 0].copy()
-    if fault := time_fault(times):
-        raise InputError(f"row {rows[fault[0]]}: {fault[1]}")
     if (
         not _TIME.fullmatch(others[time])
         and len(times) > 1
         and np.array_equal(times, times[0] + np.arange(len(times)))
     ):
         raise InputError(f"{table.column(time)} may be the time, or may only count the rows. {HEADER_CURE}")
-    notes += _notes(table, others, time, grid)
-    return Flux(times, numbers[:, 1:].copy(), grid.first, grid.unit, grid.error, notes)
-
-
-def time_fault(times: NDArray[np.float64]) -> tuple[int, str] | None:
-    """The index of the first time that is negative or does not increase, and what to do about it."""
-    wrong = np.flatnonzero((times < 0) | (times <= np.concatenate(([-1.0], times[:-1]))))
-    if not wrong.size:
-        return None
-    index = int(wrong[0])
-    time, before = float(times[index]), float(times[index - 1])
-    if time < 0:
-        return index, f"the time {time} is negative. Count time from when the sources are switched on."
-    if time == before:
-        return index, f"the time {time} is repeated. Keep one row a time, or give the times more digits."
-    return index, f"the time {time} comes after {before}. Sort the rows by time."
+    notes += _notes(table, others, time)
+    labels = tuple(table.header[index] for index in columns)
+    flux = Flux(times, numbers[:, 1:].copy(), unit=angles[0].unit, notes=notes, angles=angles, labels=labels)
+    return tidy(flux, rows.__getitem__)
 
 
 def _sensor_columns(table: Table) -> tuple[dict[int, Angle], dict[int, str]]:
@@ -97,13 +86,8 @@ def _time_column(table: Table, others: dict[int, str], first_sensor: int) -> int
     return first_sensor - 1
 
 
-def _notes(table: Table, others: dict[int, str], time: int, grid: Grid) -> tuple[str, ...]:
+def _notes(table: Table, others: dict[int, str], time: int) -> tuple[str, ...]:
     notes = []
-    if grid.rounded:
-        notes.append(
-            f"The angles in the header are taken as rounded from an even grid of {len(grid.order)} sensors, "
-            f"which starts at {brief(grid.first)} ± {brief(grid.error)} {grid.unit}."
-        )
     named = _TIME.fullmatch(others[time])
     if named is None:
         notes.append(f"The time is read from {table.column(time)}.")

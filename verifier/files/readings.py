@@ -29,7 +29,9 @@ def read_numbers(table: Table, columns: Sequence[int]) -> tuple["array[int]", "a
         for position, cell in enumerate(cells, len(values)):
             row, index = divmod(position, len(columns))
             place = f"row {rows[row]}, {table.column(columns[index])}"
-            yield _double(mark.respell(cell, place), place)
+            yield (
+                math.nan if cell.strip().lower() in ("", "nan") else _double(mark.respell(cell, place), place)
+            )
 
     def convert() -> None:
         for start in range(0, len(pending), _BLOCK):

@@ -1,0 +1,77 @@
+"""From any array of real numbers to the nearest doubles, with NaN for what is missing."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from verifier.base.budget import checkpoint
+from verifier.base.errors import InputError, quote
+from verifier.exact.numbers import exact
+
+_PLAIN = {float, int, np.float64}
+
+
+def doubles(given: object, field: str) -> NDArray[np.float64]:
+    """The double nearest to each entry. A masked entry, None and pandas' NA become NaN.
+
+    So each number lies within half a unit in the last place of its double, which the proofs allow for.
+    Booleans, complex numbers, dates and ragged rows are refused. `field` names the array in errors.
+    """
+    if isinstance(given, Sequence) and not isinstance(given, str | bytes):
+        return _from_sequence(given, field)
+    array = np.asarray(given)
+    missing = np.ma.getmaskarray(given) if isinstance(given, np.ma.MaskedArray) else None
+    if array.dtype.kind in "fiu":
+        with np.errstate(over="ignore", under="ignore"):
+            values = array.astype(np.float64, copy=False)
+        return values if missing is None else np.where(missing, np.nan, values)
+    if array.dtype.kind not in "OUT":
+        raise InputError(f"{field}: the type {array.dtype} is not that of real numbers. Convert it.")
+    entries = array if missing is None else np.where(missing, np.array(None), array.astype(object))
+    return np.array([double(entry, field) for entry in entries.ravel().tolist()]).reshape(array.shape)
+
+
+def _from_sequence(entries: Sequence[object], field: str) -> NDArray[np.float64]:
+    """Entry by entry, because NumPy would drop the masks of rows, and take True for 1."""
+    checkpoint()
+    try:
+        if set(map(type, entries)) <= _PLAIN:
+            return np.array(entries, np.float64)
+        parts = [doubles(entry, field) if _is_row(entry) else double(entry, field) for entry in entries]
+    except OverflowError:
+        raise InputError(f"{field}: a number is too large for a double. Rescale the data.") from None
+    try:
+        return np.array(parts, np.float64)
+    except ValueError:
+        raise InputError(f"{field}: the rows differ in length. Put NaN for a missing reading.") from None
+
+
+def _is_row(entry: object) -> bool:
+    return isinstance(entry, list | tuple | range) or getattr(entry, "ndim", 0) > 0
+
+
+def double(value: object, field: str) -> float:
+    """The double nearest to one number, or NaN if it is missing."""
+    if isinstance(value, float | np.floating):
+        return float(value)
+    checkpoint()
+    if is_missing(value):
+        return math.nan
+    try:
+        return float(exact(value, field))
+    except OverflowError:
+        raise InputError(f"{field}: {quote(value)} is too large for a double. Rescale the data.") from None
+
+
+def is_missing(value: object) -> bool:
+    """Whether a value is one of the ways in which Python's libraries say that there is none."""
+    if isinstance(value, str):
+        return value.strip().lower() in ("", "nan")
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    kind = type(value).__name__
+    absent = value is None or value is np.ma.masked or kind in ("NAType", "NaTType", "NaN")
+    return absent or (kind in ("mpf", "float") and value != value)

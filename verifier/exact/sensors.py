@@ -1,0 +1,138 @@
+"""Where the sensors are: from the angles that a user gives to exact directions."""
+
+import math
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from verifier.base.budget import checkpoint
+from verifier.base.errors import InputError, quote
+from verifier.exact.numbers import brief, exact
+from verifier.exact.rings import MAX_TURNS, TURN, Angle, Ring, Unit, fit_ring, scaled
+
+_ZERO = Fraction(0)
+_CURE = "Give even, or one angle a sensor, such as 0,30,95."
+
+
+class Direction(NamedTuple):
+    """The angle 2π·turn + radians, exactly."""
+
+    turn: Fraction
+    radians: Fraction = _ZERO
+
+    def __float__(self) -> float:
+        """The angle in radians, roughly."""
+        return math.tau * self.turn + self.radians
+
+
+class Placement(NamedTuple):
+    """Sensors in column order. With no `directions` they are an even ring from `first`.
+
+    All of them together may be turned by `error`. `notes` say how the angles were taken.
+    """
+
+    directions: tuple[Direction, ...] | None
+    first: Fraction = _ZERO
+    error: Fraction = _ZERO
+    notes: tuple[str, ...] = ()
+
+
+def direction(angle: Fraction, unit: Unit, further: Fraction = _ZERO) -> Direction:
+    """The direction that is `further` turns past an angle."""
+    return Direction(angle / 360 + further) if unit == "deg" else Direction(further, angle)
+
+
+def listed(angles: object) -> list[object] | None:
+    """The entries of the option `angles`, or None for "even"."""
+    if isinstance(angles, str):
+        return None if angles.strip().lower() == "even" else [word.strip() for word in angles.split(",")]
+    if isinstance(angles, set | frozenset | dict | bytes) or not isinstance(angles, Iterable):
+        raise InputError(f"angles: {quote(angles)} is not a list of angles. {_CURE}")
+    if not (entries := list(angles)):
+        raise InputError(f"angles: there are none. {_CURE}")
+    return entries
+
+
+def place(angles: Sequence[object], unit: Unit) -> Placement:
+    """Exact directions for angles in `unit`.
+
+    An `Angle` from a header, or a decimal, may be rounded from an even ring: see `fit_ring`. Anything
+    else is taken as it stands, and so are whole degrees that do not come from a header.
+    """
+    typed = [angle if isinstance(angle, Angle) else _decimal(angle, unit) for angle in angles]
+    decimals = [angle for angle in typed if angle is not None]
+    if len(decimals) < len(typed):
+        return _as_given([_direction(angle, unit) for angle in angles], unit)
+    if not isinstance(angles[0], Angle) and unit == "deg" and all(a.value.denominator == 1 for a in decimals):
+        return _as_given([direction(angle.value, unit) for angle in decimals], unit)
+    values, finest = scaled(decimals)
+    turn = round(TURN[unit] * 10**finest)
+    if max(map(abs, values)) > MAX_TURNS * turn:
+        raise InputError("an angle is past a million turns. Reduce it to one turn.")
+    for twins in _repeats(decimals, values, turn):
+        distinct = sorted(set(twins))
+        if ring := fit_ring([decimals[index] for index in distinct]):
+            ranks = {distinct[index]: rank for rank, index in enumerate(ring.order)}
+            return _on_ring(ring, [ranks[twin] for twin in twins], unit)
+    return _as_given([_direction(angle, unit) for angle in decimals], unit)
+
+
+def _decimal(value: object, unit: Unit) -> Angle | None:
+    """A number that was written as a decimal, with its last digit; None for any other."""
+    if not isinstance(value, str | float | int | Decimal | np.floating | np.integer) or "/" in str(value):
+        return None
+    exact(value, "angles")
+    word = value.replace("−", "-") if isinstance(value, str) else str(value).removesuffix(".0")
+    places = -int(Decimal(word).as_tuple().exponent)
+    return Angle(int(Fraction(word) * Fraction(10) ** places), places, unit)
+
+
+def _direction(angle: object, unit: Unit) -> Direction:
+    checkpoint()
+    if isinstance(angle, Direction):
+        return angle
+    return direction(angle.value if isinstance(angle, Angle) else exact(angle, "angles"), unit)
+
+
+def _repeats(angles: Sequence[Angle], values: list[int], turn: int) -> Iterable[list[int]]:
+    """For each angle, the first that equals it; then the same, if the largest closes the ring as rounded."""
+    firsts: dict[int, int] = {}
+    twins = [firsts.setdefault(value % turn, index) for index, value in enumerate(values)]
+    yield twins
+    low, high = values.index(min(values)), values.index(max(values))
+    last_digit = Fraction(10) ** -angles[high].places / TURN[angles[high].unit]
+    if len(firsts) > 3 and abs(Fraction(values[high] - values[low], turn) - 1) <= max(last_digit, 1e-14):
+        yield [twins[low] if twin == twins[high] else twin for twin in twins]
+
+
+def _on_ring(ring: Ring, ranks: list[int], unit: Unit) -> Placement:
+    size = len(ring.order)
+    note = (
+        f"The angles are taken as rounded from an even grid of {size} sensors, which starts at "
+        f"{brief(ring.first)} ± {brief(ring.error)} {unit}. If they are exact, write more decimals."
+    )
+    notes = (note,) * ring.rounded
+    if ranks == list(range(size)):
+        return Placement(None, ring.first, ring.error, notes)
+    directions = tuple(direction(ring.first, unit, Fraction(rank, size)) for rank in ranks)
+    return Placement(directions, ring.first, ring.error, notes)
+
+
+def _as_given(directions: list[Direction], unit: Unit) -> Placement:
+    turn, radians = directions[0]
+    first = 360 * turn if unit == "deg" else radians
+    if directions[0] == direction(first, unit) and is_ring(directions):
+        return Placement(None, first)
+    return Placement(tuple(directions), first)
+
+
+def is_ring(directions: Sequence[Direction]) -> bool:
+    """Whether directions go once round the circle, anticlockwise, in equal steps."""
+    start, size = directions[0], len(directions)
+    return all(
+        radians == start.radians and (turn - start.turn) % 1 * size == rank
+        for rank, (turn, radians) in enumerate(directions)
+    )
