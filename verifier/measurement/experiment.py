@@ -1,41 +1,40 @@
-"""The error that an experiment puts into the moments on a contour, and the experiment that is good enough.
+"""The error that an experiment puts into the moments on a contour.
 
-The transform is the repaired one, s∫₀ᵀ e^{−st} f dt + e^{−sT} f(T), from L evenly spaced sensors.
+The transform is the repaired one, s∫₀ᵀ e^{−st} f dt + e^{−sT} f(T), from L evenly spaced sensors, with
+f linear between readings.
 """
 
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
 
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import ball, lower
-from verifier.exact.numbers import round_down
+from verifier.exact.balls import ball
 from verifier.exact.source import Source
 from verifier.measurement.errors import aliasing, decay
 
-MAX_SENSORS = 10**12
-MAX_DURATION = 10_000
-# What a choice of L or T may use of the budget, when the noise is to have all the rest.
-_SMALL_SHARE = Fraction(1, 10)
-
 
 class Experiment(NamedTuple):
-    """L sensors, read up to time T, each reading within `noise`. None is perfect, or not yet chosen."""
+    """L sensors, read up to time T, at most `step` apart, each reading within `noise`.
+
+    None is perfect, or not yet chosen.
+    """
 
     sensors: int | None
     duration: Fraction | None
     noise: Fraction | None
+    step: Fraction | None = None
 
 
 class Errors(NamedTuple):
-    """Upper bounds on the three parts of a moment's error on the contour. They are exact, so comparable."""
+    """Upper bounds on the parts of a moment's error on the contour. They are exact, so comparable."""
 
     aliasing: arb
     truncation: arb
     noise: arb
+    interpolation: arb
 
 
 def noise_gain(radius: Fraction, duration: Fraction) -> arb:
@@ -60,34 +59,54 @@ def late_part(mode: int, radius: Fraction, duration: Fraction) -> arb:
     return ball(constant * rate / (rate - radius)) * ball((radius - rate) * duration).exp()
 
 
+def bending(mode: int, radius: Fraction, rho_squared: Fraction) -> arb:
+    """A bound on ∫₀^∞ e^{rt}·|S″(t)| dt for a unit mode 1 − S(t): 2π²·g_n(−r)·E[(k + n/2)²].
+
+    Here k is geometric, with mean 1/(1 − ρ²). docs/stability.md has the proof.
+    """
+    argument, square, mean = -ball(radius) / 4, ball(rho_squared), ball(1 / (1 - rho_squared))
+    growth = (argument * square).hypgeom_0f1(mode + 1) / argument.hypgeom_0f1(mode + 1)
+    return 2 * arb.pi() ** 2 * abs(growth) * ((mean + arb(mode) / 2) ** 2 + square * mean**2)
+
+
 class Budget:
     """The tolerances of the orders 1, 2, … on one contour, against what experiments spend of them."""
 
     def __init__(self, sources: Sequence[Source], radius: Fraction, tolerances: Sequence[Fraction]) -> None:
-        self._radius = radius
-        self._tolerances = [ball(tolerance) for tolerance in tolerances]
+        self.radius = radius
+        self.tolerances = [ball(tolerance) for tolerance in tolerances]
         self._modes = range(2 * len(tolerances) - 1)
         self._rings = [
             (abs(ball(s.q)) / (2 * arb.pi()), ball(s.position.rho_squared).sqrt()) for s in sources
         ]
         self._own = [sum((w * rho**n for w, rho in self._rings), arb(0)) for n in self._modes]
+        self._bends = [arb(0)] * len(self._modes)
+        for source, (w, rho) in zip(sources, self._rings, strict=True):
+            checkpoint()
+            for n in self._modes:
+                self._bends[n] += w * rho**n * bending(n, radius, source.position.rho_squared)
         self._aliases: dict[int, list[tuple[arb, arb]]] = {}
 
     def errors(self, experiment: Experiment) -> list[Errors]:
         """For each order m, bounds that hold for all the moments n ≤ 2m − 2 that it uses."""
         checkpoint()
-        sensors, duration, noise = experiment
-        reading = _upper(ball(noise) * noise_gain(self._radius, duration)) if noise and duration else arb(0)
-        errors, aliased, late = [], arb(0), arb(0)
+        sensors, duration, noise, step = experiment
+        reading = _upper(ball(noise) * noise_gain(self.radius, duration)) if noise and duration else arb(0)
+        errors, aliased, late, between = [], arb(0), arb(0), arb(0)
         for n in self._modes:
             steady, on_contour = (arb(0), arb(0)) if sensors is None else self._aliased(sensors)[n]
             aliased = max(aliased, _upper(on_contour))
             if duration is not None:
-                omitted = self._own[n] * late_part(n, self._radius, duration)
+                omitted = self._own[n] * late_part(n, self.radius, duration)
                 if sensors is not None and sensors > n:
-                    omitted += steady * late_part(sensors - n, self._radius, duration)
+                    omitted += steady * late_part(sensors - n, self.radius, duration)
                 late = max(late, _upper(omitted))
-            errors.append(Errors(aliased, late, reading))
+            if step is not None:
+                # A chord moves the rise of a mode by at most one step, which suffices for the aliased ones.
+                delay = ball(self.radius * step).exp()
+                chords = ball(self.radius * step**2 / 8) * delay * self._bends[n]
+                between = max(between, _upper(chords + ball(self.radius * step).expm1() * on_contour))
+            errors.append(Errors(aliased, late, reading, between))
         return errors[::2]
 
     def _aliased(self, sensors: int) -> list[tuple[arb, arb]]:
@@ -103,7 +122,7 @@ class Budget:
         if sensors <= n:
             return arb.pos_inf(), arb.pos_inf()
         checkpoint()
-        argument, steady, grown = -ball(self._radius) / 4, arb(0), arb(0)
+        argument, steady, grown = -ball(self.radius) / 4, arb(0), arb(0)
         for weight, rho in self._rings:
             size = weight * aliasing(n, sensors, rho)
             steady += size
@@ -115,7 +134,7 @@ class Budget:
         spent = [
             (_upper(sum(errors, arb(0)) / tolerance), m, errors)
             for m, (tolerance, errors) in enumerate(
-                zip(self._tolerances, self.errors(experiment), strict=True), 1
+                zip(self.tolerances, self.errors(experiment), strict=True), 1
             )
         ]
         return max(reversed(spent), key=lambda entry: entry[0])
@@ -123,48 +142,6 @@ class Budget:
     def spent(self, experiment: Experiment) -> arb:
         """The experiment provably keeps every count if this is below 1."""
         return self.tightest(experiment)[0]
-
-    def complete(self, given: Experiment) -> Experiment:
-        """Choose what is missing: a short record and few sensors that suffice, then the most noise.
-
-        This only proposes; `spent` decides. What cannot be chosen stays None.
-        """
-        plan = given
-        if plan.duration is None:
-            share = _SMALL_SHARE if given.noise is None else Fraction(1, 2 if given.sensors is None else 1)
-            plan = plan._replace(duration=self._duration(plan, share))
-        if plan.sensors is None:
-            share = _SMALL_SHARE if given.noise is None else Fraction(1)
-            enough = _first(lambda count: self.spent(plan._replace(sensors=count)), MAX_SENSORS, share)
-            plan = plan._replace(sensors=enough)
-        if plan.noise is None:
-            plan = plan._replace(noise=self._noise(plan))
-        return plan
-
-    def _duration(self, plan: Experiment, share: Fraction) -> Fraction:
-        """Waiting shrinks the truncation but magnifies the noise, so the search stops at their balance."""
-
-        def spent(tenths: int) -> arb:
-            return self.spent(plan._replace(duration=Fraction(tenths, 10)))
-
-        best = 1 + bisect_left(range(1, 10 * MAX_DURATION), True, key=lambda t: spent(t + 1) >= spent(t))
-        return Fraction(_first(spent, best, share), 10)
-
-    def _noise(self, plan: Experiment) -> Fraction | None:
-        if plan.duration is None or not self.spent(plan) < 1:
-            return None
-        room = min(
-            lower((tolerance - sum(errors, arb(0))) / noise_gain(self._radius, plan.duration))
-            for tolerance, errors in zip(self._tolerances, self.errors(plan), strict=True)
-        )
-        return round_down(room * Fraction(999, 1000), 2) if room > 0 else None
-
-
-def _first(spent: Callable[[int], arb], last: int, share: Fraction) -> int:
-    """The least setting that spends under `share` of what `last` leaves; if that is none, little more."""
-    least = spent(last)
-    goal = least + ball(share) * (1 - least) if least < 1 else least * 1.1
-    return 1 + bisect_left(range(1, last), True, key=lambda setting: spent(setting) < goal)
 
 
 def _upper(value: arb) -> arb:

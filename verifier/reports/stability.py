@@ -21,7 +21,7 @@ def describe(result: Stability) -> Report:
         blocks += [
             _spending(result, result.errors),
             "This assumes evenly spaced sensors, the transform with the tail term e^(−sT)·f(T), and readings "
-            "so frequent that the noise bound holds for the curve through them.",
+            "from t = 0 to T, at most one step apart and joined by straight lines.",
         ]
     return Report(result.verdict, result.reason, blocks)
 
@@ -35,6 +35,10 @@ def _spending(result: Stability, errors: Spending) -> Bullets:
         f"aliasing, with {result.sensors:,} sensors: {_cell(errors.aliasing, 'unbounded')}",
         f"truncation, at T = {_cell(result.duration)}: {_cell(errors.truncation, 'unbounded')}",
     ]
+    if result.step is not None:
+        items.append(
+            f"interpolation, with step {brief(result.step)}: {_cell(errors.interpolation, 'unbounded')}"
+        )
     if result.noise is not None:
         lemma = f"the paper's L² lemma, with the tail term, gives {_cell(errors.paper_noise)}"
         items.append(f"readings good to {brief(result.noise)}: {_cell(errors.noise)} ({lemma})")

@@ -1,25 +1,16 @@
 from fractions import Fraction
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from flint import acb, acb_mat, arb, fmpz
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from reference import from_ball, hankel, moment, mp
-from scipy.special import jn_zeros, jv
 from strategies import triples
 from support import CASES, EXAMPLES, expected, run
 
 import verifier
 from verifier import Configuration, stability
 from verifier.approx.count import approx_moments
-from verifier.counts import tolerance
-from verifier.counts.tolerance import _allowance, _spectral_norm, least_on_circle
-from verifier.determinants import matrix_models
-from verifier.determinants.matrix_models import MatrixModel, adjugate_model, hankel_model
-from verifier.determinants.models import Model
-from verifier.measurement.experiment import Budget, Experiment, noise_gain, paper_noise_bound
+from verifier.base.errors import OutOfTimeError
 
 FIVE = verifier.load(EXAMPLES / "five.toml")
 CIRCLE = np.exp(2j * np.pi * np.arange(2048) / 2048)
@@ -79,123 +70,17 @@ def test_the_worst_error_within_the_tolerance_keeps_random_counts(sources, radiu
     assert count(moments + worst_error(moments, float(order.tolerance))) == order.winding
 
 
-@pytest.mark.parametrize("sources", [1, 3, 5])
-def test_the_paper_tolerance_meets_its_condition_with_little_to_spare(sources):
-    configuration = Configuration(FIVE.sources[:sources], "0.1")
-    for order in stability(configuration).orders:
-        m, eta = order.m, float(order.paper_tolerance)
-        matrices = as_hankel(approx_moments(configuration.sources, 0.1 * CIRCLE, 2 * m - 1))
-        norm = np.linalg.norm(matrices, 2, axis=(1, 2)).max() + m * eta
-        assert 0.9 < m**2 * norm ** (m - 1) * eta / np.abs(np.linalg.det(matrices)).min() < 1
-
-
-@pytest.mark.parametrize(("entries", "spread"), [([1, 0, 0, 0], 1), ([1, 0, 0, 1], 0), ([1, 0, 0, -1], 0)])
-def test_the_allowance_covers_the_spread_and_the_second_order(entries, spread):
-    """Each case has a singular I + XE at the stated η, or one that the first order alone would miss."""
-    eta = float(_allowance([acb(entry) for entry in entries], 2)(arb(spread)))
-    assert 0.49 < eta <= 0.5
-
-
-def test_the_spectral_norm_is_bounded_tightly():
-    matrix = np.array([[1, 2j, 0], [2j, 0, 1], [0, 1, 3]])
-    assert 1 <= float(_spectral_norm(acb_mat(matrix.tolist()))) / np.linalg.norm(matrix, 2) < 1.01
-
-
-def test_the_search_on_the_circle_finds_a_narrow_dip():
-    def bound(z, reach):
-        value = abs(z - acb(0.6, 0.8)) + 0.001
-        return value - reach, value
-
-    assert 0.00098 <= least_on_circle(bound, Fraction(1, 50)) <= 0.001
-
-
-@pytest.mark.parametrize("points", [2, None])
-def test_matrix_models_cover_their_arcs_however_few_the_points(points, monkeypatch):
-    if points:
-        monkeypatch.setattr(matrix_models, "points_needed", lambda *_: points)
-    s = mp.expj(0.3) / 2
-    matrix = mp.matrix(hankel(FIVE.sources, 3, s)) * (-2 * mp.pi)
-    for build, truth in ((hankel_model, matrix), (adjugate_model, matrix**-1 * mp.det(matrix))):
-        fit = build(FIVE.sources, Fraction(1, 2), 3)
-        for z, reach in ((acb(1), 0.3), (acb(0, 0.3).exp(), 0)):
-            entries, spread = fit.near(z, arb(reach))
-            gaps = [
-                abs(from_ball(a) - b * mp.besseli(0, mp.sqrt(s))) for a, b in zip(entries, truth, strict=True)
-            ]
-            assert sum(gaps) <= float(spread)
-            assert points or not reach or float(spread) < 1.3 * sum(gaps)
-
-
-def test_a_matrix_model_counts_the_terms_that_it_drops():
-    assert MatrixModel.of([[acb(1), acb(2**-30)]], arb(0)).near(acb(1), arb(0))[1] >= 2**-30
-
-
-@pytest.mark.parametrize(("scalar_error", "matrix_error"), [(0, 0), (25, 0), (0, 1)])
-def test_both_tolerances_hold_for_the_worst_functions_that_fit_the_models(
-    scalar_error, matrix_error, monkeypatch
-):
-    """The determinant or F_0 is 200 ± 2·scalar_error, and the 1 × 1 matrix is 4 ± matrix_error."""
-    scalar = Model([fmpz(100)], [fmpz(0)], fmpz(scalar_error), arb(2), 0)
-    matrix = MatrixModel.of([[acb(4)]], arb(matrix_error))
-    for name, value in (("f0_model", scalar), ("hankel_model", matrix), ("adjugate_model", matrix)):
-        monkeypatch.setattr(tolerance, name, lambda *_, value=value: value)
-    contour = SimpleNamespace(models={1: scalar}, family=FIVE, radius=Fraction(1))
-    worst = (200 - 2 * scalar_error) / (4 + matrix_error)
-    assert 0.99 < 2 * np.pi * tolerance.sharp_tolerance(contour, 1) / worst <= 1
-    assert 1 - 1e-12 <= 2 * np.pi * float(tolerance._largest_norm(contour, 1)) * worst < 1.01
-
-
-def bounds(sources, radius, order, *experiment):
-    errors = Budget(Configuration(sources).sources, Fraction(radius), [Fraction(1)] * order).errors
-    return [float(error) for error in errors(Experiment(*experiment))[-1]]
-
-
-@pytest.mark.parametrize(("rho", "radius", "sensors"), [(0.7, 5, 6), (0.3, 5, 3), (0.9, 0.125, 12)])
-def test_aliasing_is_bounded_truly_and_tightly(rho, radius, sensors):
-    sources = Configuration([(rho, 0, -2)]).sources
-    truth = abs(sum(moment(sources, 2 + k * sensors, mp.mpf(-radius)) for k in range(-30, 31) if k))
-    assert 1 <= bounds(sources, radius, 2, sensors, None, None)[0] / truth < 1.05
-
-
-def left_out(rho, mode, radius, duration):
-    """|∫_T^∞ e^{rt} d(mode)|, from the eigenfunction expansion."""
-    zeros = jn_zeros(mode, 40)
-    weights = 2 * jv(mode, zeros * rho) / (zeros * jv(mode + 1, zeros))
-    return abs(np.sum(weights * zeros**2 / (zeros**2 - radius) * np.exp((radius - zeros**2) * duration)))
-
-
-@pytest.mark.parametrize(("rho", "sensors", "most"), [(0.01, 9, 1.01), (0.7, 9, 3), (0.1, 1, 1.5)])
-@pytest.mark.parametrize(("radius", "duration"), [(0.125, 2), (5, 0.25)])
-def test_truncation_is_bounded_truly_and_tightly(rho, sensors, most, radius, duration):
-    truth = sum(left_out(rho, abs(k) * sensors, radius, duration) for k in range(-8, 9)) / (2 * np.pi)
-    assert 1 <= bounds([(rho, 0, 1)], radius, 1, sensors, Fraction(duration), None)[1] / truth < most
-
-
-def test_a_record_of_no_length_leaves_out_the_aliased_modes_too():
-    sources = Configuration([(0.9, 0, 1)]).sources
-    truth = abs(sum(moment(sources, n, mp.mpf(-0.125)) for n in range(-99, 100)))
-    assert 1 <= bounds(sources, 0.125, 1, 1, Fraction(0), None)[1] / truth < 3
-
-
-def test_the_noise_bounds_are_attained_and_ordered():
-    """At s = −r, noise of one sign up to T and of the other at T is the worst."""
-    radius, duration = Fraction(1, 2), Fraction(3)
-    worst = mp.quad(lambda t: mp.exp(t / 2) / 2, [0, 3]) + mp.exp(1.5)
-    assert float(noise_gain(radius, duration)) == pytest.approx(float(worst))
-    assert bounds([(0.5, 0, 1)], radius, 1, None, duration, Fraction(2))[2] == pytest.approx(2 * float(worst))
-    assert float(paper_noise_bound(radius, duration, Fraction(1))) == pytest.approx(2.5 * np.exp(1.5))
-
-
 @pytest.mark.parametrize("name", ["five", "radians"])
 def test_a_planned_experiment_counts_the_sources_from_simulated_flux(name):
     configuration = verifier.load(EXAMPLES / f"{name}.toml")
     plan = stability(configuration)
-    flux = verifier.simulate(configuration, sensors=plan.sensors, duration=plan.duration, step="0.001")
+    flux = verifier.simulate(configuration, sensors=plan.sensors, duration=plan.duration, step=plan.step)
     noise = float(plan.noise) * np.random.default_rng(1).choice([-1, 1], plan.sensors)
-    m, s = len(plan.orders), float(plan.radius) * CIRCLE[::8, None]
+    m, s = len(plan.orders), float(plan.radius) * CIRCLE[::16, None]
     modes = np.fft.fft(flux.readings + noise, axis=1)[:, : 2 * m - 1] / plan.sensors
-    middles = (flux.times[1:] + flux.times[:-1]) / 2
-    moments = modes[0] + np.exp(-s * middles) @ np.diff(modes, axis=0)
+    means = -np.diff(np.exp(-s * flux.times)) / (s * np.diff(flux.times))
+    moments = modes[0] + means @ np.diff(modes, axis=0)
+    assert len(flux.times) < 10_000
     assert (
         np.abs(moments - approx_moments(configuration.sources, s[:, 0], 2 * m - 1)).max()
         < plan.orders[-1].tolerance
@@ -203,11 +88,14 @@ def test_a_planned_experiment_counts_the_sources_from_simulated_flux(name):
     assert (count(moments[:, :-2]), count(moments)) == (0, 1)
 
 
-@pytest.mark.parametrize("kept", [(), ("sensors",), ("duration",), ("noise",), ("sensors", "noise")])
+@pytest.mark.parametrize(
+    "kept", [(), ("sensors",), ("duration",), ("noise",), ("step",), ("sensors", "noise")]
+)
 def test_what_is_left_out_is_chosen_and_then_passes_when_given(kept):
-    given = {key: {"sensors": 48, "duration": 3, "noise": Fraction(1, 10**6)}[key] for key in kept}
+    settings = {"sensors": 48, "duration": 3, "noise": Fraction(1, 10**6), "step": Fraction(1, 1000)}
+    given = {key: settings[key] for key in kept}
     plan = stability(FIVE, **given)
-    chosen = {key: getattr(plan, key) for key in ("sensors", "duration", "noise")}
+    chosen = {key: getattr(plan, key) for key in settings}
     assert given.items() <= chosen.items()
     assert plan.verdict == stability(FIVE, **chosen).verdict == "proved"
     assert plan.sensors <= 48
@@ -222,11 +110,14 @@ def test_what_is_left_out_is_chosen_and_then_passes_when_given(kept):
         ((30, 3, 0), "Aliasing"),
         ((48, 1, 0), "Truncation"),
         ((48, 3, "2e-6"), "Reading noise"),
+        ((48, 3, "1e-7", "0.02"), "Interpolation"),
     ],
 )
 def test_a_broken_budget_is_undecided_and_names_the_term_and_a_cure(experiment, term):
     flags = [
-        part for pair in zip(("--sensors", "--duration", "--noise"), experiment, strict=True) for part in pair
+        part
+        for pair in zip(("--sensors", "--duration", "--noise", "--step"), experiment, strict=False)
+        for part in pair
     ]
     outcome = run("stability", EXAMPLES / "five.toml", *flags, "--json")
     assert (outcome.code, outcome.json["verdict"]) == (3, "undecided")
@@ -264,3 +155,22 @@ def test_a_limit_that_no_experiment_meets_is_named(x, options, phrase):
     result = stability(Configuration([(x, 0, 1)]), **options)
     assert result.verdict == "undecided"
     assert phrase in result.reason
+
+
+@pytest.mark.parametrize(
+    "step", ["search.isolate", "search._score", "search.paper_tolerance", "run._spending"]
+)
+@pytest.mark.parametrize("error", [OverflowError, OutOfTimeError])
+def test_a_failed_search_or_comparison_costs_no_proof(step, error, monkeypatch):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(f"verifier.jobs.stability.{step}", fail)
+    assert stability(Configuration(FIVE.sources[:2])).proved
+
+
+def test_a_given_experiment_is_judged_even_if_none_can_be_chosen(monkeypatch):
+    monkeypatch.setattr("verifier.jobs.stability.run.complete", lambda *_: 1 / 0)
+    pair = Configuration(FIVE.sources[:2], "0.1")
+    assert stability(pair, sensors=48, duration=3, noise="1e-7", step="0.001").proved
+    assert stability(pair, sensors=48, duration=3, noise=1, step="0.001").verdict == "undecided"

@@ -27,6 +27,7 @@ def stability(
     duration: Annotated[
         str | None, typer.Option(metavar="T", help="The time at which the record ends.")
     ] = None,
+    step: Annotated[str | None, typer.Option(metavar="H", help="The longest time between readings.")] = None,
     noise: Annotated[
         str | None, typer.Option(metavar="E", help="A bound on the absolute error of each reading.")
     ] = None,
@@ -38,7 +39,7 @@ def stability(
 ) -> None:
     """Find the noise tolerance, and an experiment that suffices.
 
-    Any of L, T and E that you leave out is chosen to suffice. Without a radius, here or in the file,
+    Any of L, T, H and E that you leave out is chosen to suffice. Without a radius, here or in the file,
     it seeks the one that allows the most noise.
     """
     configuration = verifier.load(config)
@@ -46,7 +47,13 @@ def stability(
         check_plot_path(plot, config)
     with progress("Bounding"):
         result = verifier.stability(
-            configuration, sensors=sensors, duration=duration, noise=noise, radius=radius, timeout=timeout
+            configuration,
+            sensors=sensors,
+            duration=duration,
+            step=step,
+            noise=noise,
+            radius=radius,
+            timeout=timeout,
         )
         if plot is not None:
             save(result.plot(), plot)
