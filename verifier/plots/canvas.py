@@ -1,7 +1,8 @@
 """What all pictures share: a figure that a notebook can show, the colours, and the disk."""
 
 import io
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -48,3 +49,13 @@ def source_disk(axes: Axes, sources: Sequence[Source]) -> None:
         axes.annotate(str(number), (point.real, point.imag), xytext=(5, 4), textcoords="offset points")
     axes.set_title("The sources")
     axes.legend(loc="upper left", fontsize=8, frameon=False, borderaxespad=0, handletextpad=0)
+
+
+def tally(title: str, outcomes: Iterable[str], names: tuple[str, str, str]) -> Figure:
+    """How many outcomes are good, bad and open, by these three names."""
+    counts, figure = Counter(outcomes), canvas(6, 2.4)
+    axes = figure.subplots()
+    axes.bar_label(axes.barh(names, [counts[name] for name in names], color=(BLUE, RED, GREY)), padding=3)
+    axes.set(title=title, xticks=[], xmargin=0.1)
+    axes.invert_yaxis()
+    return figure

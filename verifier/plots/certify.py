@@ -1,55 +1,88 @@
-"""The curves Δ_m(Γ_r), and the margins by order."""
+"""A certificate: the sources, the zeros in the s-plane, how each determinant turns, and the margins."""
 
-import math
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
-from verifier.base.budget import DEFAULT_TIMEOUT
-from verifier.base.errors import UndecidedError
+from verifier.base.attempt import attempt
+from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.exact.numbers import brief, log10
 from verifier.jobs.certificate import Certificate, OrderCount
-from verifier.jobs.curves import curves
+from verifier.jobs.curves import Complexes, curves, zeros
 from verifier.lifting.vanishing import generic_order
+from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, source_disk
+from verifier.plots.plane import FIRST_POLE, near_reach, s_plane
 
-_MOST_PANELS = 16
-_COLUMNS = 4
-_FITS, _BREAKS = "#0072B2", "#D55E00"
+_COLOURS = (GREY, "#56B4E9", GREEN, ORANGE, RED, BLUE, "#CC79A7", "black")
+_CURVES = 4
 
 
 def draw(certificate: Certificate, timeout: float | None = DEFAULT_TIMEOUT) -> Figure:
-    """One panel an order, then the margins. Of many orders, those that fail or are near N are shown."""
+    """Of many orders, those that fail or are near N are shown. What `timeout` does not allow is left out."""
     count = len(certificate.sources)
     by_interest = sorted(certificate.orders, key=lambda o: (_fits(o, count), abs(o.m - count - 0.5)))
-    shown = sorted(by_interest[:_MOST_PANELS], key=lambda order: order.m)
-    try:
-        samples = curves(certificate, [o.m for o in shown if o.winding is not None], timeout)
-    except UndecidedError:
-        samples = {}
-    rows = math.ceil(len(shown) / _COLUMNS)
-    figure = Figure(figsize=(10, 2.5 * rows + 3.4), layout="constrained")
-    grid = figure.add_gridspec(rows + 1, _COLUMNS)
-    for place, order in enumerate(shown):
-        _curve(figure.add_subplot(grid[divmod(place, _COLUMNS)]), order, count, samples.get(order.m))
-    _margins(figure.add_subplot(grid[rows, :]), certificate)
-    circle = "" if certificate.radius is None else f" on |s| = {brief(certificate.radius)}"
-    figure.suptitle(
-        f"{certificate.verdict.capitalize()}: the determinants{circle}, N = {count}\n"
-        "Each curve keeps its angles. Its modulus is rescaled, and spirals out so that turns do not overlap.",
-        fontsize=11,
+    counted = sorted([o.m for o in by_interest if o.winding is not None][: len(_COLOURS)])
+    colours = dict(zip(counted, _COLOURS, strict=False))
+    with time_limit(timeout):
+        samples = attempt(lambda: curves(certificate, counted, None), None) or {}
+        points = attempt(lambda: zeros(certificate, counted, None), None)
+    # A curve that neither turns nor fails would be a dot.
+    shown = sorted([o for o in by_interest if o.winding != 0][:_CURVES], key=lambda order: order.m)
+    figure = canvas(12, 10)
+    top, middle, bottom = figure.subfigures(3, 1, height_ratios=[4.2, 3.1, 2.7])
+    _planes(top.subplots(1, 3), certificate, points, colours)
+    top.legend(*top.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=6, fontsize=8)
+    turns, margins = middle.subplots(1, 2)
+    _turns(turns, samples, colours)
+    _margins(margins, certificate)
+    for axes, order in zip(bottom.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+        _curve(axes, order, count, samples.get(order.m))
+    bottom.supxlabel(
+        "Δₘ along the contour. Its modulus is rescaled, and spirals out so that turns do not overlap.",
+        fontsize=9,
     )
+    circle = "" if certificate.radius is None else f" on |s| = {brief(certificate.radius)}"
+    figure.suptitle(f"{certificate.verdict.capitalize()}: the pattern of counts{circle}, N = {count}")
     return figure
+
+
+def _planes(
+    row: list[Axes],
+    certificate: Certificate,
+    points: Mapping[int, list[complex]] | None,
+    colours: Mapping[int, str],
+) -> None:
+    source_disk(row[0], certificate.sources)
+    found = points or {}
+    s_plane(row[1], certificate, found, colours, -1.1 * FIRST_POLE)
+    s_plane(row[2], certificate, found, colours, near_reach(certificate, found))
+    row[1].set_title(
+        "Zeros not located in time" if points is None else "Approximate zeros, to the first pole"
+    )
+    row[2].set_title("Near the contour")
+
+
+def _turns(axes: Axes, samples: Mapping[int, Complexes], colours: Mapping[int, str]) -> None:
+    for m, values in samples.items():
+        phase = np.unwrap(np.angle(values)) / (2 * np.pi)
+        axes.plot(np.linspace(0, 360, len(phase)), phase - phase[0], color=colours[m], label=f"m = {m}")
+    axes.set(xlabel="arg s, in degrees", ylabel="turns of Δₘ", title="Sampled turns along the contour")
+    axes.set(xlim=(0, 360), xticks=range(0, 361, 90))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(alpha=0.3)
+    if samples:
+        axes.legend(ncols=2, fontsize=8, loc="upper left")
 
 
 def _fits(order: OrderCount, count: int) -> bool:
     return order.winding == generic_order(order.m, count)
 
 
-def _curve(axes: Axes, order: OrderCount, count: int, values: NDArray[np.complex128] | None) -> None:
-    colour = _FITS if _fits(order, count) else _BREAKS
+def _curve(axes: Axes, order: OrderCount, count: int, values: Complexes | None) -> None:
+    colour = BLUE if _fits(order, count) else RED
     axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal", xticks=[], yticks=[])
     if order.winding is None:
         axes.set_title(f"m = {order.m}: no count", color=colour, fontsize=10)
@@ -74,7 +107,7 @@ def _curve(axes: Axes, order: OrderCount, count: int, values: NDArray[np.complex
 def _margins(axes: Axes, certificate: Certificate) -> None:
     count = len(certificate.sources)
     known = [(order, log10(order.margin.midpoint)) for order in certificate.orders if order.margin]
-    colours = [_FITS if _fits(order, count) else _BREAKS for order, _ in known]
+    colours = [BLUE if _fits(order, count) else RED for order, _ in known]
     axes.scatter([order.m for order, _ in known], [size for _, size in known], c=colours, zorder=2)
     axes.axvline(count + 0.5, color="grey", linestyle="--", label="between N and N + 1")
     axes.set(xlabel="Hankel order m", ylabel="log₁₀ min |Δₘ|", title="Proved Rouché margins")
