@@ -1,11 +1,14 @@
 """The manual's links lead somewhere, and the README shows what the product prints."""
 
 import re
+import runpy
 
 import pytest
 from support import EXAMPLES, ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+import verifier
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def anchors(page):
@@ -36,3 +39,14 @@ def test_the_readme_example_runs():
     names = {}
     exec(readme_block("python"), names)
     assert len(names["pair"].sources) == 2
+
+
+def test_the_python_reference_is_current():
+    """After a change to a public signature or docstring, run `python docs/api.py`."""
+    page = runpy.run_path(ROOT / "docs" / "api.py")["page"]()
+    assert page == (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert all(f"\n### {name}\n" in page for name in verifier.__all__)
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {verifier.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
