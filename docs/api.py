@@ -14,9 +14,9 @@ from verifier.base.result import Judgement, Result
 PAGE = Path(__file__).with_suffix(".md")
 _INTRODUCTION = """# Python reference
 
-`docs/api.py` writes this page from the docstrings. [usage.md](usage.md#python) says what the functions accept.
-A `Number` is any number that converts exactly, or text such as `"0.35"` or `"1/10"`. `timeout` is in seconds, and
-None means no limit."""
+`docs/api.py` writes this page from the docstrings. [usage.md](usage.md#python) says what the functions
+accept. A `Number` is any number that converts exactly, or text such as `"0.35"` or `"1/10"`. `timeout` is in
+seconds, and None means no limit."""
 
 
 def signature(function: Callable, name: str) -> str:
@@ -50,9 +50,17 @@ def members(cls: type) -> list[str]:
     lines = []
     for name, member in vars(cls).items():
         function = getattr(member, "fget", None) or getattr(member, "func", None) or getattr(cls, name, None)
+        if name in ("to_dict", "exit_code") and cls is not Result and issubclass(cls, Result):
+            continue
         if not name.startswith("_") and name not in ("presenter", "painter") and inspect.isroutine(function):
-            call = name if inspect.isdatadescriptor(member) or hasattr(member, "func") else signature(function, name)
-            lines.append(f"- `{' '.join(call.split())}`. {' '.join(prose(function).split())}".rstrip(". ") + ".")
+            call = (
+                name
+                if inspect.isdatadescriptor(member) or hasattr(member, "func")
+                else signature(function, name)
+            )
+            lines.append(
+                f"- `{' '.join(call.split())}`. {' '.join(prose(function).split())}".rstrip(". ") + "."
+            )
     return lines
 
 
@@ -72,7 +80,7 @@ def entry(name: str, value: object) -> str:
 def page() -> str:
     sections: dict[str, list[str]] = {"Functions": [], "Inputs, values and errors": [], "Results": []}
     sections["Results"].append("\n".join(["Every result has:\n", *members(Result)]))
-    sections["Results"].append("\n".join(["One with a `verdict` also has:\n", *members(Judgement)[1:]]))
+    sections["Results"].append("\n".join(["One with a `verdict` also has:\n", *members(Judgement)]))
     for name in verifier.__all__:
         value = getattr(verifier, name)
         kind = 0 if not isinstance(value, type) else 2 if issubclass(value, Result) else 1

@@ -39,7 +39,7 @@ def signatures():
             is_error = isinstance(value, type) and issubclass(value, Exception)
             found[label] = [] if is_error else parameters(value)
             for key, member in inspect.getmembers(value, inspect.isroutine):
-                if isinstance(value, type) and not is_error and not key.startswith("_"):
+                if isinstance(value, type) and not is_error and callable(member) and not key.startswith("_"):
                     found[f"{label}.{key}"] = parameters(member)
     return found
 

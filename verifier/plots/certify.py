@@ -32,7 +32,8 @@ def draw(certificate: Certificate, timeout: float | None = DEFAULT_TIMEOUT) -> F
     # A curve that neither turns nor fails would be a dot.
     shown = sorted([o for o in by_interest if o.winding != 0][:_CURVES], key=lambda order: order.m)
     figure = canvas(12, 10)
-    top, middle, bottom = figure.subfigures(3, 1, height_ratios=[4.2, 3.1, 2.7])
+    rows = figure.add_gridspec(3, 1, height_ratios=[4.2, 3.1, 2.7])
+    top, middle, bottom = (figure.add_subfigure(rows[row]) for row in range(3))
     _planes(top.subplots(1, 3), certificate, points, colours)
     top.legend(*top.axes[1].get_legend_handles_labels(), loc="outside lower center", ncols=6, fontsize=8)
     turns, margins = middle.subplots(1, 2)

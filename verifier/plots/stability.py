@@ -12,7 +12,7 @@ from verifier.jobs.stability.run import Stability
 from verifier.plots.canvas import BLUE, GREY, RED, canvas
 
 # A longer bar is cut at this multiple of the tolerance.
-_LONGEST = 3
+_LONGEST = Fraction(3)
 
 
 def draw(result: Stability) -> Figure:
@@ -56,7 +56,7 @@ def _budget(axes: Axes, result: Stability) -> None:
     spent = 0.0
     for name, setting, error in terms:
         if setting is not None:
-            share = _LONGEST if error is None else float(min(error / tolerance, _LONGEST))
+            share = float(_LONGEST if error is None else min(error / tolerance, _LONGEST))
             bar = axes.barh(
                 f"{name} = {about(Fraction(setting), 6)}",
                 share,
