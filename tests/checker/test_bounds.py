@@ -11,7 +11,8 @@ from verifier.checker import check_certificate
 from verifier.checker.arithmetic import Clock, enclose, fixed, intervals, times
 from verifier.checker.certificate import parse
 from verifier.checker.circle import count_zeros, minimum_exceeds
-from verifier.checker.models import Model, build, scale
+from verifier.checker.models import Model, _normalised, build, scale
+from verifier.checker.sizes import sizes
 from verifier.exact.balls import ball, precision
 
 mp = mpmath.mp.clone()
@@ -74,6 +75,22 @@ def test_models_are_true_and_tight(sources, radius):
                 assert abs(truth * mp.ldexp(1, -model.exponent) - value) <= model.error
 
 
+@pytest.mark.parametrize(
+    "sources", [GENERIC, ZERO_PIVOT, [("0.05", "1", "1")], [("0.1", "0", "1"), ("0.2", "0", "3")]]
+)
+@pytest.mark.parametrize("radius", ["1e-30", "0.1", "3"])
+def test_sizes_are_true_and_see_the_cancellation(sources, radius):
+    parsed = parse(document(sources, radius))
+    logs = sizes(*_normalised(parsed.sources, 300, Clock(None)), 300, parsed.radius, 5, Clock(None)).logs
+    for m in range(1, 6):
+        unit = mp.mpf(scale(intervals(400), parsed.sources, m).a)
+        with mp.workdps(250):
+            points = [mp.mpf(radius) * z for z in (1, mp.j, -1)]
+            size = max(abs(mp.besseli(0, mp.sqrt(s)) * determinant(sources, m, s)) for s in points) / unit
+        assert size <= mp.ldexp(1, logs[m])
+        assert m < len(sources) or size >= mp.ldexp(1, logs[m] - 9 * m)
+
+
 @pytest.mark.parametrize("bits", [72, 380, 420, 3000])  # mpmath changes its algorithm at 400
 @pytest.mark.parametrize("angle", ["0", "1e-900", "-1/3", "355/113", "-11/7", "1e900"])
 def test_the_functions_trusted_in_mpmath_agree_with_arb(angle, bits):
@@ -93,6 +110,7 @@ def test_the_constants_in_the_bounds():
     assert min(mp.hyp0f1(2, -3), mp.hyp0f1(3, -3)) > mp.mpf(1) / 12
     assert min(mp.hyp0f1(1, -1.25), -mp.hyp0f1(1, -1.5)) > mp.mpf(1) / 64
     assert mp.hyp0f1(1, 1.5) < 4
+    assert mp.hyp0f1(1, 0.75) < 2
 
 
 @pytest.mark.parametrize(("side", "winding", "isolated"), [(-1, 0, "confirmed"), (1, 1, "false")])

@@ -3,6 +3,7 @@
 import ast
 import itertools
 import json
+import random
 import subprocess
 import sys
 import tomllib
@@ -318,7 +319,7 @@ def test_the_time_limit_stops_the_largest_problem():
 
 
 def test_the_precision_limit_gives_undecided(monkeypatch):
-    monkeypatch.setattr(facts, "MAX_BITS", 100)
+    monkeypatch.setattr(facts, "MAX_BITS", 40)
     assert set(statuses(example("one-high-order"))) == {"confirmed", "undecided"}
 
 
@@ -367,3 +368,18 @@ def test_the_report_names_the_verdict_that_it_confirms(verdict):
     report = str(verifier.check(example("dipole") | {"verdict": verdict}))
     assert report.startswith("CONFIRMED")
     assert f"verdict = {verdict}" in report
+
+
+def test_many_sources_need_few_samples(monkeypatch):
+    draw = random.Random(0)
+    sources = [(draw.randint(-650, 650) / 1000, draw.randint(-650, 650) / 1000, 1) for _ in range(30)]
+    certificate, lengths = verifier.certify(verifier.Configuration(sources), cross_check=False), []
+
+    def build(*arguments, build=facts.build):
+        models = build(*arguments)
+        lengths.append(len(models[0].coefficients))
+        return models
+
+    monkeypatch.setattr(facts, "build", build)
+    assert set(statuses(certificate.to_dict())) == {"confirmed"}
+    assert sum(lengths) < 30

@@ -71,3 +71,18 @@ def dot(left: Iterable[Gaussian], right: Iterable[Gaussian], shift: int = 0) -> 
 def norm(values: Iterable[Gaussian]) -> int:
     """An upper bound on the sum of the moduli."""
     return sum(abs(re) + abs(im) for re, im in values)
+
+
+def modulus(value: Gaussian) -> int:
+    """An upper bound on the modulus, at most 1 above it."""
+    return math.isqrt(value[0] ** 2 + value[1] ** 2) + 1
+
+
+def shifted(value: int, shift: int) -> int:
+    """value·2^shift, rounded down."""
+    return value << shift if shift >= 0 else value >> -shift
+
+
+def log2(value: Fraction) -> float:
+    """Roughly. It serves only to choose precisions and lengths."""
+    return math.log2(value.numerator) - math.log2(value.denominator)

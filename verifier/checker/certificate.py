@@ -5,7 +5,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from verifier.checker.arithmetic import enclose, intervals
+from mpmath.ctx_iv import MPIntervalContext
+
+from verifier.checker.arithmetic import Interval, enclose, intervals
 
 MAX_SOURCES, MAX_ORDER, MAX_DIGITS = 200, 256, 1000
 # Radii and margins are computed, so they may be far smaller than any number that a user can type.
@@ -41,6 +43,13 @@ class Source(NamedTuple):
     @property
     def rho_squared(self) -> Fraction:
         return self.x**2 + self.y**2
+
+    def position(self, iv: MPIntervalContext) -> Interval:
+        """A complex interval, as accurate as the context however large the angle is."""
+        with_angle = intervals(iv.prec + int(self.radians).bit_length()) if abs(self.radians) > 8 else iv
+        angle = 2 * with_angle.pi * enclose(with_angle, self.turn) + enclose(with_angle, self.radians)
+        rotation = iv.mpc(iv.convert(with_angle.cos(angle)), iv.convert(with_angle.sin(angle)))
+        return iv.mpc(enclose(iv, self.x), enclose(iv, self.y)) * rotation
 
 
 class Order(NamedTuple):

@@ -32,13 +32,17 @@ class Facts:
         self._zero_terms: dict[tuple[int, int], int] = {}
 
     def refine(self) -> bool:
-        """Raise the precision for the open questions. False if it is at its limit."""
-        self._bits += self._bits // 2
+        """Reach higher orders for the open questions, or else raise the precision. False at its limit."""
+        wanted, self._wanted = self._wanted, {}
+        missing = {radius: m for radius, m in wanted.items() if self._model(radius, m) is None}
+        if not missing:
+            self._bits += self._bits // 2
         if self._bits > MAX_BITS:
             return False
-        wanted, self._wanted = self._wanted, {}
-        for radius, m in wanted.items():
-            top = min(m, math.isqrt(4 * self._bits))  # higher orders are seldom visible at this precision
+        for radius, m in (missing or wanted).items():
+            top = min(
+                m, max(20, 3 * len(self._models.get(radius, [])))
+            )  # low orders first, in case time ends
             self._models[radius] = build(self._sources, radius, top, self._bits, self._clock)
         return True
 

@@ -1,7 +1,7 @@
 """Polynomial models of the determinants on a disk, from their values at roots of unity.
 
 Write F_n(s) = ₀F₁(; n+1; s/4). With the strengths divided by Σ|q| and the positions by max ρ, the function
-A_m = F_0·Δ_m is analytic on |s| ≤ 12, and `_hadamard` bounds it there. A_0 is F_0. Signs and complex
+A_m = F_0·Δ_m is analytic on |s| ≤ 12, and `sizes` bounds it there. A_0 is F_0. Signs and complex
 conjugation change no claim, so q and p stand for w and λ.
 
 Numbers are Gaussian integers in units of 2^−precision, and errors are stated in those units.
@@ -23,10 +23,13 @@ from verifier.checker.arithmetic import (
     enclose,
     fixed,
     intervals,
+    log2,
     norm,
+    shifted,
     times,
 )
 from verifier.checker.certificate import Source
+from verifier.checker.sizes import FAR, NEAR, Sizes, sizes
 
 
 class Model(NamedTuple):
@@ -54,12 +57,12 @@ def scale(iv: MPIntervalContext, sources: list[Source], m: int) -> Interval:
 
 
 def build(sources: list[Source], radius: Fraction, top: int, bits: int, clock: Clock) -> list[Model]:
-    """Models of z ↦ A_m(radius·z) for m = 0 … top, with errors near 2^−bits. Needs 0 < radius ≤ 6."""
+    """Models of z ↦ A_m(radius·z) for m = 0 … top, about `bits` bits below their sizes. Needs radius ≤ 6."""
     circle = radius if radius <= 5 else Fraction(6)  # |F_n| ≥ 1/64 on it, for every n
-    wanted = bits + _hadamard(top).bit_length()
-    count = int(wanted / (math.log2(12 * circle.denominator) - math.log2(circle.numerator))) + 1
-    precision = wanted + 48
-    iv = intervals(precision + 2 * top + 64 + max(int(abs(s.radians)).bit_length() for s in sources))
+    wanted = bits + 4 * top  # `sizes` gives away a few bits an order
+    (logs, loss), count, tails = _plan(sources, circle, top, wanted, clock)
+    precision = wanted + loss + 80
+    iv = intervals(precision + 64)
     ratio, roots, shrink = enclose(iv, radius / circle), [], []
     for k in range(count):
         clock.tick()
@@ -74,27 +77,45 @@ def build(sources: list[Source], radius: Fraction, top: int, bits: int, clock: C
             sums.append(dot(values, (roots[sign * j * k % count] for j in range(len(values))), precision))
         return sums
 
-    series = list(_moment_series(iv, sources, circle, 2 * top - 1, precision, clock))
+    series = list(_moment_series(sources, circle, 2 * top - 1, precision, clock))
     values = [(transform(numerator, 1), transform(bessel, 1)) for numerator, bessel in series]
-    samples = []
+    samples = []  # A_m in units of 2^(logs[m] − precision)
     for k, pole_factor in enumerate(values[0][1]):
         moments = [divide(numerator[k], bessel[k], precision) for numerator, bessel in values]
-        samples.append(list(_minors(moments, pole_factor, precision, clock)))
+        minors = zip(_minors(moments, pole_factor, precision, clock), logs, strict=True)
+        samples.append([(shifted(re, e - log), shifted(im, e - log)) for ((re, im), e), log in minors])
 
-    entry_error = 2**26 * (len(sources) * len(series[0][0]) + top)
-    tail = 4 * (fixed((enclose(iv, circle) / 12) ** count, precision) + 2)
+    entry_error = 2**30 * top * len(sources) * len(series[0][0]) << loss
     models = []
     for m in range(top + 1):
         sums = transform([sample[m] for sample in samples], -1)
         coefficients = [times(total, factor, precision) for total, factor in zip(sums, shrink, strict=True)]
-        error = _hadamard(m) * (count * ((2 * m + 2) * entry_error + 4 * count) + tail)
-        models.append(Model(coefficients, error, -precision))
+        error = count * ((2 * m * m + 3) * entry_error + 8 * count) + shifted(4, tails[m] + precision) + 1
+        models.append(Model(coefficients, error, logs[m] - precision))
     return models
 
 
-def _hadamard(m: int) -> int:
-    """K_m ≥ 2^16·(m+1)³·m^(m/2), which bounds |A_m| on |s| ≤ 12."""
-    return 2**16 * (m + 1) ** 3 * (math.isqrt(m**m) + 1)
+def _plan(
+    sources: list[Source], circle: Fraction, top: int, wanted: int, clock: Clock
+) -> tuple[Sizes, int, list[int]]:
+    """The sizes on this circle, a number of samples, and for each m a t near −wanted or below it.
+
+    Coefficient count + k of A_m(circle·z) is at most 2^(logs[m] + t − k), by Cauchy's estimate on the outer
+    circle, of the few tried, that needs the fewest samples.
+    """
+    room = math.ceil(log2(FAR / circle))
+    bits = wanted + 4 * top + room
+    weights, nodes = _normalised(sources, bits, clock)
+    inner, plans = sizes(weights, nodes, bits, circle, top, clock), []
+    for outer in {FAR, NEAR, circle * 2 ** (room // 2), circle * 2 ** (3 * room // 4)}:
+        if 2 * circle <= outer <= FAR:
+            logs = sizes(weights, nodes, bits, outer, top, clock).logs
+            growth = [far - near for far, near in zip(logs, inner.logs, strict=True)]
+            plans.append((int((max(growth) + wanted) / log2(outer / circle)) + 1, outer, growth))
+    count, outer, growth = min(plans)
+    iv = intervals(64)
+    decay = int(iv.mag(enclose(iv, circle / outer) ** count))
+    return inner, count, [log + decay for log in growth]
 
 
 def _units(iv: MPIntervalContext, sources: list[Source]) -> tuple[Interval, Interval]:
@@ -102,51 +123,57 @@ def _units(iv: MPIntervalContext, sources: list[Source]) -> tuple[Interval, Inte
     return strength, iv.sqrt(enclose(iv, max(source.rho_squared for source in sources) or Fraction(1)))
 
 
-def _moment_series(
-    iv: MPIntervalContext, sources: list[Source], circle: Fraction, count: int, precision: int, clock: Clock
-) -> Iterator[tuple[list[Gaussian], list[Gaussian]]]:
-    """For n < count, the numerator and denominator of M_n(circle·z), each cut where its tail is below 8."""
-    quarter = enclose(iv, circle / 4)
+def _normalised(sources: list[Source], bits: int, clock: Clock) -> tuple[list[Gaussian], list[Gaussian]]:
+    """The strengths over Σ|q|, and the positions over max ρ."""
+    iv = intervals(bits + 64)
     strength, rho = _units(iv, sources)
-    weights = [iv.mpc(enclose(iv, source.q) / strength) for source in sources]
-    nodes, squares = [], [enclose(iv, source.rho_squared) for source in sources]
+    nodes = []
     for source in sources:
         clock.tick()
-        angle = 2 * iv.pi * enclose(iv, source.turn) + enclose(iv, source.radians)
-        point = iv.mpc(enclose(iv, source.x) / rho, enclose(iv, source.y) / rho)
-        nodes.append(point * iv.mpc(iv.cos(angle), iv.sin(angle)))
-    radial: list[list[Gaussian]] = []  # radial[k][j] is ρ_j^2k
+        point = source.position(iv)
+        nodes.append((fixed(point.real / rho, bits), fixed(point.imag / rho, bits)))
+    return [(fixed(enclose(iv, source.q) / strength, bits), 0) for source in sources], nodes
+
+
+def _moment_series(
+    sources: list[Source], circle: Fraction, count: int, precision: int, clock: Clock
+) -> Iterator[tuple[list[Gaussian], list[Gaussian]]]:
+    """For n < count, the numerator and denominator of M_n(circle·z), each cut where its tail is below 8."""
+    weights, nodes = _normalised(sources, precision, clock)
+    squares = [(math.floor(source.rho_squared * 2**precision), 0) for source in sources]
+    radial = [[(1 << precision, 0)] * len(sources)]  # radial[k][j] is ρ_j^2k
     for n in range(count):
-        angular = [(fixed(weight.real, precision), fixed(weight.imag, precision)) for weight in weights]
-        numerator, bessel, term, k = [], [], iv.one, 0
-        while (coefficient := fixed(term, precision)) > 2:
+        numerator, bessel, term, k = [], [], 1 << precision, 0
+        while term > 2:
             clock.tick()
             if k == len(radial):
-                radial.append([(fixed(square**k, precision), 0) for square in squares])
-            bessel.append((coefficient, 0))
-            numerator.append(times(dot(angular, radial[k]), bessel[k], 2 * precision))
+                radial.append([times(a, b, precision) for a, b in zip(radial[-1], squares, strict=True)])
+            bessel.append((term, 0))
+            numerator.append(times(dot(weights, radial[k]), bessel[k], 2 * precision))
             k += 1
-            term *= quarter / (k * (n + k))
+            term = term * circle.numerator // (4 * circle.denominator * k * (n + k))
         yield numerator, bessel
-        weights = [weight * node for weight, node in zip(weights, nodes, strict=True)]
+        weights = [times(weight, node, precision) for weight, node in zip(weights, nodes, strict=True)]
 
 
-def _minors(moments: list[Gaussian], factor: Gaussian, precision: int, clock: Clock) -> Iterator[Gaussian]:
-    """factor·det (H + E)_m for m = 0, 1, …, rounded once, for one E whose entries are below 3·size.
+def _minors(
+    moments: list[Gaussian], factor: Gaussian, precision: int, clock: Clock
+) -> Iterator[tuple[Gaussian, int]]:
+    """(f, e) with f·2^e = factor·det (H + E)_m for m = 0, 1, …, for one E whose entries are below 3·size.
 
     In Gaussian elimination, to round an updated entry is to change that entry of H by as much. So no
-    pivot is too small, and one that is zero is replaced by one unit.
+    pivot is too small, and one that is zero is replaced by one unit. f is rounded to over `precision` bits.
     """
-    size = (len(moments) + 1) // 2
-    rows = [moments[2 * a : a + size] for a in range(size)]  # the upper triangle, from the diagonal on
-    yield factor
-    for k, row in enumerate(rows):
-        pivot = row[0] if any(row[0]) else (1, 0)
-        guard = norm(row).bit_length()
-        for a in range(1, len(row)):
+    size, exponent, guard = (len(moments) + 1) // 2, 0, 0
+    columns: list[list[Gaussian]] = [[] for _ in range(size)]  # of the upper triangle, as far as it is known
+    yield factor, exponent
+    for k in range(size):
+        multipliers = [divide(entry, columns[i][i], guard) for i, entry in enumerate(columns[k])]
+        for j in range(k, size):
             clock.tick()
-            multiplier = divide(row[a], pivot, guard)
-            updates = (times(multiplier, entry, guard) for entry in row[a:])
-            rows[k + a] = [(x - u, y - v) for (x, y), (u, v) in zip(rows[k + a], updates, strict=True)]
-        factor = times(factor, pivot)
-        yield factor[0] >> (k + 1) * precision, factor[1] >> (k + 1) * precision
+            (x, y), (u, v) = moments[k + j], dot(multipliers, columns[j], guard)
+            columns[j].append((x - u, y - v) if j > k or (x, y) != (u, v) else (1, 0))
+        guard = max(guard, norm(column[k] for column in columns[k:]).bit_length())
+        shift = max(0, norm([factor]).bit_length() + norm([columns[k][k]]).bit_length() - precision - 8)
+        factor, exponent = times(factor, columns[k][k], shift), exponent + shift - precision
+        yield factor, exponent
