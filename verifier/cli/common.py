@@ -10,6 +10,7 @@ import typer
 
 from verifier.base.errors import InputError
 from verifier.base.result import Result
+from verifier.cli.exits import Finished, tell
 
 ConfigArgument = Annotated[
     Path, typer.Argument(metavar="CONFIG", help="The sources, in a TOML, JSON or CSV file.")
@@ -42,8 +43,13 @@ PlotOption = Annotated[
 ]
 
 
-def finish(result: Result, as_json: bool, as_latex: bool = False) -> NoReturn:
-    """Print the result, and leave with its exit code."""
+def finish(
+    result: Result, as_json: bool, as_latex: bool = False, drawing: Callable[[], object] | None = None
+) -> NoReturn:
+    """Print the result, save its pictures with `drawing`, and leave with its exit code.
+
+    A picture that cannot be drawn costs no verdict. One that cannot be written is exit 2, after the report.
+    """
     if as_json:
         print(result.to_json())
     elif as_latex:
@@ -57,7 +63,20 @@ def finish(result: Result, as_json: bool, as_latex: bool = False) -> NoReturn:
         print_report(describe(result), Console())
     else:
         print(result)
-    raise typer.Exit(result.exit_code)
+    if drawing is not None:
+        _draw(drawing)
+    raise Finished(result.exit_code)
+
+
+def _draw(drawing: Callable[[], object]) -> None:
+    sys.stdout.flush()
+    try:
+        with progress("Drawing"):
+            drawing()
+    except InputError:
+        raise
+    except Exception as error:
+        tell(f"No picture was drawn ({type(error).__name__}: {error}). The result stands.")
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """`verifier sweep`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,9 +8,9 @@ import typer
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError, quote
 from verifier.cli.common import JsonOption, LatexOption, MaxOrderOption, PlotOption, finish, progress
+from verifier.cli.exits import tell
 from verifier.files.atomic import check_writable
 from verifier.plots.saving import check_plot_path, save
-from verifier.reports.layout import printable
 
 if TYPE_CHECKING:
     from verifier.exact.configuration import Configuration
@@ -124,11 +123,7 @@ def sweep(
         raise InputError("--read computes nothing, so it goes only with --plot and --json. Drop the others.")
     else:
         result = load_sweep(read)
-    if plot is not None:
-        from verifier.plots.sweep import draw
-
-        save(draw(result), plot)
-    finish(result, as_json, as_latex)
+    finish(result, as_json, as_latex, None if plot is None else lambda: save(result.plot(), plot))
 
 
 def _given(**options: object) -> dict[str, Any]:
@@ -174,5 +169,5 @@ def _run(family: "Configuration | RandomDraws", table: Path, **options: Any) -> 
         with progress("Sweeping") as advance:
             return run(family, table, progress=advance, **options)
     except KeyboardInterrupt:
-        print(printable(f"Stopped. The rows in {table} are kept; the same command resumes."), file=sys.stderr)
+        tell(f"Stopped. The rows in {table} are kept; the same command resumes.")
         raise typer.Exit(130) from None
