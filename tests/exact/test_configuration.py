@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from verifier import Configuration, InputError, Source
-from verifier.exact.configuration import with_options
 from verifier.exact.radius import valid_radius
 
 ONE = [(0.1, 0.2, 1)]
@@ -118,11 +117,3 @@ def test_radii_on_both_sides_of_the_pole(places):
 def test_a_radius_past_the_second_pole_is_refused():
     with pytest.raises(InputError, match="not below the first pole"):
         valid_radius(40)
-
-
-def test_options_replace_only_what_they_give():
-    configuration = Configuration(ONE, 0.1, 5)
-    assert with_options(configuration, radius=2) == Configuration(ONE, 2, 5)
-    assert with_options(configuration, max_order=7) == Configuration(ONE, 0.1, 7)
-    with pytest.raises(InputError, match="is not a Configuration"):
-        with_options("five.toml")

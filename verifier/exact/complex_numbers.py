@@ -1,10 +1,10 @@
 """Complex numbers as typed."""
 
-import numbers
 import re
 from fractions import Fraction
 
 from verifier.base.errors import InputError, quote
+from verifier.exact.foreign import complex_parts, polar_parts, scalar
 from verifier.exact.numbers import Number, exact
 
 ComplexNumber = Number | complex | tuple[Number, Number]
@@ -13,12 +13,26 @@ ComplexNumber = Number | complex | tuple[Number, Number]
 _SECOND_TERM = re.compile(r"(?<=[^eE])(?=[+-])")
 
 
+def _pair(value: object) -> tuple[object, object] | None:
+    """A named pair counts only if its names say that the real part is first."""
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        return None
+    in_order = getattr(value, "_fields", ("x", "y")) in (("x", "y"), ("re", "im"), ("real", "imag"))
+    return (value[0], value[1]) if in_order else None
+
+
+def is_complex(value: object) -> bool:
+    """Whether the value is written as a complex number, even one with no imaginary part."""
+    if isinstance(value, str):
+        return any(unit in value for unit in "ijIJ")
+    return (_pair(value) or complex_parts(value) or polar_parts(value)) is not None
+
+
 def exact_complex(value: object, field: str) -> tuple[Fraction, Fraction]:
     """The real and imaginary parts of a number, a pair, or text such as -0.1+2i, 1/3-j or 2e-3i."""
-    if isinstance(value, tuple | list) and len(value) == 2:
-        return exact(value[0], field), exact(value[1], field)
-    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
-        return exact(value.real, field), exact(value.imag, field)
+    value = scalar(value, field)
+    if (pair := _pair(value) or complex_parts(value)) is not None:
+        return exact(pair[0], field), exact(pair[1], field)
     if not isinstance(value, str):
         return exact(value, field), Fraction(0)
     word = re.sub(

@@ -1,27 +1,31 @@
 """A valid set of sources, with an optional contour radius and a highest Hankel order."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
 from typing import Any
 
 from verifier.base.errors import InputError, quote
+from verifier.exact.listing import is_collection
 from verifier.exact.numbers import Number, text, whole
 from verifier.exact.radius import valid_radius
+from verifier.exact.rows import Sources, read_rows
 from verifier.exact.source import Position, Source
 
 MAX_SOURCES = 200
 MAX_ORDER = 256
 
-SourceLike = Source | Mapping[str, Number] | Sequence[Number]
-
 
 @dataclass(frozen=True, init=False)
 class Configuration:
-    """Distinct sources in the unit disk. Each is a Source, a mapping of its keys, or (x, y, q).
+    """Distinct sources in the unit disk.
 
-    Without `radius`, a job finds one. Without `max_order`, it is N + 3.
+    `sources` is a list or array of rows, or a table: a DataFrame, a dict of columns or a structured array.
+    A row is a Source, (x, y, q), (complex position, q), or has names, as a dict or a namedtuple does. Names
+    are x, y, q or rho, phi, q or rho, phi_deg, q, in any order. A table's other columns are left out.
+
+    `radius` is that of the contour; without it, a job finds one. `max_order` is the highest Hankel order;
+    without it, it is N + 3.
     """
 
     sources: tuple[Source, ...]
@@ -29,7 +33,7 @@ class Configuration:
     max_order: int
 
     def __init__(
-        self, sources: Iterable[SourceLike], radius: Number | None = None, max_order: Number | None = None
+        self, sources: Sources, radius: Number | None = None, max_order: Number | None = None
     ) -> None:
         valid = _valid_sources(sources)
         order = len(valid) + 3 if max_order is None else whole(max_order, "max_order", 1, MAX_ORDER)
@@ -53,6 +57,8 @@ class Configuration:
         if "source" in document and "sources" in document:
             raise InputError("both source and sources are given. Put all sources in one list.")
         sources = document.get("source", document.get("sources", ()))
+        if isinstance(sources, Mapping) or not is_collection(sources):
+            raise InputError("source: this is not a list. In TOML, head each source with [[source]].")
         return cls(sources, document.get("radius"), document.get("max_order"))
 
     def to_dict(self) -> dict[str, Any]:
@@ -62,53 +68,17 @@ class Configuration:
         return {**radius, "max_order": self.max_order, "source": sources}
 
 
-def with_options(
-    configuration: Configuration, radius: Number | None = None, max_order: Number | None = None
-) -> Configuration:
-    """The configuration, with the options that are given in place of its own."""
-    if not isinstance(configuration, Configuration):
-        raise InputError(
-            f"{quote(configuration)} is not a Configuration. Build one, or read a file with verifier.load."
-        )
-    if radius is None and max_order is None:
-        return configuration
-    return Configuration(
-        configuration.sources,
-        configuration.radius if radius is None else radius,
-        configuration.max_order if max_order is None else max_order,
-    )
-
-
-def _valid_sources(items: Iterable[SourceLike]) -> tuple[Source, ...]:
-    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
-        raise InputError("source: this is not a list. In TOML, head each source with [[source]].")
-    listed = list(islice(items, MAX_SOURCES + 1))
-    if not listed:
+def _valid_sources(given: Sources) -> tuple[Source, ...]:
+    sources = read_rows(given, MAX_SOURCES)
+    if not sources:
         raise InputError("there are no sources. Give at least one, with x, y and q.")
-    if len(listed) > MAX_SOURCES:
+    if len(sources) > MAX_SOURCES:
         raise InputError(f"there are more than {MAX_SOURCES} sources, which is the limit. Give fewer.")
-    sources = []
     seen: dict[Position, int] = {}
-    for number, item in enumerate(listed, 1):
-        try:
-            source = _as_source(item)
-        except InputError as error:
-            raise InputError(f"source {number}: {error}") from None
+    for number, source in enumerate(sources, 1):
         first = seen.setdefault(source.position, number)
         if first != number:
             raise InputError(
                 f"sources {first} and {number} coincide. Move one, or merge them and add their strengths."
             )
-        sources.append(source)
     return tuple(sources)
-
-
-def _as_source(item: object) -> Source:
-    if isinstance(item, Source):
-        return item
-    if isinstance(item, Mapping):
-        return Source.from_dict(item)
-    values = list(islice(item, 4)) if isinstance(item, Iterable) and not isinstance(item, str) else []
-    if len(values) != 3:
-        raise InputError(f"{quote(item)} is not a source. Give x, y and q.")
-    return Source(*values)

@@ -3,18 +3,25 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from verifier.exact.foreign import ends, shortest_decimal
 from verifier.exact.numbers import round_down, round_up, text
 
 
 @dataclass(frozen=True)
 class Interval:
-    """The real numbers from `lower` to `upper`, both included."""
+    """The real numbers from `lower` to `upper`, both included. `float` gives the midpoint."""
 
     lower: Fraction
     upper: Fraction
 
     def __contains__(self, value: Fraction | float) -> bool:
-        return self.lower <= value <= self.upper
+        # Other libraries would round the ends of this interval to compare them with their own numbers.
+        native = isinstance(value, Fraction) or shortest_decimal(value) in ("nan", "inf", "-inf")
+        low, high = (None if native else ends(value, "value")) or (value, value)
+        return bool(self.lower <= low and high <= self.upper)
+
+    def __float__(self) -> float:
+        return float(self.midpoint)
 
     @property
     def midpoint(self) -> Fraction:
@@ -37,10 +44,13 @@ class Interval:
 
 @dataclass(frozen=True)
 class ComplexInterval:
-    """A rectangle in the complex plane."""
+    """A rectangle in the complex plane. `complex` gives the midpoint."""
 
     re: Interval
     im: Interval
+
+    def __complex__(self) -> complex:
+        return complex(float(self.re), float(self.im))
 
     def to_dict(self) -> dict[str, dict[str, str]]:
         return {"re": self.re.to_dict(), "im": self.im.to_dict()}

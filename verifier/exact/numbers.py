@@ -1,12 +1,12 @@
 """Numbers as typed: parsing within the limits, one spelling for each value, and decimal rounding."""
 
 import math
-import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
 
 from verifier.base.errors import InputError, quote
+from verifier.exact.foreign import ends, is_a, scalar, shortest_decimal
 
 Number = int | float | str | Fraction | Decimal
 
@@ -19,15 +19,32 @@ _TOO_LONG = f"has more than {MAX_DIGITS:,} digits. Round it."
 
 
 def exact(value: object, field: str) -> Fraction:
-    """The decimal or fraction as typed; a float means its shortest decimal. `field` names it in errors."""
-    if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
-        raise InputError(f"{field}: {quote(value)} is not a number. Write one such as 0.35 or 1/10.")
-    if isinstance(value, numbers.Rational):
-        ratio = Fraction(int(value.numerator), int(value.denominator))
-        if max(abs(ratio.numerator), ratio.denominator).bit_length() > 4 * (MAX_DIGITS + MAX_EXPONENT):
-            raise InputError(f"{field}: the number {_TOO_LONG}")
-        return _parse(text(ratio), field)
-    return _parse(str(value), field)
+    """The value of a real number of any accepted type. `field` names it in errors.
+
+    Text is read as typed, and a float of Python or NumPy means its shortest decimal. Numbers of mpmath,
+    SymPy and python-flint keep every bit. A value that is not one rational number is refused.
+    """
+    value = scalar(value, field)
+    if isinstance(value, str):
+        return _parse(str.__str__(value), field)
+    if isinstance(value, Decimal):
+        return _parse(Decimal.__str__(value), field)
+    if (decimal := shortest_decimal(value)) is not None:
+        return _parse(decimal, field)
+    span = ends(value, field)
+    if span is None:
+        raise InputError(f"{field}: {quote(value)} {_refusal(value)}")
+    if span[0] != span[1]:
+        raise InputError(f"{field}: {quote(value)} is an interval, not one number. Give an exact value.")
+    if max(abs(span[0].numerator), span[0].denominator).bit_length() > 4 * (MAX_DIGITS + MAX_EXPONENT):
+        raise InputError(f"{field}: the number {_TOO_LONG}")
+    return _parse(text(span[0]), field)
+
+
+def _refusal(value: object) -> str:
+    if is_a(value, "sympy", "Expr") or is_a(value, "mpmath.ctx_mp_python", "_constant"):
+        return "is not a rational number. Round it; only phi may be a SymPy multiple of pi."
+    return "is not a number. Write one such as 0.35 or 1/10."
 
 
 def _parse(typed: str, field: str) -> Fraction:

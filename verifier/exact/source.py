@@ -1,16 +1,31 @@
 """One point source, exactly as given, and a normal form of its position."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.base.errors import InputError, quote
+from verifier.exact.foreign import multiple_of_pi
 from verifier.exact.numbers import Number, brief, exact, text
 
 POSITION_KEYS = (("x", "y"), ("rho", "phi"), ("rho", "phi_deg"))
 SOURCE_KEYS = ("x", "y", "rho", "phi", "phi_deg", "q")
 _CURE = "Give q with x and y, with rho and phi (radians), or with rho and phi_deg."
+
+_disk_radius: ContextVar[Fraction] = ContextVar("disk_radius", default=Fraction(1))
+
+
+@contextmanager
+def disk_of(radius: Fraction) -> Iterator[None]:
+    """Let sources built in this scope lie in a disk of this radius. No proof may get them unscaled."""
+    token = _disk_radius.set(radius)
+    try:
+        yield
+    finally:
+        _disk_radius.reset(token)
 
 
 class Position(NamedTuple):
@@ -42,7 +57,12 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Source:
-    """A source of strength q at (x, y), or at radius rho and angle phi (radians) or phi_deg."""
+    """A source of strength q at (x, y), or at radius rho and angle phi (radians) or phi_deg.
+
+    Each value is exact: an integer, text such as "1/3", a Fraction, a Decimal, or a rational or binary number
+    of SymPy, mpmath or python-flint. A float means its shortest decimal. `phi` may be a SymPy multiple of π,
+    such as 2*pi/3, and is then kept exactly as `phi_deg`.
+    """
 
     x: Fraction | None
     y: Fraction | None
@@ -65,14 +85,20 @@ class Source:
         keys = tuple(key for key, value in given.items() if value is not None)
         if keys not in [(*pair, "q") for pair in POSITION_KEYS]:
             raise InputError(f"found {', '.join(keys) or 'no values'}. {_CURE}")
+        if (half_turns := multiple_of_pi(phi)) is not None:
+            given |= {"phi": None, "phi_deg": 180 * exact(half_turns, "phi")}
         for key, value in given.items():
             object.__setattr__(self, key, None if value is None else exact(value, key))
         if self.q == 0:
             raise InputError("q: the strength is zero. Give a nonzero strength, or remove the source.")
-        if self.rho is not None and not 0 <= self.rho < 1:
-            raise InputError(f"rho: {brief(self.rho)} is not inside the unit disk. Give 0 ≤ rho < 1.")
-        if self.position.rho_squared >= 1:
-            raise InputError("x, y: the point is not inside the unit disk. Give x² + y² < 1.")
+        self._check_inside(_disk_radius.get())
+
+    def _check_inside(self, radius: Fraction) -> None:
+        disk = "the unit disk" if radius == 1 else f"the disk of radius {brief(radius)}"
+        if self.rho is not None and not 0 <= self.rho < radius:
+            raise InputError(f"rho: {brief(self.rho)} is not inside {disk}. Give 0 ≤ rho < {brief(radius)}.")
+        if self.position.rho_squared >= radius**2:
+            raise InputError(f"x, y: the point is not inside {disk}. Give x² + y² < {brief(radius**2)}.")
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Number]) -> "Source":

@@ -17,7 +17,6 @@ from verifier.base.result import Verdict
 from verifier.exact.configuration import Configuration
 from verifier.exact.interval import Interval
 from verifier.exact.numbers import text
-from verifier.files import delimited
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, plain, read_bytes
 from verifier.files.tables import SEARCH_ROWS, folded
@@ -251,8 +250,15 @@ def _lines(path: PathLike) -> Iterator[str]:
 
 
 def _cells(content: str, separator: str) -> list[str]:
-    rows = delimited.rows(content.rstrip("\n"), separator)
-    return [cell.replace('""', '"') for _, cells in rows for cell in cells]
+    """The cells of one line; none, if it is not CSV."""
+    usual = csv.field_size_limit()
+    csv.field_size_limit(max(usual, len(content)))  # a configuration can be longer than the usual limit
+    try:
+        return next(csv.reader([content.rstrip("\r\n")], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    finally:
+        csv.field_size_limit(usual)
 
 
 def _find_header(lines: Iterable[tuple[int, str]]) -> _Header:

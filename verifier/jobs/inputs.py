@@ -1,13 +1,36 @@
 """What a job takes for a configuration."""
 
-from verifier.exact.configuration import Configuration, with_options
-from verifier.exact.numbers import Number
+import os
+from collections.abc import Mapping
+from typing import TypeAlias
 
-ConfigurationLike = Configuration
+from verifier.exact.configuration import Configuration
+from verifier.exact.numbers import Number
+from verifier.exact.rows import Sources
+from verifier.files.atomic import PathLike
+
+ConfigurationLike: TypeAlias = Configuration | PathLike | Sources
 
 
 def as_configuration(
     given: ConfigurationLike, radius: Number | None = None, max_order: Number | None = None
 ) -> Configuration:
-    """The configuration, with the options that are given in place of its own."""
-    return with_options(given, radius, max_order)
+    """The configuration, with the options that are given in place of its own.
+
+    `given` is a Configuration, its `to_dict()`, the path of a file, or any sources that the class takes.
+    """
+    if isinstance(given, str | os.PathLike):
+        from verifier.files.configuration import load
+
+        given = load(given)
+    elif isinstance(given, Mapping) and ("source" in given or "sources" in given) and "q" not in given:
+        given = Configuration.from_dict(given)
+    if not isinstance(given, Configuration):
+        return Configuration(given, radius, max_order)
+    if radius is None and max_order is None:
+        return given
+    return Configuration(
+        given.sources,
+        given.radius if radius is None else radius,
+        given.max_order if max_order is None else max_order,
+    )

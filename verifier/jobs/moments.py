@@ -59,7 +59,11 @@ def moments(
     *,
     timeout: float | None = DEFAULT_TIMEOUT,
 ) -> Moments:
-    """Enclose the first `count` moments (by default 2N) at s = `at`, to `digits` significant digits."""
+    """Enclose the first `count` moments (by default 2N) at s = `at`, to `digits` significant digits.
+
+    `configuration` is a Configuration, a path, or any sources that the class takes. `at` is a number, a
+    pair of parts, or text such as "-0.1+0.25i". What is enclosed within `timeout` seconds is kept.
+    """
     sources = as_configuration(configuration).sources
     point = exact_complex(at, "at")
     count = 2 * len(sources) if count is None else whole(count, "count", 1, 4 * MAX_ORDER)

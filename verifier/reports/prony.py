@@ -15,8 +15,6 @@ def describe(result: PronyFit) -> Report:
     blocks: list[Block] = []
     if result.sources:
         blocks.append(source_table(result.sources))
-    if result.verdict == "refuted":
-        blocks.append("Plain numbers count as exact. If the moments are rounded or noisy, give their error.")
     return Report(result.verdict, f"{result.reason}.", blocks)
 
 

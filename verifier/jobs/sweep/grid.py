@@ -22,10 +22,13 @@ _FIELDS = (
 
 
 class Grid:
-    """The members in the order of nested loops, with the last field in the innermost."""
+    """The members in the order of nested loops, with the last field in the innermost.
 
-    def __init__(self, base: Configuration, vary: Mapping[str, Values]) -> None:
-        self._base = base
+    `option` names, in errors, the argument that gave the fields.
+    """
+
+    def __init__(self, base: Configuration, vary: Mapping[str, Values], option: str = "vary") -> None:
+        self._base, self._option = base, option
         self._axes: dict[str, Axis] = {}
         # The index of the source, and the key, that a field sets.
         self._keys: dict[str, tuple[int, str]] = {}
@@ -34,7 +37,7 @@ class Grid:
         for typed, values in vary.items():
             name = self._field(typed)
             if name in self._axes:
-                raise InputError(f"vary: {name} is given twice. Give each field once.")
+                raise InputError(f"{self._option}: {name} is given twice. Give each field once.")
             self._axes[name] = axis(values, name)
         self._check_independent()
         self.parameters = tuple(self._axes)
@@ -77,18 +80,20 @@ class Grid:
         if pair := _OF_PAIR.fullmatch(word):
             fixed, moved = self._index(pair[1] or "1", word), self._index(pair[2] or "2", word)
             if fixed == moved:
-                raise InputError(f"vary: {word} names one source twice. Give two different sources.")
+                raise InputError(
+                    f"{self._option}: {word} names one source twice. Give two different sources."
+                )
             name = "separation" if (fixed, moved) == (0, 1) else f"separation_{fixed + 1}_{moved + 1}"
             self._pairs[name] = fixed, moved
             return name
         field = _OF_SOURCE.fullmatch(word)
         if field is None or (not field[2] and len(self._base.sources) > 1):
-            raise InputError(f"vary: {quote(typed)} is not a field. {_FIELDS}")
+            raise InputError(f"{self._option}: {quote(typed)} is not a field. {_FIELDS}")
         key, index = field[1], self._index(field[2] or "1", word)
         keys = self._base.sources[index].to_dict()
         if key not in keys:
             raise InputError(
-                f"vary: source {index + 1} is given by {', '.join(keys)}, and has no {key}. "
+                f"{self._option}: source {index + 1} is given by {', '.join(keys)}, and has no {key}. "
                 "Vary one of those, or change the configuration."
             )
         self._keys[f"{key}{index + 1}"] = index, key
@@ -98,7 +103,8 @@ class Grid:
         count = len(self._base.sources)
         if not 1 <= int(number) <= count:
             raise InputError(
-                f"vary: {field} needs source {int(number)}, but the sources are numbered from 1 to {count}."
+                f"{self._option}: {field} needs source {int(number)}, "
+                f"but the sources are numbered from 1 to {count}."
             )
         return int(number) - 1
 
@@ -109,4 +115,6 @@ class Grid:
         for name, pair in self._pairs.items():
             for other, index in moves.items():
                 if other != name and index in pair:
-                    raise InputError(f"vary: {name} and {other} both place source {index + 1}. Drop one.")
+                    raise InputError(
+                        f"{self._option}: {name} and {other} both place source {index + 1}. Drop one."
+                    )

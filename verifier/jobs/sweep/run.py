@@ -11,7 +11,6 @@ from functools import partial
 
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
 from verifier.base.errors import InputError
-from verifier.exact.configuration import Configuration
 from verifier.exact.numbers import Number, text, whole
 from verifier.exact.radius import valid_radius
 from verifier.files.atomic import PathLike
@@ -77,7 +76,7 @@ def sweep(
 
 
 def _members(
-    family: Configuration | RandomDraws,
+    family: ConfigurationLike | RandomDraws,
     vary: Mapping[str, Values] | None,
     radius: Number | None,
     max_order: int | None,

@@ -2,12 +2,12 @@
 
 import decimal
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
 
 from verifier.base.errors import InputError, quote
+from verifier.exact.listing import is_collection, items
 from verifier.exact.numbers import Number, exact, round_nearest, text, whole
 
 MAX_MEMBERS = 10**9
@@ -60,10 +60,12 @@ def axis(values: Values, field: str) -> Axis:
         if ":" in values:
             return _range([part.strip() for part in values.split(":")], field)
         values = values.split(",") if values.strip() else []
-    items = list(islice(values, _MAX_LISTED + 1)) if isinstance(values, Iterable) else [values]
-    if not 0 < len(items) <= _MAX_LISTED:
+    if isinstance(values, Set):  # each row names its value, so any order will do
+        values = list(values)
+    given = items(values, field, _MAX_LISTED) if is_collection(values) else [values]
+    if not 0 < len(given) <= _MAX_LISTED:
         raise InputError(f"{field}: a list must have from 1 to {_MAX_LISTED:,} values. {_FORMS}")
-    listed = tuple(exact(item, field) for item in items)
+    listed = tuple(exact(item, field) for item in given)
     if len(set(listed)) < len(listed):
         raise InputError(f"{field}: a value is listed twice. Give each once, with a point as decimal mark.")
     return listed

@@ -1,0 +1,143 @@
+"""The sources in a Python object: rows or columns, by name wherever there are names."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+from verifier.base.errors import InputError, quote
+from verifier.exact.complex_numbers import exact_complex, is_complex
+from verifier.exact.foreign import complex_parts, polar_parts
+from verifier.exact.listing import is_collection, is_matrix, items, named, names
+from verifier.exact.source import POSITION_KEYS, SOURCE_KEYS, Source
+
+# Rows of sources, or a table of their columns.
+Sources: TypeAlias = Iterable[Any] | Mapping[str, Any]
+
+# The key of a source that a column gives, by its name in lower case.
+COLUMN_KEYS = {
+    **{key: key for key in SOURCE_KEYS},
+    **dict.fromkeys(("phi deg", "phi (deg)", "phi [deg]", "phi (°)", "phi [°]"), "phi_deg"),
+    **dict.fromkeys(("phi_rad", "phi rad", "phi (rad)", "phi [rad]"), "phi"),
+    "ρ": "rho",
+    "φ": "phi",
+}
+_PAIR_KEYS = {"strength": "q", "position": "position", "p": "position", "z": "position"}
+_CURE = "Name them x, y, q or rho, phi, q or rho, phi_deg, q."
+_MOST_FIELDS = 3
+
+_Row: TypeAlias = Source | Mapping[str, Any] | list[Any]
+
+
+def read_rows(given: Sources, most: int) -> list[Source]:
+    """The sources in order, up to one more than `most`."""
+    rows = []
+    for number, item in enumerate(_split(given, most), 1):
+        with _place(number):
+            rows.append(_row(item))
+    # Alone, two real numbers may be x and y with q forgotten.
+    pairs = any(isinstance(row, list) and len(row) == 2 and is_complex(row[0]) for row in rows)
+    sources = []
+    for number, row in enumerate(rows, 1):
+        with _place(number):
+            sources.append(_source(row, pairs))
+    return sources
+
+
+@contextmanager
+def _place(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"source {number}: {error}") from None
+
+
+def _split(given: Any, most: int) -> list[Any]:
+    """One item for each source."""
+    if is_matrix(given):
+        return list(given.tolist()[: most + 1])
+    # The names of a Series or a namedtuple label whole sources.
+    is_table = isinstance(given, Mapping) or hasattr(given, "columns")
+    labels = names(given) if is_table else None
+    if labels is None:
+        return items(given, "source", most)
+    chosen = _choose(labels)
+    rows = _transpose({key: named(given, name) for key, name in chosen.items()}, most)
+    return [_arranged(row) for row in rows]
+
+
+def _transpose(columns: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
+    """The rows. A single number stands for a whole column."""
+    several = {key: column for key, column in columns.items() if is_collection(column)}
+    if not several:
+        raise InputError("source: this is not a list. Put a single source in a list too.")
+    labels = [found for column in several.values() if (found := names(column)) is not None]
+    if any(found != labels[0] for found in labels):
+        raise InputError("the columns label their rows differently. Give them one index.")
+    cells = {
+        key: items(column.values() if isinstance(column, Mapping) else column, key, most)
+        for key, column in several.items()
+    }
+    if len({len(column) for column in cells.values()}) > 1:
+        raise InputError(f"the columns {', '.join(cells)} differ in length. Give one value for each source.")
+    return [{**columns, **dict(zip(cells, row, strict=True))} for row in zip(*cells.values(), strict=True)]
+
+
+def _choose(labels: list[Any]) -> dict[str, Any]:
+    """The name that gives each key. Other names, such as those of an index or a comment, are left out."""
+    if len(labels) in (2, 3) and labels in (list(range(len(labels))), ["f0", "f1", "f2"][: len(labels)]):
+        # pandas and NumPy number the columns that were given no name.
+        return dict(zip("xyq" if len(labels) == 3 else ("position", "q"), labels, strict=True))
+    chosen: dict[str, Any] = {}
+    for known in (COLUMN_KEYS, _PAIR_KEYS):
+        earlier = set(chosen)
+        for name in labels:
+            word = " ".join(str(name).lower().split())
+            if word in ("radius", "max_order"):
+                raise InputError(
+                    f"{quote(name)} is a setting, not a key of a source. Give it as an argument."
+                )
+            key = known.get(word)
+            if key is None or key in earlier or (key == "position" and earlier - {"q"}):
+                continue
+            if key in chosen:
+                raise InputError(f"{quote(chosen[key])} and {quote(name)} both give {key}. Keep one of them.")
+            chosen[key] = name
+    if set(chosen) not in [{*keys, "q"} for keys in (*POSITION_KEYS, ["position"])]:
+        raise InputError(f"the names {quote(labels, 80)} do not give one position and q. {_CURE}")
+    return chosen
+
+
+def _arranged(fields: dict[str, Any]) -> _Row:
+    return [fields["position"], fields["q"]] if "position" in fields else fields
+
+
+def _row(item: Any) -> _Row:
+    """A source's values by key, or in order if they have no names."""
+    if isinstance(item, Source | Mapping):
+        return item
+    if (labels := names(item)) is not None:
+        return _arranged({key: named(item, name) for key, name in _choose(labels).items()})
+    values = items(item, "its values", _MOST_FIELDS) if is_collection(item) else [item]
+    if len(values) == 2 and names(values[1]) is not None and names(values[0]) is None:
+        return _row(values[1])  # iterrows puts a label before each row
+    return values
+
+
+def _source(row: _Row, pairs: bool) -> Source:
+    if isinstance(row, Source):
+        return row
+    if isinstance(row, Mapping):
+        return Source.from_dict(row)
+    if len(row) == 3:
+        return Source(*row)
+    if len(row) != 2 or not pairs:
+        shown = quote(row[0] if len(row) == 1 else tuple(row))
+        raise InputError(f"{shown} is not a source. Give (x, y, q), or (x + yj, q) with a complex position.")
+    position, q = row
+    if complex_parts(q) is not None:  # an array of pairs is complex throughout
+        q, imaginary = exact_complex(q, "q")
+        if imaginary:
+            raise InputError("q: the strength is not real. Give the position first, and then a real q.")
+    if (polar := polar_parts(position)) is not None:
+        return Source(rho=polar[0], phi=polar[1], q=q)
+    return Source(*exact_complex(position, "position"), q)
