@@ -22,11 +22,12 @@ _MATHEMATICS = r"""
 <=< >=> |=| [=[ ]=] *=* −=- ±=\pm ×=\times ·=\cdot ≈=\approx ≠=\neq ≡=\equiv ≤=\leq ≥=\geq →=\to
 ∞=\infty √=\surd ∂=\partial ∫=\int ‖=\| °=^\circ ′=' Γ=\Gamma Δ=\Delta Π=\Pi Σ=\Sigma α=\alpha β=\beta
 δ=\delta ε=\varepsilon η=\eta θ=\theta κ=\kappa λ=\lambda μ=\mu ν=\nu π=\pi ρ=\rho σ=\sigma τ=\tau
-φ=\varphi χ=\chi ω=\omega ¹=^1 ²=^2 ³=^3 ⁴=^4 ⁻=^- ₀=_0 ₁=_1 ₂=_2
+φ=\varphi χ=\chi ω=\omega ¹=^1 ²=^2 ³=^3 ⁴=^4 ⁻=^- ᵀ=^T ₀=_0 ₁=_1 ₂=_2
 """
 _SYMBOLS = {pair[0]: pair[2:] for pair in _MATHEMATICS.split()}
 _NUMBER = re.compile(r"(-?[0-9.]+)(?:e([-+]?[0-9]+))?")
-_TOKEN = re.compile(r"(?<!\w)(?P<letter>[A-Za-zΔτ])_(?P<index>[0-9]+|[a-zA-Z])\b|.", re.DOTALL)
+# An index or a power as the reports spell them, Δ_m and e^{−sT}, or else one character.
+_TOKEN = re.compile(r"(?<=\b[A-ZΑ-Ωα-ω])_(?:[0-9]+|[a-zA-Z])\b|(?<=\b[A-Zα-ωΔe])[_^]\{[^{}]+\}|.", re.DOTALL)
 
 
 def as_latex(report: Report) -> str:
@@ -42,7 +43,7 @@ def _tabular(table: Table) -> str:
         any(isinstance(cell, str) and len(cell) > _LONGEST_LINE for cell in column)
         for column in zip(table.headers, *table.rows, strict=True)
     ]
-    share = min(0.4, 0.6 / max(1, sum(wide)))
+    share = max(0.3, 1 - 0.16 * wide.count(False)) / max(1, sum(wide)) - 0.03
     columns = "".join(rf"p{{{share:.2f}\linewidth}}" if is_wide else "l" for is_wide in wide)
     head, *rows = (" & ".join(map(_cell, row)) + r" \\" for row in (table.headers, *table.rows))
     return "\n".join(
@@ -56,7 +57,8 @@ def _cell(cell: Cell) -> str:
     value = cell.value if isinstance(cell, Enclosure) else cell
     digits = cell.digits if isinstance(cell, Enclosure) else _DIGITS
     if isinstance(value, ComplexInterval):
-        return rf"${_interval(value.re, digits)} + {_interval(value.im, digits)}\,i$"
+        parts = rf"{_interval(value.re, digits)} \\ {{}} + {_interval(value.im, digits)}\,i"
+        return rf"$\begin{{array}}[t]{{@{{}}l@{{}}}} {parts} \end{{array}}$"
     return f"${_interval(value, digits)}$"
 
 
@@ -72,8 +74,9 @@ def _number(spelled: str) -> str:
 
 def _text(words: str) -> str:
     def escape(token: re.Match[str]) -> str:
-        if letter := token["letter"]:
-            return f"${_SYMBOLS.get(letter, letter)}_{{{token['index']}}}$"
+        if len(token[0]) > 1:
+            script = "sub" if token[0][0] == "_" else "super"
+            return rf"\text{script}script{{{_text(token[0][1:].strip('{}'))}}}"
         if (character := token[0]) in _SYMBOLS:
             return f"${_SYMBOLS[character]}$"
         return _ESCAPES.get(character, character if character.isascii() else f"(U+{ord(character):04X})")
