@@ -12,8 +12,9 @@ from verifier import Flux
 from verifier.approx.heat.flux import heat_flux
 from verifier.exact.balls import ball, precision
 from verifier.inversion.discs import Atom, Disc
+from verifier.measurement.bounds import Bounds
 from verifier.measurement.errors import aliasing, pointwise_transient, survival, transient
-from verifier.measurement.last_row import Bounds, LastRow, as_typed, fourier_modes
+from verifier.measurement.last_row import LastRow, as_typed, fourier_modes
 
 UNIT_WEIGHT = np.array([-2 * math.pi])
 

@@ -132,7 +132,7 @@ def as_sources(atoms: Sequence[Atom], rotation: Disc | None = None) -> tuple[Sou
         centre, radius = atom.node.centre.conjugate(), atom.node.radius
         position = Disc.around(centre * turn.centre, radius + abs(centre) * turn.radius)
         strength = -2 * arb.pi() * arb(atom.weight.centre.real, atom.weight.radius)
-        sources.append(SourceEnclosure(*_decimal_disc(position), _decimal_interval(strength)))
+        sources.append(SourceEnclosure(*decimal_disc(position), decimal_interval(strength)))
     return tuple(sorted(sources, key=lambda source: (source.x, source.y)))
 
 
@@ -141,12 +141,12 @@ def _last_place(width: Fraction) -> Fraction:
     return Fraction(10) ** (math.floor(log10(width or Fraction(1, 2**ctx.prec))) - 2)
 
 
-def _decimal_disc(disc: Disc) -> tuple[Fraction, Fraction, Fraction]:
+def decimal_disc(disc: Disc) -> tuple[Fraction, Fraction, Fraction]:
     unit = _last_place(upper(disc.radius))
     x, y = (round(lower(part) / unit) * unit for part in (disc.centre.real, disc.centre.imag))
     return x, y, round_up(upper(disc.radius) + unit, 3)
 
 
-def _decimal_interval(value: arb) -> Interval:
+def decimal_interval(value: arb) -> Interval:
     unit = _last_place(upper(value) - lower(value))
     return Interval(math.floor(lower(value) / unit) * unit, math.ceil(upper(value) / unit) * unit)

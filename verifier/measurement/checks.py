@@ -14,8 +14,9 @@ from verifier.exact.flux import Flux
 from verifier.exact.numbers import brief, round_down, round_up, text
 from verifier.inversion.discs import Atom, MomentDiscs
 from verifier.inversion.prony import beyond
+from verifier.measurement.bounds import Bounds
 from verifier.measurement.errors import pointwise_transient
-from verifier.measurement.last_row import Bounds, as_typed
+from verifier.measurement.last_row import as_typed
 
 # The times from which the readings are tested for drift. By the last, any transient is below 1e-25.
 _STARTS = np.arange(1, 101) / 10

@@ -1,7 +1,6 @@
 """The steady moments, enclosed from the last row of a flux record and the user's three bounds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -15,23 +14,11 @@ from verifier.exact.flux import Flux
 from verifier.exact.source import Position
 from verifier.inversion.discs import Atom, Disc, MomentDiscs
 from verifier.inversion.rank import MAX_MOMENTS
+from verifier.measurement.bounds import Bounds
 from verifier.measurement.errors import aliasing, survival, transient
 
 # A longer row is transformed in pieces, between which the time limit is checked.
 _PIECE = 256
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """What the user vouches for: bounds on the error of each reading, on every ρ_j, and on Σ|q_j|."""
-
-    noise: Fraction
-    max_rho: Fraction
-    max_total_strength: Fraction
-
-    @property
-    def total_weight(self) -> arb:
-        return ball(self.max_total_strength) / (2 * arb.pi())
 
 
 def rounding(value: float) -> arb:

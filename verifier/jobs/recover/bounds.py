@@ -8,7 +8,7 @@ import numpy as np
 from verifier.base.errors import InputError, quote
 from verifier.exact.flux import Flux
 from verifier.exact.numbers import Number, brief, exact, positive, round_up, text
-from verifier.measurement.last_row import Bounds
+from verifier.measurement.bounds import Bounds
 
 _LARGEST = 10**150
 _MAX_RHO = Fraction("0.999999999")

@@ -21,8 +21,9 @@ from verifier.inversion.prony import SourceEnclosure, as_sources, enclose_atoms,
 from verifier.inversion.rank import MAX_MOMENTS, least_count
 from verifier.jobs.recover.bounds import valid_bounds, valid_flux
 from verifier.measurement.advice import Limits, limits, sufficient_noise
+from verifier.measurement.bounds import Bounds
 from verifier.measurement.checks import contradiction, excess, sensor_name
-from verifier.measurement.last_row import Bounds, LastRow, rotation
+from verifier.measurement.last_row import LastRow, rotation
 
 _BITS = 320
 # The fit is in floats and linearised, so its misfit may pass the noise by this factor without doubt.
