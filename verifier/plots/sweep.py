@@ -18,16 +18,16 @@ from verifier.exact.numbers import log10
 from verifier.exact.spelling import about
 from verifier.files.sweep_table import SweepRow
 from verifier.jobs.sweep.summary import Sweep, Tally
+from verifier.plots.canvas import BLUE, GREEN, RED, canvas
 
-_BLUE, _ORANGE = "#0072B2", "#D55E00"
 # From best to worst, as `_kind` numbers them.
 _KINDS = (
     ("invalid configuration", "#DDDDDD"),
-    ("pattern holds", _BLUE),
+    ("pattern holds", BLUE),
     ("pattern fails, estimate right", "#9AD0F0"),
     ("undecided or error", "#F0E442"),
     ("no estimate", "#7B3294"),
-    ("estimate wrong", _ORANGE),
+    ("estimate wrong", RED),
 )
 _MOST_TICKS = 9
 # Matplotlib's scales overflow not far beyond this many decades.
@@ -47,7 +47,7 @@ class _Point(NamedTuple):
 
 def draw(result: Sweep) -> Figure:
     """The plot that suits the family. A field that takes only one value does not count as an axis."""
-    figure = Figure(figsize=(9, 5.4), layout="constrained")
+    figure = canvas(9, 5.4)
     if result.parameters == ("draw",):
         _draws(figure, result)
         return figure
@@ -125,7 +125,7 @@ def _line(figure: Figure, result: Sweep, field: str) -> None:
     margins, radii, strip = figure.subplots(3, sharex=True, height_ratios=(12, 6, 1))
     x = _abscissae(strip, [point.value for point in points])
     margins.plot(x, [point.margin_n for point in points], ".-", color="black", label="m = N")
-    margins.plot(x, [point.margin_next for point in points], ".-", color="#009E73", label="m = N + 1")
+    margins.plot(x, [point.margin_next for point in points], ".-", color=GREEN, label="m = N + 1")
     margins.set(ylabel="log₁₀ min |Δₘ|", title=f"Proved Rouché margins, N = {result.tallies[0].n}")
     radii.plot(x, [point.isolation for point in points], ".-", color="black", label="proved to isolate")
     radii.plot(x, [point.contour for point in points], "--", color="grey", label="contour")
@@ -166,7 +166,7 @@ def _draws(figure: Figure, result: Sweep) -> None:
 
 
 def _shares(axes: Axes, tallies: Sequence[Tally]) -> None:
-    bars = {"refuted": ("pattern fails", _KINDS[2][1]), "estimate_wrong": ("estimate wrong", _ORANGE)}
+    bars = {"refuted": ("pattern fails", _KINDS[2][1]), "estimate_wrong": ("estimate wrong", RED)}
     if any(tally.undecided for tally in tallies):
         bars["undecided"] = ("undecided", _KINDS[3][1])
     width = 0.8 / len(bars)
@@ -185,11 +185,11 @@ def _radii(axes: Axes, tallies: Sequence[Tally], contour: Fraction | None) -> No
     for place, tally in enumerate(tallies):
         if tally.isolated:
             size = {percent: log10(radius) for percent, radius in tally.isolation_radii.items()}
-            axes.vlines(place, size[5], size[95], color=_BLUE)
-            axes.bar(place, size[75] - size[25], 0.5, size[25], color=_KINDS[2][1], edgecolor=_BLUE, zorder=2)
+            axes.vlines(place, size[5], size[95], color=BLUE)
+            axes.bar(place, size[75] - size[25], 0.5, size[25], color=_KINDS[2][1], edgecolor=BLUE, zorder=2)
             axes.hlines(size[50], place - 0.25, place + 0.25, color="black", zorder=3)
     if contour:
-        axes.axhline(log10(contour), color=_ORANGE, linestyle="--", label="contour")
+        axes.axhline(log10(contour), color=RED, linestyle="--", label="contour")
         axes.legend(loc="lower left")
     axes.set_ylabel("log₁₀ proved isolation radius")
     axes.set_title("median, quartiles, 5% and 95%", fontsize=10)

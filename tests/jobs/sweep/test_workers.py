@@ -6,18 +6,19 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
 
+import psutil
 import pytest
 from support import ROOT, run
 
 import verifier
 from verifier.files.sweep_table import SweepRow
 from verifier.jobs.sweep import RandomDraws
-from verifier.jobs.sweep.processes import Processes, WorkerDiedError
+from verifier.jobs.sweep.processes import Processes
 from verifier.jobs.sweep.scheduling import WINDOW_PER_WORKER, Pool, in_order
 
 FAMILY = ["--random=25", "--sources=2:5"]
@@ -46,14 +47,14 @@ def reference(tmp_path_factory):
 def test_only_a_window_of_an_endless_family_is_generated():
     numbers = count(1)
     with ThreadPoolExecutor(2) as executor:
-        rows = in_order(Pool(executor, 2, WorkerDiedError), lambda row: row, map(blank, numbers))
+        rows = in_order(Pool(executor, 2, BrokenExecutor), lambda row: row, map(blank, numbers))
         assert [row.member for row in islice(rows, 500)] == list(range(1, 501))
     assert next(numbers) <= 501 + 2 * WINDOW_PER_WORKER
 
 
 def test_a_member_is_blamed_only_if_it_kills_its_worker_again(tmp_path):
     with Processes(2) as executor:
-        pool = Pool(executor, 2, WorkerDiedError)
+        pool = Pool(executor, 2, BrokenExecutor)
         always = in_order(pool, die_on_two, map(blank, range(1, 5)))
         assert [row.verdict for row in always] == ["proved", "error", "proved", "proved"]
         once = in_order(pool, partial(die_on_two, once=tmp_path / "died"), map(blank, range(1, 5)))
@@ -61,7 +62,7 @@ def test_a_member_is_blamed_only_if_it_kills_its_worker_again(tmp_path):
 
 
 def test_workers_that_cannot_start_blame_no_member(tmp_path, monkeypatch):
-    monkeypatch.setattr("verifier.jobs.sweep.processes._SERVE", "raise SystemExit(1)")
+    monkeypatch.setattr("verifier.jobs.sweep.processes._prepare", os._exit)
     with pytest.raises(verifier.UndecidedError, match="workers cannot run"):
         verifier.sweep(RandomDraws(2, 1), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_bytes().count(b"\n") == 1
@@ -73,16 +74,36 @@ def test_a_lost_scheduler_ends_the_wait_for_a_result(monkeypatch):
             return Future()
 
     monkeypatch.setattr("verifier.jobs.sweep.scheduling.POLL_SECONDS", 0)
-    pool = Pool(Silent(), 1, WorkerDiedError, iter([True, True, False]).__next__)
+    pool = Pool(Silent(), 1, BrokenExecutor, iter([True, True, False]).__next__)
     with pytest.raises(verifier.UndecidedError, match="connection to the scheduler is lost"):
         next(in_order(pool, die_on_two, map(blank, range(1, 5))))
+
+
+def test_a_member_that_overruns_is_undecided_and_its_worker_is_killed():
+    with Processes(1, patience=0) as executor:
+        (row,) = in_order(Pool(executor, 1, BrokenExecutor), lambda _: time.sleep(3600), iter([blank(1)]))
+        assert not workers_of(os.getpid())
+    assert row.verdict == "undecided"
+    assert "--timeout" in row.reason
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = "import verifier\nprint(verifier.sweep(verifier.RandomDraws(2, 1), 't.csv', workers=1).computed)"
+    (tmp_path / "script.py").write_text(script)
+    outcome = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert (outcome.stdout, outcome.stderr) == ("2\n", "")
+
+
+def workers_of(pid):
+    """Beside the workers, loky starts processes that track its semaphores."""
+    return [child for child in psutil.Process(pid).children() if "--process-name" in child.cmdline()]
 
 
 def test_shutdown_stops_a_busy_worker():
     with Processes(1) as executor:
         worker = executor.submit(os.getpid).result()
         executor.submit(time.sleep, 3600)
-    assert not pytest.importorskip("psutil").pid_exists(worker)
+    assert not psutil.pid_exists(worker)
 
 
 def until(condition):
@@ -94,7 +115,6 @@ def until(condition):
 
 
 def ended(process):
-    psutil = pytest.importorskip("psutil")
     try:
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -103,7 +123,6 @@ def ended(process):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 def test_ctrl_c_and_a_kill_leave_no_worker_and_the_table_resumes(reference, tmp_path):
-    psutil = pytest.importorskip("psutil")
     table = tmp_path / "t.csv"
     command = [sys.executable, "-m", "verifier", "sweep", *FAMILY, "--workers=2", "--output", table]
     for stop, code, message in ((signal.SIGINT, 130, b"Stopped."), (signal.SIGKILL, -9, b"")):
@@ -111,11 +130,11 @@ def test_ctrl_c_and_a_kill_leave_no_worker_and_the_table_resumes(reference, tmp_
         options = {"preexec_fn": partial(signal.signal, signal.SIGINT, signal.SIG_DFL)}
         with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, **options) as parent:
             until(lambda size=size: table.exists() and table.stat().st_size > size)
-            workers = psutil.Process(parent.pid).children()
+            workers, children = workers_of(parent.pid), psutil.Process(parent.pid).children()
             parent.send_signal(stop)
-            assert (parent.stderr.read()[:8], parent.wait()) == (message, code)
+            assert (parent.stderr.read()[: len(message)], parent.wait()) == (message, code)
         assert len(workers) == 2
-        until(lambda workers=workers: all(map(ended, workers)))
+        until(lambda children=children: all(map(ended, children)))
         assert table.stat().st_size < len(reference)
     assert run("sweep", *FAMILY, "--workers=2", "--output", table).code == 0
     assert table.read_bytes() == reference

@@ -46,6 +46,8 @@ def evaluate(row: SweepRow, isolate_up_to: Fraction, timeout: float | None) -> S
         return replace(row, verdict="invalid", reason=str(error))
     except UndecidedError as error:
         return replace(row, reason=f"{row.reason} {error}")
+    except MemoryError:
+        return replace(row, reason=f"{row.reason} Memory ran out.".lstrip())
     except Exception as error:
         return failed(row, f"{type(error).__name__}: {error}")
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -21,13 +21,14 @@ from verifier.jobs.sweep.cluster import cluster
 from verifier.jobs.sweep.draws import RandomDraws, Sample
 from verifier.jobs.sweep.grid import Grid
 from verifier.jobs.sweep.member import evaluate
-from verifier.jobs.sweep.processes import Processes, WorkerDiedError, cores
 from verifier.jobs.sweep.scheduling import Pool, check_workers, in_order
 from verifier.jobs.sweep.summary import Sweep, load_sweep
 from verifier.jobs.sweep.values import MAX_MEMBERS, Values
 from verifier.jobs.sweep.writer import check_table_path, open_table
 
 MAX_WORKERS = 1024
+# A worker is killed after twice its member's time limit, and this long for starting up.
+_GRACE_SECONDS = 30
 
 
 def sweep(
@@ -49,17 +50,18 @@ def sweep(
     The family is random draws, or a configuration with the fields to `vary`, such as
     {"q2": [1, 2], "separation": "1e-6:0.1:6:log"}. `timeout` is for each member. The work runs on `workers`
     processes (by default, one a core), on the Dask cluster of `scheduler`, or on an `executor` of yours.
-    `progress` is called with the number done and the total.
+    `progress` is called with the number done and the total. `radius`, `max_order` and `isolate_up_to` are
+    as in `certify`.
     """
     members = _members(family, vary, radius, max_order)
     with naming("isolate_up_to"):
         limit = valid_radius(isolate_up_to)
-    valid_timeout(timeout)
+    patience = 2 * valid_timeout(timeout) + _GRACE_SECONDS
     check_table_path(output)
     name, size = _name(members, limit), members.size
     advance = progress or (lambda done, total: None)
     with (
-        _pool(workers, scheduler, executor) as pool,
+        _pool(workers, scheduler, executor, patience) as pool,
         open_table(output, name, members.parameters, size) as table,
     ):
         kept = table.done
@@ -106,8 +108,14 @@ def _name(members: Grid | Sample, limit: Fraction) -> str:
 
 
 @contextmanager
-def _pool(workers: int | None, scheduler: str | None, executor: Executor | None) -> Iterator[Pool]:
-    count = cores() if workers is None else whole(workers, "workers", 1, MAX_WORKERS)
+def _pool(
+    workers: int | None, scheduler: str | None, executor: Executor | None, patience: float
+) -> Iterator[Pool]:
+    from loky import cpu_count
+
+    from verifier.jobs.sweep.processes import Processes
+
+    count = cpu_count() if workers is None else whole(workers, "workers", 1, MAX_WORKERS)
     if scheduler is not None:
         if workers is not None or executor is not None:
             raise InputError("scheduler: a cluster brings its own workers. Drop workers, or the scheduler.")
@@ -118,7 +126,7 @@ def _pool(workers: int | None, scheduler: str | None, executor: Executor | None)
             raise InputError(
                 "executor: this is not a concurrent.futures.Executor. Give one, or leave it out."
             )
-        yield Pool(executor, count, WorkerDiedError)
+        yield Pool(executor, count, BrokenExecutor)
     else:
-        with Processes(count) as processes:
-            yield Pool(processes, count, WorkerDiedError)
+        with Processes(count, patience) as processes:
+            yield Pool(processes, count, BrokenExecutor)

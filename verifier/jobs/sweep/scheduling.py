@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -18,6 +19,10 @@ POLL_SECONDS = 0.5
 
 _T = TypeVar("_T")
 Work = Callable[[SweepRow], SweepRow]
+
+
+class OverrunError(Exception):
+    """A call went on long after its time limit, and its worker was killed."""
 
 
 class Pool(NamedTuple):
@@ -55,15 +60,22 @@ def _first(pool: Pool, work: Work, window: deque[tuple[SweepRow, Future[SweepRow
     """A worker can die through no fault of its member, which therefore gets a second run, alone."""
     row, future = window[0]
     try:
-        return _finished(pool, future).result()
+        return _outcome(pool, row, future)
     except pool.death:
         for _, other in window:
             _finished(pool, other)
     try:
-        return _finished(pool, pool.executor.submit(work, row)).result()
+        return _outcome(pool, row, pool.executor.submit(work, row))
     except pool.death:
         check_workers(pool)
         return failed(row, "the worker process died each time that it ran this member")
+
+
+def _outcome(pool: Pool, row: SweepRow, future: Future[SweepRow]) -> SweepRow:
+    try:
+        return _finished(pool, future).result()
+    except OverrunError:
+        return replace(row, reason="It ran far past its time limit, and was stopped; raise --timeout.")
 
 
 def _finished(pool: Pool, future: Future[_T]) -> Future[_T]:

@@ -6,13 +6,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from verifier.jobs.paper import PaperRegression
+from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas
 
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9")
-WRONG, FITTED = "#D55E00", "#777777"
+COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9")
+WRONG, FITTED = RED, GREY
 
 
 def panels(title: str, rows: int = 1, columns: int = 1, width: float = 7) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(width, 1.2 + 3 * rows), layout="constrained")
+    figure = canvas(width, 1.2 + 3 * rows)
     figure.suptitle(title, fontsize=11)
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
