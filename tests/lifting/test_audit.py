@@ -1,19 +1,17 @@
 import math
 from fractions import Fraction
-from itertools import pairwise
 
 import pytest
-from flint import acb, arb
 from hypothesis import given
 from reference import delta, inside, mp, real
 from strategies import triples
 from support import CASES, EXAMPLES, expected, run
 
 import verifier
-from verifier import Configuration, Interval, Source, audit
-from verifier.lifting import routes, variation
-from verifier.lifting.field import ExactField, exact_field
+from verifier import Configuration, Source, audit
+from verifier.lifting import routes, sums, vanishing
 from verifier.lifting.structure import silent_moments
+from verifier.lifting.sums import Sum
 
 
 def example(name):
@@ -39,7 +37,7 @@ def test_cases_give_their_orders_and_verdicts(name):
     ]
     assert document["all_orders"] == (name == "one-high-order")
     both = [order["m"] for order in document["orders"] if {"closed form", "series"} <= set(order["routes"])]
-    assert len(both) == {"radians": 0, "twenty": 6}.get(name, len(wanted["orders"]))
+    assert len(both) == {"twenty": 6}.get(name, len(wanted["orders"]))
 
 
 @pytest.mark.parametrize(
@@ -77,13 +75,15 @@ def test_the_routes_agree_and_shares_are_scale_free(sources):
 
 def test_the_division_free_route_agrees_on_a_failure(monkeypatch):
     usual = audit(example("lifting-fails"))
-    monkeypatch.setattr(ExactField, "divides_cheaply", False)
+    monkeypatch.setattr(Sum, "inverse", lambda self: None)
     assert audit(example("lifting-fails")) == usual
 
 
 def test_routes_that_disagree_are_an_internal_error(monkeypatch):
     closed_form = routes.exact_closed_form
-    monkeypatch.setattr(routes, "exact_closed_form", lambda field, m: closed_form(field, m) * (1 + (m == 7)))
+    monkeypatch.setattr(
+        routes, "exact_closed_form", lambda field, m: closed_form(field, m) * field.number(1 + (m == 7))
+    )
     outcome = run("audit", EXAMPLES / "five.toml")
     assert (outcome.code, outcome.out) == (4, "")
     assert "disagree on Δ_7" in outcome.err
@@ -123,17 +123,70 @@ def test_a_theorem_is_claimed_only_where_it_applies(sources, covered):
     assert ("A theorem covers every m" if covered else "Only m ≤") in str(result)
 
 
-def test_a_zero_that_only_balls_could_see_is_left_undecided():
-    """M_0(0) = M_1(0) = 0, so Δ_2(0) = 0; but with two angles in radians only Δ_1 has exact arithmetic."""
-    rays = [(0.5, 1, 1), (0.25, 1, -2), (0.5, 2, 2), (0.25, 2, -4), (0, 0, 3)]
-    sources = [Source(rho=rho, phi=phi, q=q) for rho, phi, q in rays]
-    result = audit(Configuration(sources, max_order=6))
-    assert orders(result)[:2] == [1, None]
-    assert result.leading_minors == "refuted"
-    assert "not settled for m = 2" in result.reason
-    certificate = verifier.certify(Configuration(sources, "0.01", 6))
-    assert certificate.verdict == "refuted"
-    assert certificate.isolation_radius is None
+def polygon(count, turn=0, rho=0.5):
+    return degrees(*[(rho, Fraction(360 * k, count) + Fraction(turn), 1) for k in range(count)])
+
+
+def rays(**angles):
+    """M_0(0) = M_1(0) = 0, whatever the angles are."""
+    ((key, values),) = angles.items()
+    pairs = [Source(rho=rho, q=q, **{key: value}) for value in values for rho, q in ((0.5, 1), (0.25, -2))]
+    return [*pairs, Source(0, 0, len(values))]
+
+
+PENTAGON_AND_ONE = [0, 0, 1, 0, 0, 0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("sources", "wanted"),
+    [
+        ([*polygon(5), *degrees((0.3, "12.34", 1))], PENTAGON_AND_ONE),
+        ([*polygon(5), Source(rho=0.3, phi=1, q=1)], PENTAGON_AND_ONE),
+        ([*polygon(5, "0.000000001"), Source(rho=0.3, phi="1e40", q=1)], PENTAGON_AND_ONE),
+        ([*polygon(5, Fraction(1, 99991)), Source(0.3, 0.1, 1)], PENTAGON_AND_ONE),
+        ([*polygon(7, "1.2345"), Source(rho=0.3, phi="0.7", q=-2)], [0, 0, 1, 2, 1, 0, 0, 0, 1]),
+        (rays(phi=[1, 2]), [1, 1, 0, 0, 0, 1]),
+        (rays(phi=[1, "2.000001", "-0.3"]), [1, 1, 0, 0, 0, 0, 0, 1]),
+        (rays(phi_deg=["12.34", "100.00007", Fraction(1, 7)]), [1, 1, 0, 0, 0, 0, 0, 1]),
+    ],
+)
+def test_awkward_angles_get_an_exact_answer(sources, wanted):
+    result = audit(Configuration(sources, max_order=len(wanted)), series_up_to=0)
+    assert orders(result) == wanted
+    s = mp.mpf(10) ** -20
+    for order in result.orders:
+        found = mp.mpc(real(order.coefficient.re.midpoint), real(order.coefficient.im.midpoint))
+        assert abs(found * s**order.vanishing_order / delta(sources, order.m, s) - 1) < 1e-9
+
+
+def test_a_relation_between_awkward_angles_is_not_assumed():
+    """A vertex that is off by 1e-300 degrees, or radians, restores the paper's order."""
+    for off in ({"phi_deg": "1e-300"}, {"phi": "1e-300"}):
+        sources = [Source(rho=0.5, q=1, **off), *polygon(5)[1:], Source(rho=0.3, phi=1, q=1)]
+        assert orders(audit(Configuration(sources, max_order=7), series_up_to=0)) == [0] * 6 + [1]
+
+
+def test_a_large_polygon_with_one_more_source_is_settled():
+    result = audit(Configuration([*polygon(16), Source(rho=0.3, phi=1, q=1)]), series_up_to=0)
+    assert orders(result) == [0, 0, 1, 2, 3, 4, 5, 6, 6, 5, 4, 3, 2, 1, 0, 0, 0, 1, 2, 3]
+
+
+def test_series_settle_what_balls_cannot(monkeypatch):
+    usual = audit(example("radians"))
+    monkeypatch.setattr(vanishing, "is_accurate", lambda value: False)
+    result = audit(example("radians"), series_up_to=0)
+    assert orders(result) == orders(usual)
+    assert {order.routes for order in result.orders} == {("series",)}
+
+
+def test_numbers_that_outgrow_their_limits_leave_the_order_undecided(monkeypatch):
+    monkeypatch.setattr(sums, "_MAX_BITS", 1)
+    result = audit(example("lifting-fails"))
+    assert orders(result) == [0, 0, None, 2, 3]
+    assert result.verdict == "undecided"
+    assert "not settled for m = 3: the exact numbers grow too long" in result.reason
+    assert verifier.certify(example("lifting-fails")).isolation_radius is None
+    assert orders(audit(example("triangle")))[1] is None
 
 
 @pytest.mark.parametrize(
@@ -154,84 +207,6 @@ def test_a_zero_that_only_balls_could_see_is_left_undecided():
 )
 def test_moments_are_silent_only_when_they_cancel_exactly_on_each_ring(sources, silent):
     assert silent_moments(sources, 8) == silent
-
-
-def test_vary_finds_the_known_failure_exactly(tmp_path):
-    path = tmp_path / "pair.csv"
-    path.write_text("x,y,q\n1/2,0,1\n-1/4,0,1\n")
-    assert "order 3: if and only if the strength is -128/85" in run("audit", path, "--vary", "q2").out
-    first = run("audit", path, "--vary", 2, "--json").json["vary"]["orders"][0]
-    assert first == {"m": 3, "kind": "exactly", "values": [{"lower": "-128/85", "upper": "-128/85"}]}
-
-
-@pytest.mark.parametrize("angle", [{"phi_deg": 15}, {"phi": 1}])
-def test_vary_encloses_irrational_failures(angle):
-    """A mirror-symmetric configuration has real determinants, which change sign across each interval."""
-    ((key, value),) = angle.items()
-    fixed = [Source(rho=0.5, q=1, **{key: sign * value}) for sign in (1, -1)]
-    result = audit(Configuration([*fixed, (0.3, 0, 1)], max_order=5), vary=3)
-    assert [len(found.values) for found in result.failures] == [1, 2]
-    for found in result.failures:
-        assert found.kind == ("exactly" if key == "phi_deg" else "at most")
-        for interval in found.values:
-            ends = [
-                delta([*fixed, Source(0.3, 0, q)], found.m, mp.mpf(10) ** -40)
-                for q in (interval.lower, interval.upper)
-            ]
-            assert ends[0].real * ends[1].real < 0
-
-
-def test_vary_knows_nowhere_everywhere_and_a_root_just_off_the_real_line():
-    assert {(f.kind, f.values) for f in audit(example("five"), vary=1).failures} == {("exactly", ())}
-    assert {f.kind for f in audit(example("centre"), vary=1).failures} == {"always"}
-    assert (
-        Interval(Fraction(1), Fraction(1))
-        in audit(example("triangle"), vary=1, max_order=5).failures[1].values
-    )
-    askew = audit(Configuration([(0.5, 0, 1), (-0.25, "1e-200", 1)], max_order=3), vary=2)
-    assert (askew.failures[0].kind, askew.failures[0].values) == ("exactly", ())
-
-
-@pytest.mark.parametrize("gap", ["1e-3", "1e-6", "1e-12"])
-def test_vary_keeps_clustered_failures_apart(gap):
-    result = audit(Configuration([(0.5, 0, 1), (Fraction(1, 2) + Fraction(gap), 0, 1)]), vary=2)
-    assert [(found.kind, len(found.values)) for found in result.failures] == [
-        ("exactly", k) for k in (1, 2, 3)
-    ]
-    assert all(a.upper < b.lower for a, b in pairwise(result.failures[-1].values))
-
-
-def test_a_ball_that_only_touches_the_real_line_gives_no_real_root(monkeypatch):
-    """(q − √2)² + 1e-6 has the roots √2 ± 0.001i, one in each of these disjoint balls."""
-    field = exact_field(degrees((0.5, 0, 1), (0.5, 45, 1)))
-    root_two = field.root + field.root**7
-    coefficients = [field.number(Fraction("2.000001")), -2 * root_two, field.domain.one]
-    assert variation._real_roots(field, coefficients) == ()
-    rough = [acb(arb(1.4, 0.1), arb(0.001, 0.0014)), acb(arb(1.4, 0.1), arb(-0.001, 0.0001))]
-    monkeypatch.setattr(variation, "_isolated_roots", lambda _: rough)
-    assert variation._real_roots(field, coefficients) is None
-
-
-def test_irrational_roots_beside_a_rational_one_are_not_taken_for_it():
-    """The roots are 1/3 and 1/3 ± √gap, which are closer than the first precision can tell."""
-    field, gap = exact_field([Source(0.5, 0, 1)]), Fraction(2, 10**180)
-    coefficients = [gap / 3 - Fraction(1, 27), Fraction(1, 3) - gap, Fraction(-1), Fraction(1)]
-    below, middle, above = variation._real_roots(field, [field.number(c) for c in coefficients])
-    assert below.upper < middle.lower == Fraction(1, 3) == middle.upper < above.lower
-
-
-def test_a_rough_ball_for_a_rational_root_does_not_swallow_its_neighbours(monkeypatch):
-    """q³ − q² − 2q + 2 has the roots 1 and ±√2."""
-    field = exact_field([Source(0.5, 0, 1)])
-    coefficients = [field.number(Fraction(c)) for c in (2, -2, -1, 1)]
-    assert len(variation._real_roots(field, coefficients)) == 3
-    monkeypatch.setattr(variation, "ball", lambda value: arb(int(value), 0.5))
-    assert variation._real_roots(field, coefficients) is None
-
-
-def test_vary_does_not_depend_on_the_scale_of_the_strengths():
-    sources = [Source(rho=0.5, phi=1, q="1e100"), Source(rho=0.25, phi=2, q="1e100")]
-    assert {(f.kind, f.values) for f in audit(Configuration(sources), vary=2).failures} == {("exactly", ())}
 
 
 def test_more_precise_balls_settle_a_lone_first_minor():

@@ -1,14 +1,16 @@
 """Audit the lifting assumption, and the hypothesis on the leading minors that the paper's theorem omits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any, ClassVar
 
 from flint import arb
 
-from verifier.base.budget import DEFAULT_TIMEOUT
+from verifier.base.attempt import attempt
+from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Judgement, Verdict, all_of
 from verifier.base.words import listed
@@ -19,17 +21,14 @@ from verifier.exact.numbers import text, whole
 from verifier.exact.source import Source
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.reasons import failures_at_zero
-from verifier.lifting.field import exact_field
 from verifier.lifting.nearness import surviving_shares
-from verifier.lifting.routes import affordable_order, compare_routes
+from verifier.lifting.routes import compare_routes
 from verifier.lifting.theorems import lifting_theorem
 from verifier.lifting.vanishing import Order, Vanishing, departs, vanishing_orders
-from verifier.lifting.variation import Failures, failures
+from verifier.lifting.variation import Failures, by_balls, by_sums
 
 # Text, not a number, so that a reader of certificates refuses it.
 FORMAT = "audit-1"
-# Longer exact coefficients are left out: Python refuses to parse integers of over 4,300 digits.
-_MAX_EXACT_BITS = 3000
 
 
 @dataclass(frozen=True)
@@ -116,8 +115,9 @@ def audit(
 ) -> Audit:
     """Find the exact vanishing order and the leading coefficient of Δ_1 … Δ_max_order.
 
-    Exact series confirm the closed form up to the order `series_up_to`; by default, as far as is quick.
-    `vary` is the number, from 1, of a source whose strength is left free.
+    `configuration` gives the sources, and `max_order` replaces its highest order. `vary` is the number, from
+    1, of a source whose strength is left free. Exact series confirm the closed form up to the order
+    `series_up_to`; by default, as far as is quick. After `timeout` seconds, what is proved is returned.
     """
     configuration = as_configuration(configuration, max_order=max_order)
     sources, top = configuration.sources, configuration.max_order
@@ -127,17 +127,15 @@ def audit(
         series_up_to = whole(series_up_to, "series_up_to", 0, MAX_ORDER)
     shares: dict[int, Interval] = {}
     confirmed: dict[int, tuple[Fraction, Fraction] | None] = {}
-    failing = {m: Failures(m, "undecided") for m in range(len(sources) + 1, top + 1) if vary}
     with job(timeout):
         facts = vanishing_orders(sources, top)
-        field = exact_field(sources)
-        with suppress(UndecidedError):  # what is left out shows as missing
-            shares = surviving_shares(sources, facts)
-            for m in failing:
-                failing[m] = failures(sources, field, (vary or 0) - 1, m)
-            if field is not None:
-                last = affordable_order(field, top) if series_up_to is None else min(top, series_up_to)
-                confirmed.update(compare_routes(field, facts, range(1, last + 1)))
+        # Each side step keeps what it finds as it goes, and leaves time for those after it.
+        with time_limit(timeout, 1 / 4):
+            attempt(lambda: shares.update(surviving_shares(sources, facts)), None)
+        if series_up_to != 0:
+            with time_limit(timeout, 1 / 4 if vary else 1):
+                attempt(lambda: confirmed.update(compare_routes(sources, facts, series_up_to)), None)
+        failing = _failures(sources, vary - 1, top, timeout) if vary else ()
         orders = tuple(_order(m, fact, shares.get(m), confirmed) for m, fact in facts.items())
     theorem = lifting_theorem(sources)
     lifting = _verdict(facts, range(len(sources) + 1, top + 1), len(sources))
@@ -146,7 +144,28 @@ def audit(
     lifting = "proved" if theorem else lifting
     minors = _verdict(facts, range(1, len(sources)), len(sources))
     reason = _reason(all_of(lifting, minors), facts, len(sources))
-    return Audit(lifting, minors, reason, theorem, sources, orders, vary, tuple(failing.values()))
+    return Audit(lifting, minors, reason, theorem, sources, orders, vary, failing)
+
+
+def _failures(sources: Sequence[Source], index: int, top: int, timeout: float | None) -> tuple[Failures, ...]:
+    """Balls bound the failures, exact sums settle them, and more precise balls try the rest."""
+    found = {m: Failures(m, "undecided") for m in range(len(sources) + 1, top + 1)}
+    steps: list[tuple[Callable[..., Failures], tuple[str, ...], float]] = [
+        (by_balls, ("undecided",), 1 / 4),
+        (by_sums, ("undecided", "at most"), 1 / 2),
+        (partial(by_balls, persist=True), ("undecided",), 1),
+    ]
+    for step, improves, share in steps:
+        with time_limit(timeout, share):
+            for m, known in found.items():
+                if known.kind in improves:
+                    found[m] = attempt(partial(_in_time, step, sources, index, m), known)
+    return tuple(found.values())
+
+
+def _in_time(step: Callable[..., Failures], *arguments: object) -> Failures:
+    checkpoint()
+    return step(*arguments)
 
 
 def _order(
@@ -158,8 +177,6 @@ def _order(
         with suppress(UndecidedError):  # too large or too small to write
             coefficient = enclose_complex(fact.coefficient / (-2 * arb.pi()) ** m, 12)
     exact = confirmed.get(m)
-    if exact and any(max(abs(x.numerator), x.denominator).bit_length() > _MAX_EXACT_BITS for x in exact):
-        exact = None
     return AuditOrder(
         m, fact.order, fact.at_least, coefficient, exact, share, tuple(sorted(filter(None, routes)))
     )

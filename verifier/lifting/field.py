@@ -1,85 +1,142 @@
-"""The sources in an exact SymPy field: Gaussian rationals, or a cyclotomic field for angles in degrees."""
+"""The sources as exact sums, whatever their angles."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
 
-from flint import acb, acb_poly
-from sympy import QQ, QQ_I, Poly, Symbol, cyclotomic_poly, totient
-from sympy.polys.agca.extensions import FiniteExtension
+from flint import acb, fmpq, fmpz
 
+from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
-from verifier.exact.balls import ball
-from verifier.exact.source import Position, Source
-from verifier.lifting.closed_form import Element, Embedding
+from verifier.exact.balls import fraction, precision, rational
+from verifier.exact.source import Source
+from verifier.lifting.closed_form import Embedding
+from verifier.lifting.sums import Ring, Sum, require_room, require_short
 
-MAX_DEGREE = 1024
+_MAX_DEGREE, _MAX_CONDUCTOR = 1024, 100_000
+# Longer coefficients are not written out: Python refuses to parse integers of over 4,300 digits.
+_MAX_EXACT_BITS = 3000
 
 
-@dataclass(frozen=True)
 class ExactField(Embedding):
-    """Nodes in Q(ζ), ζ = exp(2πi/conductor), once the disk is turned back through the angle of `rotation`.
+    """The nodes, once the disk is turned back through the angle of one source.
 
-    Turning the disk multiplies Δ_m by a constant of modulus 1, and changes nothing else.
+    Turning the disk multiplies Δ_m by a constant of modulus 1, and changes nothing else. The source is the
+    one with the least company on its circle, as that keeps the moments of a symmetric layout short.
     """
 
-    domain: Any
-    root: Element
-    conductor: int
-    degree: int
-    rotation: Position
+    def __init__(self, sources: Sequence[Source]) -> None:
+        super().__init__(sources)
+        positions = [source.position for source in sources]
+        company = Counter(self.rho_squared)
+        self._rotation = min(positions, key=lambda p: (p.rho_squared == 0, company[p.rho_squared]))
+        turned = [p.rotated(-self._rotation.turn, -self._rotation.radians) for p in positions]
+        order, unit = (
+            _common_denominator(p.turn for p in turned),
+            _common_denominator(p.radians for p in turned),
+        )
+        self._order = order = math.lcm(4, order)
+        conductor = _conductor(order, len(sources))
+        self.ring = Ring(conductor, order // conductor, unit)
+        self.has_variables = order != conductor or any(p.radians for p in turned)
+        # λ_j = (re + i·im)·w^a·z^b
+        self._factors = [(rational(p.re), rational(-p.im)) for p in turned]
+        self._angles = []
+        for p in turned:
+            checkpoint()
+            turns = order // p.turn.denominator * p.turn.numerator
+            self._angles.append((-turns, -(unit // p.radians.denominator) * p.radians.numerator))
 
-    @property
-    def divides_cheaply(self) -> bool:
-        """An inverse has coordinates about `degree` times as long, which large fields cannot afford."""
-        return self.degree <= 16
+    @cached_property
+    def nodes(self) -> list[Sum]:  # type: ignore[override]
+        return [self.ring.total(self._monomials(j, Fraction(1), 1)) for j in range(len(self.sources))]
 
-    def coordinates(self, value: Element) -> list[Fraction]:
-        """The rational c_k with value = Σ c_k ζ^k."""
-        parts = [value.x, value.y] if self.conductor == 4 else value.rep.to_list()[::-1]
-        listed = [Fraction(int(part.numerator), int(part.denominator)) for part in parts]
-        return listed + [Fraction(0)] * (self.degree - len(listed))
+    def number(self, value: Fraction) -> Sum:
+        return self.ring.number(value)
 
-    def conjugate(self, value: Element) -> Element:
-        """The complex conjugate, which replaces ζ by its inverse."""
-        inverse, total = self.root ** (self.conductor - 1), self.domain.zero
-        for part in reversed(self.coordinates(value)):
-            total = total * inverse + self.number(part)
-        return total
+    def dot(self, pairs: Iterable[tuple[Sum, Sum]]) -> Sum:
+        return self.ring.dot(pairs)
 
-    def enclose(self, value: Element) -> acb:
-        """A ball that contains the value, at the current precision."""
-        root = (acb(2) / self.conductor).exp_pi_i()
-        return acb_poly([ball(part) for part in self.coordinates(value)])(root)
+    def power_sum(self, weights: Sequence[Fraction], n: int) -> Sum:
+        """Σ_j weights[j]·λ_j^n."""
+        return self.ring.total(term for j, w in enumerate(weights) if w for term in self._monomials(j, w, n))
 
-    def enclose_minor(self, value: Element, order: int) -> acb:
-        """A ball for a coefficient of the determinant of this order, with the rotation put back."""
-        return self.enclose(value) * unit_factor(self.rotation).conjugate() ** (order * (order - 1))
+    def power_sums(self, weights: Sequence[Fraction], count: int) -> list[Sum]:
+        sums = []
+        for n in range(count):
+            sums.append(self.power_sum(weights, n))
+            require_room(sums[-1:], count)
+        return sums
+
+    def squared_annihilator(self) -> list[Sum]:
+        ring, coefficients = self.ring, [self.ring.one]
+        for node in self.nodes * 2:
+            shifted = zip([ring.zero, *coefficients], [*coefficients, ring.zero], strict=True)
+            coefficients = [ring.dot([(b, -node)], a) for a, b in shifted]
+            require_room(coefficients, 1)
+        return coefficients
+
+    def enclose_minor(self, value: Sum, order: int) -> acb:
+        """An accurate ball for a nonzero coefficient of the determinant of this order, turned forward again.
+
+        Raises UndecidedError if the coefficient cannot be told from zero.
+        """
+        with precision(192):
+            return value.nonzero() * unit_factor(self._rotation).conjugate() ** (order * (order - 1))
+
+    def gaussian(self, value: Sum) -> tuple[Fraction, Fraction] | None:
+        """The real and imaginary parts, if they are short and every source has rational x and y."""
+        if self._order != 4 or self.has_variables or self._rotation.turn or self._rotation.radians:
+            return None
+        parts = {a: weight for weight, a, _ in value.monomials()}
+        re, im = parts.get(0, fmpq()), parts.get(1, fmpq())
+        return (
+            (fraction(re), fraction(im))
+            if max(re.height_bits(), im.height_bits()) <= _MAX_EXACT_BITS
+            else None
+        )
+
+    def _monomials(self, j: int, weight: Fraction, n: int) -> Iterator[tuple[fmpq, int, int]]:
+        """weight·λ_j^n, as `Ring.total` takes it."""
+        (a, b), scale = self._angles[j], rational(weight)
+        for quarters, part in enumerate(_gaussian_power(*self._factors[j], n)):
+            if part:
+                yield scale * part, n * a + quarters * self._order // 4, n * b
 
 
-def exact_field(sources: Sequence[Source]) -> ExactField | None:
-    """The sources in an exact field, or None if their angles need a transcendental or too large a one."""
-    positions = [source.position for source in sources]
-    rotation = next((p for p in positions if p.rho_squared), positions[0])
-    turned = [p.rotated(-rotation.turn, -rotation.radians) for p in positions]
-    conductor = math.lcm(4, *(p.turn.denominator for p in turned))
-    if any(p.radians for p in turned) or conductor > 8 * MAX_DEGREE or totient(conductor) > MAX_DEGREE:
-        return None
-    if conductor == 4:
-        domain, root = QQ_I, QQ_I(0, 1)
-    else:
-        x = Symbol("x")
-        domain = FiniteExtension(Poly(cyclotomic_poly(conductor, x, polys=True), domain=QQ))
-        root = domain.generator
+def _gaussian_power(re: fmpq, im: fmpq, n: int) -> tuple[fmpq, fmpq]:
+    """The parts of (re + i·im)^n."""
+    scale = re.q.lcm(im.q)
+    a, b, x, y = (re * scale).p, (im * scale).p, fmpz(1), fmpz(0)
+    require_short(n * max(a.bit_length(), b.bit_length(), scale.bit_length()), 2)
+    for bit in f"{n:b}":
+        x, y = (x + y) * (x - y), 2 * x * y
+        if bit == "1":
+            x, y = x * a - y * b, x * b + y * a
+    return fmpq(x, scale**n), fmpq(y, scale**n)
 
-    def number(value: Fraction) -> Element:
-        return domain.convert(QQ(value.numerator, value.denominator), QQ)
 
-    conjugates = [
-        (number(p.re) - number(p.im) * root ** (conductor // 4))
-        * root ** (-int(p.turn * conductor) % conductor)
-        for p in turned
-    ]
-    return ExactField(sources, conjugates, number, domain, root, conductor, int(totient(conductor)), rotation)
+def _common_denominator(values: Iterable[Fraction]) -> int:
+    common = fmpz(1)
+    for value in values:
+        checkpoint()
+        common = common.lcm(value.denominator)
+    return int(common)
+
+
+def _conductor(order: int, count: int) -> int:
+    """A divisor of `order` for the order of ζ. Any multiple of 4 is sound; this one leaves few relations out.
+
+    It is `order` if that field is small. Otherwise it has each prime of `order` once, as far as there is
+    room. Primes up to the number of sources get more room, as polygons have them.
+    """
+    conductor, degree = 4, 2
+    if order <= _MAX_CONDUCTOR and fmpz(order).euler_phi() <= _MAX_DEGREE:
+        return order
+    for p in range(3, _MAX_DEGREE // 2 + 2, 2):
+        fits = degree * (p - 1) <= _MAX_DEGREE or (p <= count and conductor * p <= _MAX_CONDUCTOR)
+        if fits and fmpz(p).is_prime() and order % p == 0:
+            conductor, degree = conductor * p, degree * (p - 1)
+    return conductor

@@ -5,35 +5,48 @@ Each Hankel determinant of a complex measure is at most the Gram determinant of 
 is turned, is 1 when nothing cancels, and is 0 exactly when the paper's order fails.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from flint import acb, acb_poly, arb
 
 from verifier.base.budget import checkpoint
+from verifier.base.errors import UndecidedError
 from verifier.determinants.matrices import gram_minors, multiply, powers
-from verifier.determinants.nodes import Node, nodes
+from verifier.determinants.nodes import Node
 from verifier.exact.balls import enclose, precision
 from verifier.exact.interval import Interval
 from verifier.exact.source import Source
-from verifier.lifting.closed_form import annihilator, in_balls, vandermonde_minor
-from verifier.lifting.vanishing import Vanishing, generic_order
+from verifier.lifting.closed_form import vandermonde_minor
+from verifier.lifting.enclosures import Balls, most_bits
+from verifier.lifting.vanishing import Vanishing, departs
+
+# Word-sized multiplications in the product of one row and a matrix, which cannot be interrupted.
+_MAX_STEP = 5e7
 
 
-def surviving_shares(sources: Sequence[Source], facts: Mapping[int, Vanishing]) -> dict[int, Interval]:
-    """The share for each order whose vanishing order is known."""
-    bits = 128 + 12 * len(facts)
-    while True:
+def surviving_shares(
+    sources: Sequence[Source], facts: Mapping[int, Vanishing]
+) -> Iterator[tuple[int, Interval]]:
+    """Each order with its share, as it is found. An order that is unknown, or out of reach, is left out."""
+    top, pending = len(facts), {}
+    for m, fact in facts.items():
+        if departs(m, fact, len(sources)):
+            yield m, Interval(Fraction(0), Fraction(0))
+        elif fact.coefficient is not None:
+            pending[m] = abs(fact.coefficient)
+    bits = 128 + 12 * top
+    while pending and bits <= most_bits(top) and top**2 * (bits / 64) ** 1.5 <= _MAX_STEP:
         with precision(bits):
-            scales = _scales(sources, len(facts))
-        shares = {}
-        for m, fact in facts.items():
-            if fact.order == generic_order(m, len(sources)) and fact.coefficient is not None:
-                shares[m] = abs(fact.coefficient) / scales[m]
-            elif fact.order is not None:
-                shares[m] = arb(0)
-        if all(share.is_finite() and share.rel_accuracy_bits() > 30 for share in shares.values()):
-            return {m: _clipped(enclose(share, 6)) for m, share in shares.items()}
+            scales = _scales(sources, top)
+        for m, size in list(pending.items()):
+            share = size / scales[m]
+            if share.is_finite() and share.rel_accuracy_bits() > 30:
+                checkpoint()
+                del pending[m]
+                with suppress(UndecidedError):  # too small to write
+                    yield m, _clipped(enclose(share, 6))
         bits *= 2
 
 
@@ -43,10 +56,10 @@ def _clipped(share: Interval) -> Interval:
 
 def _scales(sources: Sequence[Source], top: int) -> list[arb]:
     """Entry m is what the coefficient of order m would be if nothing cancelled."""
-    balls, field = nodes(sources), in_balls(sources)
-    count, excess = len(sources), top - len(sources)
+    field = Balls(sources)
+    balls, count, excess = field.points, len(sources), top - len(sources)
     below = _gram(balls, [[abs(node.strength)] * (2 * count - 1) for node in balls], count)
-    polynomial = annihilator(field, 1)
+    polynomial = field.annihilator().coeffs()
     hilbert = [[1 / arb(i + n + 1) for n in range(2 * excess - 1)] for i in range(2 * count + 1)]
     above = _gram(balls, multiply([_density(node, polynomial) for node in balls], hilbert), excess)
     full = abs(vandermonde_minor(field))
@@ -63,8 +76,10 @@ def _density(node: Node, polynomial: Sequence[acb]) -> list[acb]:
 
 def _gram(balls: Sequence[Node], weights: Sequence[Sequence[acb | arb]], size: int) -> list[arb]:
     """The leading minors of Σ_j weights[j][a + b]·λ_j^a·conj(λ_j)^b."""
-    rising = [powers(node.value, size) for node in balls]
-    rows = []
+    rising, rows = [], []
+    for node in balls:
+        checkpoint()
+        rising.append(powers(node.value, size))
     for a in range(size):
         checkpoint()
         terms = [

@@ -1,83 +1,79 @@
 """Structural proofs that a determinant is identically zero."""
 
-import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
-
-from flint import acb, fmpq_poly, fmpz, fmpz_poly
 
 from verifier.base.budget import checkpoint
 from verifier.determinants.hankel import hankel
-from verifier.determinants.nodes import nodes
-from verifier.exact.balls import fraction, precision, rational
+from verifier.exact.balls import precision
 from verifier.exact.source import Source
+from verifier.lifting.enclosures import Balls
+from verifier.lifting.field import ExactField
+from verifier.lifting.sums import TooLargeError
 
-_MAX_CONDUCTOR = 100_000
 
-
-def identically_zero(sources: Sequence[Source], top: int) -> set[int]:
-    """Orders m ≤ top for which Δ_m ≡ 0 is proved. The others may be identically zero too.
+def identically_zero(sources: Sequence[Source], orders: Collection[int]) -> Iterator[int]:
+    """Those of the orders for which Δ_m ≡ 0 is proved. The others may be identically zero too.
 
     If the entries of H_m that are not identically zero admit no perfect matching of rows to columns,
     then every term of the determinant has a zero factor.
     """
-    silent = silent_moments(sources, 2 * top - 1)
-    if not silent:
-        return set()
+    circles = _Circles(sources, 2 * max(orders) - 1)
+    loud: list[bool] = []
+    for m in sorted(orders):
+        loud += [not circles.silent(n) for n in range(len(loud), 2 * m - 1)]
+        if not loud[m - 1] and not _has_perfect_matching(hankel(loud, m)):
+            yield m
+
+
+def _has_perfect_matching(pattern: list[list[bool]]) -> bool:
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import structural_rank
 
-    pattern = [n not in silent for n in range(2 * top - 1)]
-    return {m for m in range(1, top + 1) if structural_rank(csr_matrix(hankel(pattern, m))) < m}
+    checkpoint()
+    return bool(structural_rank(csr_matrix(pattern)) == len(pattern))
 
 
 def silent_moments(sources: Sequence[Source], count: int) -> set[int]:
-    """Indices n < count for which M_n ≡ 0 is proved: Σ q·p^n = 0 on each circle that holds sources."""
-    rings = defaultdict(list)
-    for source in sources:
-        rings[source.position.rho_squared].append(source)
-    silent = set(range(count))
-    for rho_squared, ring in sorted(rings.items(), key=lambda item: len(item[1])):
-        if rho_squared == 0:
-            silent.discard(0)
-        elif len(ring) == 1:
-            return set()
-        else:
-            with precision(64 + count):
-                balls = nodes(ring)
-                likely = [
-                    n for n in silent if sum((b.strength * b.value**n for b in balls), acb(0)).contains(0)
-                ]
-            silent = {n for n in likely if power_sum_vanishes(ring, n)}
-    return silent
+    """Indices n < count for which M_n ≡ 0 is proved."""
+    return set(filter(_Circles(sources, count).silent, range(count)))
 
 
 def power_sum_vanishes(sources: Sequence[Source], n: int) -> bool:
-    """True only if Σ q·p^n = 0, shown by splitting it into parts that each vanish exactly.
-
-    The split loses nothing: different radian angles are independent, and by Mann's theorem a minimal
-    vanishing sum of k roots of unity has ratios whose orders divide the product of the primes up to k.
-    """
-    period = 2 * math.prod(p for p in range(2, 2 * len(sources) + 1) if fmpz(p).is_prime())
-    parts: dict[tuple[Fraction, Fraction], list[tuple[Fraction, Fraction]]] = defaultdict(list)
-    for source in sources:
-        checkpoint()
-        re, im, turn, radians = source.position
-        power = fmpq_poly([rational(re), rational(im)]) ** n % fmpq_poly([1, 0, 1]) * rational(source.q)
-        for k, part in enumerate(power.coeffs()):
-            angle = n * turn + Fraction(k, 4)
-            parts[n * radians, angle * period % 1].append((fraction(part), angle))
-    return all(_roots_cancel(terms) for terms in parts.values())
+    """True only if Σ q·p^n = 0."""
+    return _vanishes(ExactField(sources), n)
 
 
-def _roots_cancel(terms: Sequence[tuple[Fraction, Fraction]]) -> bool:
-    """True only if Σ weight·exp(2πi·turn) = 0, by reduction modulo a cyclotomic polynomial."""
-    turns = [(turn - terms[0][1]) % 1 for _, turn in terms]
-    conductor = math.lcm(*(turn.denominator for turn in turns))
-    if conductor > _MAX_CONDUCTOR:
+def _vanishes(field: ExactField, n: int) -> bool:
+    try:
+        return not field.power_sum(field.strengths, n)
+    except TooLargeError:
         return False
-    total = fmpq_poly([])
-    for (weight, _), turn in zip(terms, turns, strict=True):
-        total += fmpq_poly([rational(weight)]).left_shift(int(turn * conductor))
-    return (total % fmpq_poly(fmpz_poly.cyclotomic(conductor))).is_zero()
+
+
+class _Circles:
+    """The sources, grouped by their distance from the centre. Balls spare most of the exact work."""
+
+    def __init__(self, sources: Sequence[Source], count: int) -> None:
+        circles = defaultdict(list)
+        for source in sources:
+            circles[source.position.rho_squared].append(source)
+        self._possible = set(range(count)) - ({0} if circles.pop(Fraction(0), None) else set())
+        for circle in sorted(circles.values(), key=len):
+            if self._possible:
+                with precision(64 + count):
+                    sums = (balls := Balls(circle)).power_sums(balls.strengths, count)
+                self._possible = {n for n in self._possible if sums[n].contains(0)}
+        self._fields = [ExactField(_rescaled(circle)) for circle in circles.values() if self._possible]
+
+    def silent(self, n: int) -> bool:
+        """True only if Σ q·p^n = 0 on each circle, so that M_n ≡ 0."""
+        return n in self._possible and all(_vanishes(field, n) for field in self._fields)
+
+
+def _rescaled(circle: list[Source]) -> list[Source]:
+    """Sources of one radius, moved to a short one if all are polar. Their power sums vanish alike."""
+    if any(source.rho is None for source in circle):
+        return circle
+    return [Source(rho="1/2", phi=s.phi, phi_deg=s.phi_deg, q=s.q) for s in circle]

@@ -4,27 +4,21 @@ A ball that excludes zero proves that the closed form gives the leading term. On
 series prove that it does not.
 """
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Literal
 
 from flint import acb
 
-from verifier.base.errors import OutOfTimeError
-from verifier.determinants.hankel import chebyshev_minors, minors
-from verifier.exact.balls import precision
+from verifier.base.errors import OutOfTimeError, UndecidedError
 from verifier.exact.source import Source
-from verifier.lifting.closed_form import Element, in_balls, lifting_moments, vandermonde_minor
+from verifier.lifting.enclosures import ClosedForm, is_accurate, most_bits
+from verifier.lifting.expansion import Expansion
+from verifier.lifting.field import ExactField
 from verifier.lifting.structure import identically_zero
 
-if TYPE_CHECKING:
-    from verifier.lifting.field import ExactField
-
 Order = int | Literal["infinite"]
-
-_ACCURATE_BITS = 48
-_MAX_BITS = 1 << 15
-_SERIES_LENGTHS = (2, 4, 8, 16, 32)
 
 
 @dataclass(frozen=True)
@@ -50,40 +44,15 @@ def departs(m: int, fact: Vanishing, count: int) -> bool:
 
 def vanishing_orders(sources: Sequence[Source], top: int) -> dict[int, Vanishing]:
     """The facts for m = 1 … top. When time runs out, the orders not yet settled are undecided."""
-    count = len(sources)
-    facts = {m: Vanishing(generic_order(m, count)) for m in range(1, top + 1)}
-    why = (
-        "a ball cannot prove a zero, and exact arithmetic does not reach these angles; give them in degrees "
-        "with few decimals, or give x and y"
-    )
+    search = _Search(sources, top)
     try:
-        for m, fact in _settle(sources, top):
-            facts[m] = fact
+        search.run()
     except OutOfTimeError as error:
-        why = str(error)
-    return {
-        m: Vanishing(fact.at_least, why_undecided=why)
-        if fact.order is None and not fact.why_undecided
-        else fact
-        for m, fact in facts.items()
-    }
-
-
-def _settle(sources: Sequence[Source], top: int) -> Iterator[tuple[int, Vanishing]]:
-    """Try structure, balls, more precise balls, exact series, and last the most precise balls."""
-    count = len(sources)
-    pending = set(range(1, top + 1))
-    for m in identically_zero(sources, top):
-        pending.remove(m)
-        yield m, Vanishing(generic_order(m, count), "infinite", method="structure")
-    bits = 96 + 12 * top
-    yield from _by_balls(sources, pending, bits, pivoting=False)
-    bits = 3 * bits + 4 * height(sources) if pending else bits
-    yield from _by_balls(sources, pending, bits, pivoting=True)
-    yield from _by_series(sources, pending)
-    while pending and bits < _MAX_BITS:
-        bits *= 4
-        yield from _by_balls(sources, pending, bits, pivoting=True)
+        for m in search.pending():
+            search.facts[m] = replace(
+                search.facts[m], why_undecided=search.facts[m].why_undecided or str(error)
+            )
+    return search.facts
 
 
 def height(sources: Sequence[Source]) -> int:
@@ -92,90 +61,75 @@ def height(sources: Sequence[Source]) -> int:
     return max(max(abs(value.numerator), value.denominator).bit_length() for value in values)
 
 
-def _by_balls(
-    sources: Sequence[Source], pending: set[int], bits: int, pivoting: bool
-) -> Iterator[tuple[int, Vanishing]]:
-    """Settle, and remove from `pending`, the orders whose closed form is provably not zero."""
-    if not pending:
-        return
-    with precision(bits):
-        values = closed_form(sources, pending, pivoting)
-    for m, value in values.items():
-        if value.is_finite() and value.abs_lower() > 0 and value.rel_accuracy_bits() >= _ACCURATE_BITS:
-            pending.remove(m)
-            order = generic_order(m, len(sources))
-            yield m, Vanishing(order, order, value, "closed form")
+class _Search:
+    """Each step records what it proves in `facts` at once, so that the time limit loses none of it."""
 
+    def __init__(self, sources: Sequence[Source], top: int) -> None:
+        self._sources, self._count = sources, len(sources)
+        self.facts = {m: Vanishing(generic_order(m, len(sources))) for m in range(1, top + 1)}
+        self._ladder = list(_precisions(top))
+        self._closed_form = cache(partial(ClosedForm, sources, top))
 
-def closed_form(sources: Sequence[Source], orders: Collection[int], pivoting: bool) -> dict[int, acb]:
-    """Balls for the coefficient of s^max(m − N, 0). `pivoting` gets past a zero minor, at more cost."""
+    def pending(self) -> list[int]:
+        return [m for m, fact in self.facts.items() if fact.order is None]
 
-    def hankel_minors(moments: list[acb], sizes: list[int]) -> dict[int, acb]:
-        safe = len(chebyshev_minors(moments, max(sizes))) - 1 if pivoting else max(sizes)
-        return minors(moments, sizes, safe)
-
-    field, count = in_balls(sources), len(sources)
-    full = vandermonde_minor(field)
-    values = {count: full} if count in orders else {}
-    if below := [m for m in orders if m < count]:
-        values |= hankel_minors(field.power_sums(field.strengths, 2 * max(below) - 1), below)
-    if above := [m - count for m in orders if m > count]:
-        lifted = hankel_minors(lifting_moments(field, field.strengths, 2 * max(above) - 1), above)
-        values |= {count + k: full * minor for k, minor in lifted.items()}
-    return values
-
-
-def _by_series(sources: Sequence[Source], pending: set[int]) -> Iterator[tuple[int, Vanishing]]:
-    """Settle, and remove from `pending`, the orders that exact arithmetic reaches."""
-    if not pending:
-        return
-    from verifier.lifting.field import exact_field
-
-    field = exact_field(sources)
-    if field is None and 1 in pending:
-        # Δ_1 depends on the radii alone, so the angles may be dropped.
-        field = exact_field([s if s.rho is None else Source(s.rho, 0, s.q) for s in sources])
-        orders = [1]
-    else:
-        orders = sorted(pending)
-    if field is None:
-        return
-    for m, order, coefficient in series_terms(field, orders):
-        pending.discard(m)
-        if coefficient is None:
-            why = "its series is zero as far as it was expanded, but no proof shows that it is so throughout"
-            yield m, Vanishing(max(order, generic_order(m, len(sources))), why_undecided=why)
-        else:
-            yield m, Vanishing(order, order, accurate_minor(field, coefficient, m), "series")
-
-
-def series_terms(field: "ExactField", orders: Collection[int]) -> Iterator[tuple[int, int, Element | None]]:
-    """(m, τ_m, leading coefficient) from exact series; (m, lower bound, None) while they are too short."""
-    from verifier.lifting.expansion import leading_term, moment_series
-
-    pending = sorted(orders)
-    for terms in _SERIES_LENGTHS:
-        if not pending:
+    def run(self) -> None:
+        """Cheap steps go first, so that a hard order does not take the time of an easy one."""
+        for bits in self._ladder[:2]:
+            for m in self.pending():
+                self._by_balls(m, [bits], pivoting=False)
+        if not self.pending():
             return
-        # Without division the series must reach past τ_m, so they start from where it is expected.
-        lengths = {
-            m: terms if field.divides_cheaply else terms // 2 + generic_order(m, len(field.sources))
-            for m in pending
-        }
-        moments = moment_series(field, 2 * max(pending) - 1, max(lengths.values()))
-        for m, length in lengths.items():
-            order, coefficient = leading_term(field, moments, m, length)
-            yield m, order, coefficient
-            if coefficient is not None:
-                pending.remove(m)
+        for m in identically_zero(self._sources, self.pending()):
+            self.facts[m] = Vanishing(generic_order(m, self._count), "infinite", method="structure")
+        length, expansion = height(self._sources), cache(lambda: Expansion(ExactField(self._sources)))
+        # Exact series cost about as much as balls on a matrix four times as large.
+        steps = [(4 * m if exact else self._size(m), exact, m) for m in self.pending() for exact in (0, 1)]
+        for _, exact, m in sorted(steps):
+            if not exact:
+                # A failure rounded to `length` bits leaves a coefficient that this precision resolves.
+                enough = self._ladder[1] + 4 * length * (self._size(m) + 2)
+                self._by_balls(m, [bits for bits in self._ladder[1:] if bits <= enough])
+            elif self.facts[m].order is None:
+                self._by_series(m, expansion())
+        for m in sorted(self.pending(), key=self._size):
+            if not departs(m, self.facts[m], self._count):
+                self._by_balls(m, self._ladder[2:])
+
+    def _size(self, m: int) -> int:
+        """The order of the matrix in the closed form."""
+        return generic_order(m, self._count) or m
+
+    def _by_balls(self, m: int, precisions: Sequence[int], pivoting: bool = True) -> bool:
+        """Settle the order if its closed form is provably not zero."""
+        for bits in precisions:
+            if is_accurate(value := self._closed_form(bits).coefficient(m, pivoting)):
+                order = generic_order(m, self._count)
+                self.facts[m] = Vanishing(order, order, value, "closed form")
+                return True
+        return False
+
+    def _by_series(self, m: int, expansion: Expansion) -> None:
+        """Settle the order by exact series, or raise its lower bound as far as they show."""
+        why = (
+            "its series is zero as far as it was expanded, and no pattern of zero moments makes it so "
+            "throughout; please report this configuration"
+        )
+        try:
+            for order, value in expansion.terms(m, generic_order(m, self._count) + 1):
+                self.facts[m] = Vanishing(max(order, self.facts[m].at_least))
+                if value is not None:
+                    self.facts[m] = Vanishing(order, order, expansion.field.enclose_minor(value, m), "series")
+                    return
+        except OutOfTimeError:
+            raise
+        except UndecidedError as error:
+            why = str(error)
+        self.facts[m] = replace(self.facts[m], why_undecided=why)
 
 
-def accurate_minor(field: "ExactField", value: Element, order: int) -> acb:
-    """An accurate ball for a nonzero exact coefficient of the determinant of this order."""
-    bits = 128
-    while True:
-        with precision(bits):
-            enclosure = field.enclose_minor(value, order)
-        if enclosure.rel_accuracy_bits() >= _ACCURATE_BITS:
-            return enclosure
+def _precisions(top: int) -> Iterator[int]:
+    bits = 96 + 12 * top
+    while bits <= most_bits(top):
+        yield bits
         bits *= 2

@@ -1,28 +1,32 @@
 """The real values of one strength at which lifting fails: the real roots of det B_k, a polynomial in it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Literal
 
-from flint import acb, acb_poly, arb, ctx, fmpq_poly
-from sympy.polys.rings import ring
+from flint import acb, arb, arb_poly, ctx, fmpq_poly
 
 from verifier.base.budget import checkpoint
+from verifier.base.errors import UndecidedError
 from verifier.determinants.hankel import hankel
 from verifier.determinants.matrices import determinant
-from verifier.exact.balls import ball, enclose, fraction, precision, rational
+from verifier.exact.balls import enclose, fraction, lower, precision, upper
 from verifier.exact.interval import Interval
 from verifier.exact.source import Source
-from verifier.lifting.closed_form import Element, Embedding, in_balls, lifting_moments
+from verifier.lifting.closed_form import Element, Embedding, lifting_moments
+from verifier.lifting.enclosures import Balls, most_bits
 from verifier.lifting.expansion import exact_minor
 from verifier.lifting.field import ExactField
+from verifier.lifting.polynomials import Polynomial, is_root, real_factor, squarefree, without_zero_roots
+from verifier.lifting.roots import real_roots
 
-_DIGITS = 15
-# Euclid's algorithm divides, and one division in a larger field can outlast the time limit.
-_MAX_DEGREE = 96
-_PRECISIONS = (256, 1024, 4096, 16384)
+_DIGITS, _MAX_DIGITS = 15, 4000  # Python refuses to parse integers of over 4,300 digits
+_MAX_BITS = 1 << 15
+# With angles as variables, exact work ends after so many products of terms for each order.
+_MAX_PRODUCTS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -39,35 +43,91 @@ class Failures:
     values: tuple[Interval, ...] = ()
 
 
-def failures(sources: Sequence[Source], field: ExactField | None, index: int, order: int) -> Failures:
-    """Leave sources[index].q free. Balls go first, as they often show cheaply that no root is real."""
-    excess = order - len(sources)
-    bits = 256 + 24 * order
-    candidates = _by_balls(sources, index, excess, bits)
-    if field is None or field.degree > _MAX_DEGREE or candidates == ():
-        while candidates is None and bits < _PRECISIONS[-1]:
-            bits *= 4
-            candidates = _by_balls(sources, index, excess, bits)
-        if candidates is None:
-            return Failures(order, "undecided")
-        return Failures(order, "at most" if candidates else "exactly", candidates)
-    coefficients = _interpolate(
-        field, [exact_minor(field, b, excess) for b in _samples(field, index, excess)]
-    )
-    if not any(coefficients):
+def by_balls(sources: Sequence[Source], index: int, order: int, persist: bool = False) -> Failures:
+    """Intervals outside which no strength of sources[index] fails. They often show that none does.
+
+    It tries one precision, or with `persist` all. Raises UndecidedError if the roots are not isolated.
+    """
+    for bits in _precisions(order):
+        with precision(bits):
+            terms = _polynomial(Balls(sources), index, order, lambda b, k: determinant(hankel(b, k)))
+            if (roots := _candidates(terms)) is not None:
+                return Failures(order, "at most" if roots else "exactly", _apart([], roots))
+        if not persist:
+            break
+    raise UndecidedError("the roots could not be isolated")
+
+
+def by_sums(sources: Sequence[Source], index: int, order: int) -> Failures:
+    """Exactly the strengths of sources[index] that fail. Raises UndecidedError if that is out of reach."""
+    field = ExactField(sources)
+    if field.has_variables:
+        field.ring.allowance = _MAX_PRODUCTS
+    terms = _polynomial(field, index, order, exact_minor)
+    if not any(terms):
         return Failures(order, "always")
-    values = _real_roots(field, coefficients)
-    return Failures(order, "undecided") if values is None else Failures(order, "exactly", values)
+    return Failures(order, "exactly", exact_roots(terms, order))
 
 
-def _samples(field: Embedding, index: int, excess: int) -> list[list[Element]]:
-    """The entries of B_k with the free strength at 0, 1, … k. They are linear in it, and P does not move."""
+def exact_roots(terms: Polynomial, order: int) -> tuple[Interval, ...]:
+    """The nonzero real roots of a polynomial that has terms, exact where they are short fractions."""
+    # A ratio of two coefficients of h bits has up to 2h, and takes twice as many to recognise.
+    enough = 128 + 4 * max(weight.height_bits() for term in terms for weight, _, _ in term.monomials())
+    ladder = list(_precisions(order))
+    direct = cache(lambda: without_zero_roots(terms))
+    real = cache(lambda: real_factor(direct()))
+    simple = cache(lambda: squarefree(real()))
+    for bits in [bits for bits in ladder if bits >= enough] or ladder[-1:]:
+        for stage in (direct, real, simple):
+            with precision(bits):
+                roots = _candidates([term.enclose() for term in stage()])
+                if roots is None or any(root.rel_accuracy_bits() < bits // 2 for root in roots):
+                    continue
+                found = [_fraction(stage(), root) for root in roots]
+                others = [root for root, value in zip(roots, found, strict=True) if value is None]
+                if stage is not direct or not others:
+                    return _apart([value for value in found if value is not None], others)
+    raise UndecidedError("the roots could not be isolated")
+
+
+def _candidates(terms: Sequence[acb]) -> list[arb] | None:
+    """Disjoint balls that hold every real root, at most one each. None if this precision cannot give them.
+
+    Each holds one root of the real part of the monic polynomial, so one root if that polynomial is real.
+    """
+    monic = [term / terms[-1] for term in terms]
+    roots, imaginary = real_roots([term.real for term in monic]), arb_poly([term.imag for term in monic])
+    if roots is None:
+        return None
+    kept = []
+    for root in roots:
+        checkpoint()
+        if imaginary(root).contains(0):
+            kept.append(root)
+    return kept
+
+
+def _precisions(order: int) -> Iterator[int]:
+    bits, most = 256 + 24 * order, min(_MAX_BITS, most_bits(2 * order))
+    while bits < most:
+        yield bits
+        bits *= 4
+    yield most
+
+
+def _polynomial(
+    field: Embedding, index: int, order: int, minor: Callable[[list[Element], int], Element]
+) -> list[Element]:
+    """The coefficients of det B_k in the free strength. Its entries are linear in it, as P does not move."""
+    excess = order - len(field.sources)
     others = [Fraction(0) if j == index else q for j, q in enumerate(field.strengths)]
     alone = [Fraction(j == index) for j in range(len(others))]
-    fixed, slope = (lifting_moments(field, strengths, 2 * excess - 1) for strengths in (others, alone))
-    degree = excess if field.sources[index].position.rho_squared else 0  # the centre adds nothing to B_k
-    steps = [field.number(Fraction(q)) for q in range(degree + 1)]
-    return [[a + q * b for a, b in zip(fixed, slope, strict=True)] for q in steps]
+    entries, slope = (lifting_moments(field, strengths, 2 * excess - 1) for strengths in (others, alone))
+    values = [minor(entries, excess)]
+    for _ in range(excess if field.rho_squared[index] else 0):  # the centre adds nothing to B_k
+        entries = [a + b for a, b in zip(entries, slope, strict=True)]
+        values.append(minor(entries, excess))
+    return _interpolate(field, values)
 
 
 def _interpolate(field: Embedding, values: list[Element]) -> list[Element]:
@@ -83,88 +143,23 @@ def _interpolate(field: Embedding, values: list[Element]) -> list[Element]:
     return coefficients
 
 
-def _by_balls(sources: Sequence[Source], index: int, excess: int, bits: int) -> tuple[Interval, ...] | None:
-    """Intervals that hold every real root, or None if the roots cannot be isolated."""
-    with precision(bits):
-        field = in_balls(sources)
-        values = [determinant(hankel(b, excess)) for b in _samples(field, index, excess)]
-        roots = _isolated_roots(_interpolate(field, values))
-        if roots is None:
-            return None
-        return _apart([], [root.real for root in roots if root.imag.contains(0)])
-
-
-def _isolated_roots(coefficients: Sequence[acb]) -> list[acb] | None:
-    """Disjoint, narrow balls with one root each, or None if this precision cannot give them."""
+def _fraction(polynomial: Polynomial, root: arb) -> Fraction | None:
+    """The one root in this ball, if it is a fraction short enough to find and to write."""
     checkpoint()
-    if not all(c.is_finite() for c in coefficients) or not coefficients[-1].abs_lower() > 0:
-        return None
-    if not coefficients[0].abs_lower() > 0:
-        return None
-    polynomial = acb_poly(list(coefficients))
-    if polynomial.degree() == 0:
-        return []
-    smallest = 1 / acb_poly(list(coefficients[::-1])).root_bound()
-    try:
-        return list(polynomial.roots(tol=(smallest * arb(2) ** -64).mid(), maxprec=ctx.prec))
-    except ValueError:
-        return None
-
-
-def _real_roots(field: ExactField, coefficients: Sequence[Element]) -> tuple[Interval, ...] | None:
-    """The nonzero real roots of a nonzero polynomial over the field, exact where they are rational.
-
-    They are roots of the conjugate polynomial too, so of the common factor, which is real. A root of that
-    is real when the mirror image of its ball meets no other root's ball.
-    """
-    polynomials, _ = ring("q", field.domain)
-    first = next(k for k, c in enumerate(coefficients) if c)
-    direct = polynomials({(k,): c for k, c in enumerate(coefficients[first:])})
-    common = _gcd(direct, polynomials({power: field.conjugate(c) for power, c in direct.items()}))
-    simple = common // _gcd(common, polynomials({(k - 1,): c * k for (k,), c in common.items() if k}))
-    columns = zip(*(field.coordinates(c) for c in coefficients[first:]), strict=True)
-    shared = fmpq_poly([])
-    for column in columns:
-        shared = shared.gcd(fmpq_poly([rational(c) for c in column]))
-    exact = [fraction(root) for root, _ in shared.roots()]
-    for bits in _PRECISIONS:
-        with precision(bits):
-            if shared.degree() == common.degree():  # it is rational, and FLINT separates any cluster
-                pairs: Any = shared.complex_roots()  # its stub leaves out the multiplicities
-                roots: list[acb] | None = [root for root, _ in pairs]
-            else:
-                terms = [simple.get((k,), field.domain.zero) for k in range(simple.degree() + 1)]
-                roots = _isolated_roots([field.enclose(term) for term in terms])
-            if roots is None:
-                continue
-            real = [root for root in roots if root.imag.contains(0)]
-            mirrors_alone = all(
-                sum(root.conjugate().overlaps(other) for other in roots) == 1 for root in real
-            )
-            irrational = [
-                root.real for root in real if not any(root.real.overlaps(ball(value)) for value in exact)
-            ]
-            if mirrors_alone and len(irrational) + len(exact) == len(real):
-                return _apart(exact, irrational)
-    return None
-
-
-def _gcd(a: Any, b: Any) -> Any:
-    """The monic common factor, by Euclid's algorithm, which SymPy lacks over a finite extension."""
-    while b:
-        checkpoint()
-        b = b.mul_ground(b.ring.domain.one / b.LC)
-        a, b = b, a % b
-    return a
+    within = Interval(lower(root), upper(root))
+    value = within.midpoint.limit_denominator(1 << min(ctx.prec // 2 - 32, 3 * _MAX_DIGITS))
+    short = value.numerator.bit_length() <= 3 * _MAX_DIGITS
+    return value if short and value in within and is_root(polynomial, value) else None
 
 
 def _apart(exact: Sequence[Fraction], balls: Sequence[arb]) -> tuple[Interval, ...]:
     """Disjoint values and balls as intervals, in order, with as many digits as keep them disjoint."""
     digits = _DIGITS
-    while True:
+    while digits <= _MAX_DIGITS:
         checkpoint()
         values = [Interval(v, v) for v in exact] + [enclose(v, digits) for v in balls]
         values.sort(key=lambda value: value.lower)
         if all(a.upper < b.lower for a, b in pairwise(values)):
             return tuple(values)
         digits += digits // 3
+    raise UndecidedError("two roots are too close to write apart")

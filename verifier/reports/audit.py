@@ -28,7 +28,7 @@ def describe(result: Audit) -> Report:
     if single := [order.m for order in result.orders if order.routes == ("closed form",)]:
         blocks.append(
             f"For m = {listed(single)}, only the closed form ran, in ball arithmetic, which is a proof too. "
-            "Exact series need x and y, or angles in degrees; --series-up-to takes them to higher orders."
+            "--series-up-to takes the exact series further, as far as --timeout and memory allow."
         )
     if result.failures:
         title = f"As the strength q{result.varied} varies over the nonzero real numbers, lifting fails"
@@ -55,7 +55,7 @@ def _where(failures: Failures) -> str:
         return "undecided, as the roots could not be isolated, or --timeout was reached"
     values = " or ".join(map(_value, failures.values))
     if failures.kind == "at most":
-        return f"nowhere, except perhaps at {values} (these angles allow no exact answer)"
+        return f"nowhere, except perhaps at {values} (the exact numbers grew too long, or --timeout was reached)"
     return f"if and only if the strength is {values}" if values else "nowhere"
 
 

@@ -55,9 +55,7 @@ def audit(
             series_up_to=series_up_to,
             timeout=timeout,
         )
-        if plot is not None:
-            save(result.plot(), plot)
-    finish(result, as_json, as_latex)
+    finish(result, as_json, as_latex, None if plot is None else lambda: save(result.plot(), plot))
 
 
 def _source_number(typed: str | None) -> int | None:
