@@ -26,8 +26,3 @@ def recovery_errors(
         matched_distance([p for p, _ in found], positions) / math.sqrt(len(sources)),
         matched_distance([q for _, q in found], strengths) / math.hypot(*strengths),
     )
-
-
-def vandermonde_condition(sources: Sequence[Source]) -> float:
-    """The condition number, in the 2-norm, of the square matrix of the powers λ_j^n."""
-    return float(np.linalg.cond(np.vander(approx_nodes(sources), increasing=True)))

@@ -1,18 +1,24 @@
 """The report on the paper's claims: one table, and what its words mean."""
 
+from collections import Counter
+
 from verifier.base.words import listed, plural
 from verifier.jobs.paper import Claim, PaperRegression
 from verifier.jobs.paper.record import Status
-from verifier.reports.layout import Block, Bullets, Report, Table
+from verifier.reports.layout import Block, Bullets, Cell, Enclosure, Report, Table
 
 _MEANINGS: dict[Status, str] = {
-    "reproduced": "it holds on our own sources, which were not fitted. The authors' are unpublished.",
+    "reproduced": "it holds on sources that we did not fit to the paper. The authors' are unpublished.",
     "consistent": "a witness fitted to the paper attains it. That is not a reproduction.",
     "refuted": "a counterexample was proved in this run.",
     "not-checkable": "the paper gives too little to compare. Our value is only for scale.",
     "failed": "this run contradicts the record.",
-    "undecided": "the check did not finish.",
+    "undecided": "the check did not finish, or its enclosure is too wide to tell.",
 }
+_SUPPLIED = (
+    "A status marked * is proved on the supplied sources. It speaks of the paper only if they are its own, "
+    "which this program cannot know. The other claims were tried as they are without --setup."
+)
 _BASES = (
     "The basis is proved (exact or ball arithmetic), double (double precision) or statistical ({trials} "
     "seeded trials a case, in double precision, with 95% intervals). The last two prove nothing. "
@@ -30,6 +36,9 @@ def describe(result: PaperRegression) -> Report:
         _BASES.format(trials=result.bench.setup.trials),
         Bullets("Notes", [f"[{number}] {note}" for number, note in enumerate(notes, 1)]),
     ]
+    if result.supplied:
+        lines = [_against(claim) for claim in result.supplied if claim.status == "refuted"]
+        blocks[:0] = [_SUPPLIED, *([Bullets("Refuted on the supplied sources", lines)] if lines else [])]
     if failed := result.having("failed"):
         lines = [f"{c.id}: recorded as {c.recorded} with {c.paper}; computed {c.computed}" for c in failed]
         blocks.insert(0, Bullets("Against the record", lines))
@@ -39,13 +48,22 @@ def describe(result: PaperRegression) -> Report:
 def _headline(result: PaperRegression) -> str:
     totals = [f"{len(claims)} {status}" for status in _MEANINGS if (claims := result.having(status))]
     headline = f"{plural(len(result.claims), 'claim')}: {listed(totals)}."
-    if undecided := result.having("undecided"):
-        headline += f" The run is incomplete: {undecided[0].computed}."
+    if found := Counter(claim.status for claim in result.supplied):
+        totals = [f"{found[status]} {status}" for status in _MEANINGS if found[status]]
+        headline = f"On the supplied sources, {listed(totals)}. In all, {headline}"
+    if unfinished := [claim for claim in result.having("undecided") if claim.basis is None]:
+        headline += f" The run is incomplete: {unfinished[0].computed}."
     return headline
 
 
-def _row(claim: Claim, notes: list[str]) -> tuple[str, ...]:
+def _against(claim: Claim) -> str:
+    return f"{claim.id}: the paper has {claim.paper}; computed {claim.computed}"
+
+
+def _row(claim: Claim, notes: list[str]) -> tuple[Cell, ...]:
     mark = f" [{notes.index(claim.note) + 1}]" if claim.note else ""
-    computed = "" if claim.status == "undecided" else claim.computed
-    status = "FAILED" if claim.status == "failed" else claim.status
+    computed: Cell = "" if claim.basis is None else claim.computed
+    if claim.enclosure is not None:
+        computed = Enclosure(claim.enclosure, claim.computed)
+    status = ("FAILED" if claim.status == "failed" else claim.status) + ("*" if claim.supplied else "")
     return claim.section, claim.statement + mark, claim.paper, computed, status, claim.basis or ""

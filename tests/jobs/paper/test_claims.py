@@ -190,6 +190,33 @@ def test_work_that_is_cut_short_is_not_kept(method):
     assert bench == Bench(RECORD.setup)
 
 
+def test_trials_run_last_and_their_failure_costs_no_proof(monkeypatch):
+    entries = [ENTRIES[name] for name in ("success-noiseless", "position-error-0", "counts-1")]
+
+    def crash(*_):
+        called.append(True)
+        raise OverflowError
+
+    called, steps = [], []
+    monkeypatch.setattr("verifier.jobs.paper.bench.count_study", crash)
+    monkeypatch.setattr("verifier.jobs.paper.studies.recovery_errors", lambda *_: (float("nan"), 0))
+    outcome = run_with(monkeypatch, entries, "--json")
+    assert outcome.code == 3
+    assert [claim["status"] for claim in outcome.json["claims"]] == ["undecided", "undecided", "reproduced"]
+    called.clear()
+    verifier.paper(progress=lambda *_: steps.append(bool(called)))
+    assert steps == [False, True, True]
+
+
+def test_the_plot_shows_each_claim_and_each_enclosed_value(result):
+    statuses, values = result.plot().axes
+    assert sum(bar.get_width() for bar in statuses.patches) == len(result.claims)
+    gaps = [line.get_xdata()[0] for line in values.lines]
+    assert len(gaps) == 13
+    assert max(map(abs, gaps)) <= 0.5
+    assert verifier.paper(timeout=1e-9).plot()._repr_png_().startswith(b"\x89PNG")
+
+
 def test_bad_options_are_refused_before_any_work(monkeypatch, tmp_path):
     monkeypatch.setattr("verifier.jobs.paper.paper", None)
     (tmp_path / "file").write_text("kept")

@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from verifier import Configuration
+from verifier import Configuration, UndecidedError
 from verifier.approx.confidence import mean, proportion
 from verifier.approx.count import POINTS
-from verifier.approx.matching import recovery_errors, vandermonde_condition
+from verifier.approx.matching import recovery_errors
 from verifier.approx.noisy_counts import boundary_samples, sampled_estimate, with_noise
-from verifier.jobs.paper.finding import rounds_to, trend
+from verifier.jobs.paper.conditioning import condition_number
+from verifier.jobs.paper.finding import rounds_to, scientific, trend
 from verifier.jobs.paper.noisy import drift
 from verifier.jobs.paper.record import shipped_record
 from verifier.jobs.paper.studies import count_study, recovery_study
@@ -71,8 +72,32 @@ def test_errors_use_the_best_matching_and_not_the_greedy_one():
     assert (position, strength) == pytest.approx((0.2, 0.2))
 
 
-def test_the_condition_number_of_two_opposite_nodes():
-    assert vandermonde_condition(Configuration([(0, 0.25, 1), (0, -0.25, 5)]).sources) == pytest.approx(4)
+@pytest.mark.parametrize("size", range(1, 6))
+def test_the_condition_number_is_that_of_the_singular_values(size):
+    sources = SETUP.families["five"].member(Fraction(size)).sources
+    with mpmath.workdps(40):
+        nodes = [mpmath.mpc(mpmath.mpf(float(s.x)), -float(s.y)) for s in sources]
+        values = mpmath.svd_c(mpmath.matrix([[z**n for n in range(size)] for z in nodes]), compute_uv=False)
+        kappa = condition_number(sources)
+        assert max(values) / min(values) in kappa
+    assert kappa.width < kappa.lower / 10**10
+
+
+def test_equal_singular_values_are_enclosed():
+    """The nodes ρ·ω^j give the singular values 2ρ^n, and those of V/2 are all nearly 1 when ρ is."""
+    for rho in (Fraction(1, 2), 1 - Fraction(1, 10**30)):
+        square = Configuration({"rho": rho, "phi_deg": [0, 90, 180, 270], "q": 1})
+        assert rho**-3 in condition_number(square.sources)
+
+
+def test_sources_too_close_for_a_condition_number_are_undecided():
+    with pytest.raises(UndecidedError, match="too close"):
+        condition_number(Configuration([(0.1, 0, 1), (0.1, "1e-900", 1)]).sources)
+
+
+def test_three_digits_are_printed_at_any_size():
+    values = (0, 2.1787e-5, 9.996, Fraction("1.104e-900"))
+    assert list(map(scientific, values)) == ["0.00e0", "2.18e-5", "1.00e1", "1.10e-900"]
 
 
 @pytest.mark.parametrize("hits", [0, 1, 46, 100])

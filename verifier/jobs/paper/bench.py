@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import Any
 
 from verifier.approx.confidence import Confidence
-from verifier.approx.matching import vandermonde_condition
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.exact.configuration import Configuration
@@ -13,7 +12,8 @@ from verifier.exact.interval import Interval
 from verifier.exact.numbers import text
 from verifier.jobs.certificate import Certificate
 from verifier.jobs.certify import certify
-from verifier.jobs.paper.record import Setup
+from verifier.jobs.paper.conditioning import condition_number
+from verifier.jobs.paper.record import Setup, SuppliedFamily
 from verifier.jobs.paper.studies import Tally, count_study, recovery_study
 
 # A family, the value of its parameter, and a radius or a noise level.
@@ -31,6 +31,9 @@ class Bench:
 
     def member(self, family: str, value: Fraction) -> Configuration:
         return self.setup.families[family].member(value)
+
+    def is_supplied(self, family: str) -> bool:
+        return isinstance(self.setup.families[family], SuppliedFamily)
 
     def certificate(self, family: str, value: Fraction, radius: Fraction) -> Certificate:
         key = (family, value, radius)
@@ -54,7 +57,7 @@ class Bench:
         return self.recoveries[key]
 
     def condition(self, family: str, value: Fraction) -> float:
-        return vandermonde_condition(self.member(family, value).sources)
+        return float(condition_number(self.member(family, value).sources))
 
     def to_dict(self) -> dict[str, Any]:
         setup = self.setup

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from verifier.exact.interval import Interval
+from verifier.exact.numbers import round_nearest, text
 from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.record import Entry, Status
 
@@ -20,16 +21,35 @@ class Finding(NamedTuple):
     enclosure: Interval | None = None
 
 
-def support(entry: Entry, bench: Bench, holds: bool) -> Status:
-    """A claim that holds on a fitted family is only consistent."""
-    if not holds:
+def support(entry: Entry, bench: Bench, holds: bool, disproved: bool = False) -> Status:
+    """A claim that holds on a fitted family is only consistent. Only the paper's sources can refute it."""
+    if holds:
+        return "consistent" if bench.setup.families[entry.family].fitted else "reproduced"
+    if not bench.is_supplied(entry.family):
         return "failed"
-    return "consistent" if bench.setup.families[entry.family].fitted else "reproduced"
+    return "refuted" if disproved else "undecided"
 
 
 def answer(entry: Entry, bench: Bench, ours: str, basis: Basis, detail: str = "") -> Finding:
-    """The claim holds if our answer is, to the letter, the paper's."""
-    return Finding(support(entry, bench, ours == entry.paper), f"{ours}: {detail}" if detail else ours, basis)
+    """The claim holds if our answer is, to the letter, the paper's. Another, if proved, disproves it."""
+    status = support(entry, bench, ours == entry.paper, disproved=basis == "proved")
+    return Finding(status, f"{ours}: {detail}" if detail else ours, basis)
+
+
+def printed_value(entry: Entry, bench: Bench, enclosure: Interval) -> Finding:
+    """The claim holds if all of the enclosure has the printed digits, and is disproved if none of it has."""
+    holds = rounds_to(entry.paper, enclosure.lower, enclosure.upper)
+    gap = max(enclosure.lower - Fraction(entry.paper), Fraction(entry.paper) - enclosure.upper)
+    status = support(entry, bench, holds, disproved=gap > last_place(entry.paper) / 2)
+    return Finding(status, str(enclosure.rounded(6)), "proved", enclosure)
+
+
+def proved_trend(entry: Entry, bench: Bench, rows: Sequence[Sequence[Interval]], detail: str) -> Finding:
+    """The claim holds if each step of each row goes its way, and is disproved by one that goes the other."""
+    ranges = [[(value.lower, value.upper) for value in row] for row in rows]
+    ours = distinct(map(trend, ranges))
+    against = any(trend(step) not in (entry.paper, "mixed") for row in ranges for step in pairwise(row))
+    return Finding(support(entry, bench, ours == entry.paper, against), f"{ours}: {detail}", "proved")
 
 
 def distinct(answers: Iterable[object]) -> str:
@@ -37,9 +57,14 @@ def distinct(answers: Iterable[object]) -> str:
     return ", ".join(dict.fromkeys(map(str, answers)))
 
 
+def last_place(printed: str) -> Fraction:
+    """The unit of the last digit printed."""
+    return Fraction(10) ** int(Decimal(printed).as_tuple().exponent)
+
+
 def rounds_to(printed: str, lower: Fraction | float, upper: Fraction | float) -> bool:
     """Whether all of [lower, upper] is within half a unit of the last digit printed."""
-    half = Fraction(10) ** int(Decimal(printed).as_tuple().exponent) / 2
+    half = last_place(printed) / 2
     return Fraction(printed) - half <= lower and upper <= Fraction(printed) + half
 
 
@@ -51,5 +76,6 @@ def trend(ranges: Sequence[tuple[Fraction, Fraction] | tuple[float, float]]) -> 
 
 def scientific(value: Fraction | float) -> str:
     """Three digits, as the paper prints them."""
-    digits, exponent = f"{float(value):.2e}".split("e")
-    return f"{digits}e{int(exponent)}"
+    rounded = round_nearest(Fraction(value), 3)
+    digits, exponent = f"{Decimal(text(rounded)):.2e}".split("e")  # a margin may be too small for a double
+    return f"{digits}e{int(exponent) if rounded else 0}"

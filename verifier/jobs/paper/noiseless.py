@@ -2,7 +2,7 @@
 
 from verifier.jobs.certificate import Certificate
 from verifier.jobs.paper.bench import Bench
-from verifier.jobs.paper.finding import Finding, answer, distinct, rounds_to, scientific, support, trend
+from verifier.jobs.paper.finding import Finding, answer, distinct, printed_value, proved_trend, scientific
 from verifier.jobs.paper.record import Entry
 
 
@@ -20,24 +20,22 @@ def estimates(entry: Entry, bench: Bench) -> Finding:
 
 
 def margin(entry: Entry, bench: Bench) -> Finding:
-    """The whole enclosure of μ_{N+1} has the printed digits, and the counts are the paper's too."""
+    """The whole enclosure of μ_{N+1} has the printed digits. A witness must have the paper's counts too."""
     (value,), (radius,) = entry.at, entry.radii
-    enclosure = bench.margin(entry.family, value, radius)
-    pattern = bench.certificate(entry.family, value, radius).verdict == "proved"
-    holds = pattern and rounds_to(entry.paper, enclosure.lower, enclosure.upper)
-    computed = f"{enclosure.rounded(6)}{'' if pattern else ', with other counts'}"
-    return Finding(support(entry, bench, holds), computed, "proved", enclosure)
+    found = printed_value(entry, bench, bench.margin(entry.family, value, radius))
+    if bench.is_supplied(entry.family) or bench.certificate(entry.family, value, radius).proved:
+        return found
+    return found._replace(status="failed", computed=f"{found.computed}, with other counts")
 
 
 def margin_by_parameter(entry: Entry, bench: Bench) -> Finding:
     (radius,) = entry.radii
     margins = [bench.margin(entry.family, value, radius) for value in entry.at]
     detail = f"{scientific(margins[0].midpoint)} to {scientific(margins[-1].midpoint)}"
-    return answer(entry, bench, trend([(m.lower, m.upper) for m in margins]), "proved", detail)
+    return proved_trend(entry, bench, [margins], detail)
 
 
 def margin_by_radius(entry: Entry, bench: Bench) -> Finding:
     rows = [[bench.margin(entry.family, value, radius) for radius in entry.radii] for value in entry.at]
-    direction = distinct(trend([(m.lower, m.upper) for m in row]) for row in rows)
     growth = distinct(sorted(round(row[-1].lower / row[0].upper) for row in rows if row[0].upper))
-    return answer(entry, bench, direction, "proved", f"×{growth} for r ×{entry.radii[-1] / entry.radii[0]}")
+    return proved_trend(entry, bench, rows, f"×{growth} for r ×{entry.radii[-1] / entry.radii[0]}")

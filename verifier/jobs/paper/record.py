@@ -4,12 +4,13 @@ import tomllib
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib.resources import files
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from verifier.exact.configuration import Configuration
 from verifier.exact.numbers import text
 
 Status = Literal["reproduced", "consistent", "refuted", "not-checkable", "failed", "undecided"]
+Parameter = Literal["N", "separation", "strength"]
 Row = tuple[Fraction, ...]
 
 
@@ -22,7 +23,7 @@ class SourceFamily:
     """
 
     sources: tuple[Row, ...]
-    parameter: Literal["N", "separation", "strength"]
+    parameter: Parameter
     values: Row
     max_order: int
     fitted: bool = False
@@ -40,20 +41,49 @@ class SourceFamily:
         return Configuration(sources, max_order=self.max_order)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "fitted": self.fitted,
-            "sources": [dict(zip("xyq", map(text, source), strict=True)) for source in self.sources],
-            "parameter": self.parameter,
-            "values": [text(value) for value in self.values],
-            "max_order": self.max_order,
-        }
+        sources = [dict(zip("xyq", map(text, source), strict=True)) for source in self.sources]
+        return {**_description(self), "sources": sources}
+
+
+@dataclass(frozen=True)
+class SuppliedFamily:
+    """The paper's own runs, as a user gave them, by the value of their parameter and in the paper's order."""
+
+    fitted: ClassVar[bool] = False
+
+    runs: dict[Fraction, Configuration]
+    parameter: Parameter
+
+    @property
+    def values(self) -> Row:
+        return tuple(self.runs)
+
+    @property
+    def max_order(self) -> int:
+        return max(run.max_order for run in self.runs.values())
+
+    def member(self, value: Fraction) -> Configuration:
+        return self.runs[value]
+
+    def to_dict(self) -> dict[str, Any]:
+        runs = [run.to_dict()["source"] for run in self.runs.values()]
+        return {**_description(self), "sources": runs[-1], "runs": runs}
+
+
+def _description(family: SourceFamily | SuppliedFamily) -> dict[str, Any]:
+    return {
+        "fitted": family.fitted,
+        "parameter": family.parameter,
+        "values": [text(value) for value in family.values],
+        "max_order": family.max_order,
+    }
 
 
 @dataclass(frozen=True)
 class Setup:
     """The families, the paper's usual radius, and the settings of the Monte Carlo studies."""
 
-    families: dict[str, SourceFamily]
+    families: dict[str, SourceFamily | SuppliedFamily]
     radius: Fraction
     sensors: int
     trials: int
@@ -78,6 +108,7 @@ class Entry:
     noise: Fraction = Fraction(0)
     quantity: str = ""
     note: str = ""
+    experiment: str = ""
 
 
 @dataclass(frozen=True)
@@ -88,8 +119,8 @@ class Record:
 
 def shipped_record() -> Record:
     settings, claims = _document("setup.toml"), _document("claims.toml")
-    families = {name: SourceFamily(**fields) for name, fields in settings.pop("family").items()}
-    setup = Setup(families, **settings)
+    families = settings.pop("family")
+    setup = Setup({name: SourceFamily(**fields) for name, fields in families.items()}, **settings)
     return Record(setup, tuple(_entry(fields, setup, claims["notes"]) for fields in claims["claim"]))
 
 

@@ -7,9 +7,21 @@ from math import log10
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.exact.configuration import Configuration
+from verifier.exact.spelling import about
 from verifier.jobs.moments import moments
 from verifier.jobs.paper.bench import Bench
-from verifier.jobs.paper.finding import Finding, answer, distinct, rounds_to, scientific, support, trend
+from verifier.jobs.paper.conditioning import condition_number
+from verifier.jobs.paper.finding import (
+    Finding,
+    answer,
+    distinct,
+    printed_value,
+    proved_trend,
+    rounds_to,
+    scientific,
+    support,
+    trend,
+)
 from verifier.jobs.paper.record import Entry
 from verifier.jobs.prony import PronyFit, prony
 
@@ -81,14 +93,12 @@ def error_by_sources(entry: Entry, bench: Bench) -> Finding:
 
 def condition(entry: Entry, bench: Bench) -> Finding:
     (value,) = entry.at
-    kappa = bench.condition(entry.family, value)
-    return Finding(support(entry, bench, rounds_to(entry.paper, kappa, kappa)), f"{kappa:.5f}", "double")
+    return printed_value(entry, bench, condition_number(bench.member(entry.family, value).sources))
 
 
 def condition_by_sources(entry: Entry, bench: Bench) -> Finding:
-    kappas = [bench.condition(entry.family, value) for value in entry.at]
-    detail = ", ".join(f"{kappa:.2f}" for kappa in kappas)
-    return answer(entry, bench, trend([(kappa, kappa) for kappa in kappas]), "double", detail)
+    kappas = [condition_number(bench.member(entry.family, value).sources) for value in entry.at]
+    return proved_trend(entry, bench, [kappas], ", ".join(about(kappa.midpoint, 4) for kappa in kappas))
 
 
 def _mean(entry: Entry, bench: Bench, value: Fraction, level: Fraction) -> float:
@@ -100,7 +110,7 @@ def _exact_fit(configuration: Configuration) -> PronyFit:
     checkpoint()
     if steady.verdict != "proved":
         raise UndecidedError(steady.reason)
-    fit = prony(filter(None, steady.moments), len(configuration.sources), timeout=None)
+    fit = prony(steady, timeout=None)
     if fit.verdict == "undecided":
         raise UndecidedError(fit.reason)
     return fit

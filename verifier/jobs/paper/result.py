@@ -9,7 +9,7 @@ from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.finding import Basis
 from verifier.jobs.paper.record import Status
 
-Outcome = Literal["as recorded", "failed", "undecided"]
+Outcome = Literal["as recorded", "reproduced", "refuted", "failed", "undecided"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,8 @@ class Claim:
     """One statement of the paper, with its value there and here.
 
     `status` is the `recorded` one if this run found it again, "failed" if it found another, and "undecided"
-    if it did not finish. `basis` says how `computed` was obtained, on the sources of `family`.
+    if it did not finish. `basis` says how `computed` was obtained, on the sources of `family`. If those
+    are `supplied`, the status is "reproduced", "refuted" or "undecided", whatever was recorded.
     """
 
     id: str
@@ -31,6 +32,7 @@ class Claim:
     statement: str
     family: str
     note: str
+    supplied: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"enclosure": self.enclosure and self.enclosure.to_dict()}
@@ -46,17 +48,27 @@ class PaperRegression(Result):
     bench: Bench
 
     def having(self, status: Status) -> tuple[Claim, ...]:
+        """The claims with this status."""
         return tuple(claim for claim in self.claims if claim.status == status)
+
+    @property
+    def supplied(self) -> tuple[Claim, ...]:
+        """The claims that were tried on the sources of `setup`."""
+        return tuple(claim for claim in self.claims if claim.supplied)
 
     @property
     def outcome(self) -> Outcome:
         if self.having("failed"):
             return "failed"
-        return "undecided" if self.having("undecided") else "as recorded"
+        if any(claim.status == "refuted" for claim in self.supplied):
+            return "refuted"
+        if self.having("undecided"):
+            return "undecided"
+        return "reproduced" if self.supplied else "as recorded"
 
     @property
     def exit_code(self) -> int:
-        return {"as recorded": 0, "failed": 1, "undecided": 3}[self.outcome]
+        return {"as recorded": 0, "reproduced": 0, "refuted": 1, "failed": 1, "undecided": 3}[self.outcome]
 
     def to_dict(self) -> dict[str, Any]:
         claims = [claim.to_dict() for claim in self.claims]

@@ -79,6 +79,8 @@ def recovery_study(configuration: Configuration, level: Fraction, setup: Setup) 
         if not fit.estimate:
             raise UndecidedError(f"Prony's method gave no estimate: {fit.reason}")
         errors.append(recovery_errors(fit.estimate, sources))
+    if not np.isfinite(errors).all():
+        raise UndecidedError("Prony's method gave an error that is not finite")
     positions, strengths = zip(*errors, strict=True)
     return {"E_p": mean(positions), "E_q": mean(strengths)}
 

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from verifier.exact.numbers import text
 from verifier.jobs.certificate import Certificate
 from verifier.jobs.paper import PaperRegression
-from verifier.jobs.paper.bench import Bench
 from verifier.plots.paper.style import COLOURS, FITTED, WRONG, mark_printed, panels
 
 _OWN, _WITNESS = "our sources", "witness fitted to the paper"
+_RADII = [Fraction(hundredths, 100) for hundredths in (2, 5, 10, 20, 50)]
 
 
 def count_pattern(result: PaperRegression) -> Figure:
@@ -28,14 +28,14 @@ def radius_robustness(result: PaperRegression) -> Figure:
     figure, both = panels("Proved counts for five sources, by contour radius", columns=2, width=10)
     titles = {"five": "Our sources", "stray-zero": "Sources with a stray zero (wrong counts in orange)"}
     for axes, (family, title) in zip(both, titles.items(), strict=True):
-        rows = {text(r): result.bench.certificate(family, Fraction(5), r) for r in _radii(result.bench)}
+        rows = {text(r): result.bench.certificate(family, Fraction(5), r) for r in _RADII}
         _count_grid(axes, rows)
         axes.set(title=title, ylabel="contour radius r")
     return figure
 
 
 def rouche_margin(result: PaperRegression) -> Figure:
-    bench, radii = result.bench, _radii(result.bench)
+    bench, radii = result.bench, _RADII
     figure, both = panels("Proved margin at the first order with a zero", columns=2, width=10)
     sizes = bench.setup.families["five"].values
     for axes, family, title in zip(both, ("five", "fitted-five"), (_OWN, _WITNESS), strict=True):
@@ -112,10 +112,6 @@ def _frame(axes: Axes, ticks: Sequence[Fraction], **labels: str) -> None:
     axes.set(**labels)
     axes.margins(y=0.08)
     axes.grid(alpha=0.3)
-
-
-def _radii(bench: Bench) -> list[Fraction]:
-    return sorted({radius for family, _, radius in bench.certificates if family == "five"})
 
 
 def _floats(values: Sequence[Fraction]) -> list[float]:
