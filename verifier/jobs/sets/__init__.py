@@ -1,0 +1,1 @@
+"""`certify` for a set of configurations: a neighbourhood, a range, or both."""
