@@ -106,7 +106,7 @@ def _as_doubles(sources: tuple[Source, ...], radius: Fraction) -> tuple[Complexe
     for number, source in enumerate(sources, 1):
         if source.position.rho_squared > (_MAX_RHO * radius) ** 2:
             raise InputError(
-                f"source {number}: it is outside the disk of radius {brief(radius)}, or too near the boundary "
+                f"source {number}: it is outside the disk of radius {brief(radius)}, or too near its edge "
                 "to simulate. Give positions in the unit of --disk-radius, with ρ/R ≤ 1 − 1e-9."
             )
         if abs(source.position.radians) > 100:

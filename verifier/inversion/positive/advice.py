@@ -1,0 +1,103 @@
+"""Which least strength, least separation or accuracy would give the exact count. Estimates, in floats."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from verifier.exact.numbers import round_down, round_up, text
+from verifier.inversion.positive.count import Limits
+from verifier.inversion.positive.places import WHOLE_RADIUS, Place, core_radius, gaps, ladder, stray
+from verifier.inversion.positive.survey import Survey
+from verifier.inversion.positive.zones import Disc, Zone
+
+# A proved bound may exceed its estimate by this factor.
+_ROOM = 1.15
+
+
+def cures(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits: Limits) -> Iterator[str]:
+    """`homes` are the discs that the given separation leaves one source each."""
+    if not places:
+        yield "No source stands out from the errors. It takes more accurate readings, or more of them."
+        return
+    if options := [_flags(survey, cure, limits) for cure in _bounds(survey, places, homes, limits)]:
+        yield f"If you can vouch for it, {', or '.join(options)} should give the exact count."
+    weakest, strongest = min(place.strength for place in places), max(place.strength for place in places)
+    strength, separation = limits.strength or _short(survey.model.strength, weakest / 2), limits.separation
+    if separation is None and strongest > 1.9 * strength:
+        separation = _short(survey.model.length, min(_nearest(places), 1) / 2)
+    flags = _flags(survey, Limits(strength, separation), limits)
+    if flags and options:
+        yield "Accuracy alone cannot: sources that are weak or close enough hide in any noise."
+    elif factor := _accuracy(survey, places, Limits(strength, separation)):
+        given = f"With {flags}, errors" if flags else "With the bounds as they are, errors"
+        yield f"{given} about {factor:,} times smaller should give the exact count, if no source is hidden."
+    else:
+        yield "Even far smaller errors may not give the exact count. Try more sensors, or less --max-rho."
+
+
+def _bounds(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits: Limits) -> list[Limits]:
+    """Limits that would do and that the fitted sources meet: one changed if possible, or else both."""
+    weakest, found = min(place.strength for place in places), []
+    needed = _ROOM * stray(survey, homes) if homes else np.inf
+    discs = [place.disc for place in places]
+    halves = [0.51 * survey.propose(Zone((disc,)), 1).estimate for disc in discs]
+    if max(halves) < min(needed, weakest):
+        needed = min(needed, max(*halves, _ROOM * stray(survey, discs)))
+    if (limits.strength or 0) < needed < weakest:
+        found.append(Limits(Fraction(needed), limits.separation))
+    for strength in (limits.strength, Fraction(weakest / 2), Fraction(0.9 * weakest)):
+        if strength is None or strength < (limits.strength or 0):
+            continue
+        if strength != limits.strength and found and limits != (None, None):
+            break
+        separation = _separation(survey, places, float(strength))
+        if separation is not None and separation > (limits.separation or 0):
+            return [*found, Limits(strength, Fraction(separation))]
+    return found
+
+
+def _separation(survey: Survey, places: Sequence[Place], strength: float) -> float | None:
+    """About the least separation whose homes leave less than `strength` outside, if the sources keep it."""
+    cores, widest = [core_radius(survey, place) for place in places], 0.95 * _nearest(places)
+    for separation in ladder(2 * min(cores), widest):
+        radii = (max(separation / 2, separation - core) for core in cores)
+        homes = [Disc(place.disc.centre, radius) for place, radius in zip(places, radii, strict=True)]
+        if _ROOM * stray(survey, homes) < strength:
+            return separation
+    return None
+
+
+def _accuracy(survey: Survey, places: Sequence[Place], limits: Limits) -> int | None:
+    """By what factor the errors must fall, in a rehearsal with one source at the centre of each region."""
+    assert limits.strength is not None
+    centres = np.array([place.disc.centre for place in places])
+    strengths, goal = np.array([place.strength for place in places]), float(limits.strength)
+    homes = [place.disc for place in places]
+    if strengths.max() < 1.9 * goal:
+        goal = min(goal, 2 * goal - strengths.max())
+    else:
+        homes = [Disc(disc.centre, min(float(limits.separation or 0) / 2, WHOLE_RADIUS)) for disc in homes]
+    for factor in (2, 3, 5, 10, 20, 50, 100, 300, 1000, 10_000):
+        if _ROOM * stray(survey.rehearsal(centres, strengths, 1 / factor), homes) < goal:
+            return factor
+    return None
+
+
+def _nearest(places: Sequence[Place]) -> float:
+    return float(min(gaps(np.array([place.disc.centre for place in places])).min(), 2 * WHOLE_RADIUS))
+
+
+def _short(unit: Fraction, value: float) -> Fraction:
+    """A value a little lower, which is short in the user's units."""
+    return round_down(Fraction(value) * unit, 2) / unit
+
+
+def _flags(survey: Survey, cure: Limits, given: Limits) -> str:
+    """The options that change `given` to `cure`, or to a little more."""
+    names, units = ("--min-strength", "--min-separation"), (survey.model.strength, survey.model.length)
+    return " with ".join(
+        f"{name} {text(round_up(new * unit, 2))}"
+        for name, unit, new, old in zip(names, units, cure, given, strict=True)
+        if new is not None and new != old
+    )
