@@ -24,6 +24,9 @@ NAMED = {
     "capitals": FRAME.rename(columns={"q": " Q", "phi": "Phi (rad)"}),
     "series": dict(FRAME.items()),
     "to_dict": FRAME.to_dict(),
+    "on its side": FRAME.reset_index(drop=True).T,
+    "dict of rows": FRAME.reset_index(drop=True).to_dict("index"),
+    "row labels like keys": FRAME.set_axis(["x", "q"]),
     "dicts": FRAME.to_dict("records"),
     "itertuples": list(FRAME.itertuples()),
     "itertuples, no index": list(FRAME.itertuples(index=False)),
@@ -72,6 +75,8 @@ def test_multiples_of_pi_are_exact():
     positions = [Source(rho=0.5, phi_deg=Fraction(360 * k, 7), q=1).position for k in range(7)]
     assert [source.position for source in columns.sources] == positions
     assert [source.position for source in pairs.sources] == positions
+    opposite = Configuration([(-sympy.exp(sympy.I * angles[1]) / 2, 1)])
+    assert opposite.sources[0].position == positions[1].rotated(Fraction(1, 2))
 
 
 Polar = namedtuple("Polar", "r theta q")
@@ -81,6 +86,8 @@ REFUSED = {
     "lost names": (FRAME.add_suffix(" [1]").itertuples(index=False), "do not give one position"),
     "named point": ([(namedtuple("Point", "rho phi")(0.1, 0.2), 1)], "not a source"),
     "shuffled numbers": (pd.DataFrame(PLAIN)[[1, 0, 2]], "do not give one position"),
+    "numbered rows": (dict(enumerate([*PLAIN, (0, 0, 3)])), "do not give one position"),
+    "columns as rows": (pd.DataFrame([*PLAIN, (0, 0, 3)], columns=[*"xyq"]).items(), "heads a column"),
     "two positions": (FRAME.assign(x=0, y=0), "do not give one position"),
     "one name twice": (pd.concat([FRAME, FRAME.q], axis=1), "both give q"),
     "setting": (FRAME.assign(radius=1), "is a setting"),

@@ -97,7 +97,7 @@ def test_lists_that_could_be_misread_are_refused(given, message):
         prony([1, 0.5], 1, error=given)
 
 
-@pytest.mark.parametrize("step", ["_estimate", "tighten", "_rounded"])
+@pytest.mark.parametrize("step", ["approx_sources", "tighten", "_rounded"])
 def test_a_side_step_that_fails_costs_no_verdict(step, monkeypatch):
     monkeypatch.setattr(f"verifier.jobs.prony.{step}", lambda *_: 1 / 0)
     assert encloses(prony(floats(5), 2, error=1e-12))

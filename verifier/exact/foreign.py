@@ -134,6 +134,6 @@ def polar_parts(value: Any) -> tuple[Any, Any] | None:
     if is_a(value, "sympy", "Expr"):
         sympy = sys.modules["sympy"]
         rho, rest = value.as_coeff_Mul()
-        if isinstance(rest, sympy.exp) and rho >= 0 and (phi := rest.exp.as_coefficient(sympy.I)) is not None:
-            return rho, phi
+        if isinstance(rest, sympy.exp) and (phi := rest.exp.as_coefficient(sympy.I)) is not None:
+            return (rho, phi) if rho >= 0 else (-rho, phi + sympy.pi)
     return None

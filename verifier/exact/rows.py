@@ -21,6 +21,7 @@ COLUMN_KEYS = {
     "ρ": "rho",
     "φ": "phi",
 }
+# Names that count only where those above leave a gap.
 _PAIR_KEYS = {"strength": "q", "position": "position", "p": "position", "z": "position"}
 _CURE = "Name them x, y, q or rho, phi, q or rho, phi_deg, q."
 _MOST_FIELDS = 3
@@ -55,13 +56,16 @@ def _split(given: Any, most: int) -> list[Any]:
     """One item for each source."""
     if is_matrix(given):
         return list(given.tolist()[: most + 1])
-    # The names of a Series or a namedtuple label whole sources.
-    is_table = isinstance(given, Mapping) or hasattr(given, "columns")
-    labels = names(given) if is_table else None
-    if labels is None:
+    if not (isinstance(given, Mapping) or hasattr(given, "columns")):
         return items(given, "source", most)
-    chosen = _choose(labels)
-    rows = _transpose({key: named(given, name) for key, name in chosen.items()}, most)
+    labels = names(given) or []
+    if labels and not any(map(_key, labels)):
+        first = named(given, labels[0])
+        if isinstance(given, Mapping) or any(map(_key, names(first) or ())):
+            if names(first) is None:
+                raise _unknown(labels)
+            return [named(given, label) for label in labels[: most + 1]]  # the table lies on its side
+    rows = _transpose({key: named(given, name) for key, name in _choose(labels).items()}, most)
     return [_arranged(row) for row in rows]
 
 
@@ -82,29 +86,42 @@ def _transpose(columns: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
     return [{**columns, **dict(zip(cells, row, strict=True))} for row in zip(*cells.values(), strict=True)]
 
 
+def _word(name: object) -> str:
+    return " ".join(str(name).lower().split())
+
+
+def _key(name: object) -> str | None:
+    return COLUMN_KEYS.get(_word(name)) or _PAIR_KEYS.get(_word(name))
+
+
+def _numbered(labels: list[Any]) -> bool:
+    """Whether these are the names that pandas or NumPy make up for columns that were given none."""
+    return len(labels) in (2, 3) and labels in (list(range(len(labels))), ["f0", "f1", "f2"][: len(labels)])
+
+
 def _choose(labels: list[Any]) -> dict[str, Any]:
     """The name that gives each key. Other names, such as those of an index or a comment, are left out."""
-    if len(labels) in (2, 3) and labels in (list(range(len(labels))), ["f0", "f1", "f2"][: len(labels)]):
-        # pandas and NumPy number the columns that were given no name.
+    if _numbered(labels):
         return dict(zip("xyq" if len(labels) == 3 else ("position", "q"), labels, strict=True))
-    chosen: dict[str, Any] = {}
-    for known in (COLUMN_KEYS, _PAIR_KEYS):
-        earlier = set(chosen)
-        for name in labels:
-            word = " ".join(str(name).lower().split())
-            if word in ("radius", "max_order"):
-                raise InputError(
-                    f"{quote(name)} is a setting, not a key of a source. Give it as an argument."
-                )
-            key = known.get(word)
-            if key is None or key in earlier or (key == "position" and earlier - {"q"}):
-                continue
-            if key in chosen:
-                raise InputError(f"{quote(chosen[key])} and {quote(name)} both give {key}. Keep one of them.")
-            chosen[key] = name
-    if set(chosen) not in [{*keys, "q"} for keys in (*POSITION_KEYS, ["position"])]:
-        raise InputError(f"the names {quote(labels, 80)} do not give one position and q. {_CURE}")
-    return chosen
+    found: dict[str, list[Any]] = {}
+    for name in labels:
+        if _word(name) in ("radius", "max_order"):
+            raise InputError(f"{quote(name)} is a setting, not a key of a source. Give it as an argument.")
+        if _word(name) in COLUMN_KEYS:
+            found.setdefault(COLUMN_KEYS[_word(name)], []).append(name)
+    for key in ("q",) if found.keys() - {"q"} else ("q", "position"):
+        if key not in found and (others := [name for name in labels if _key(name) == key]):
+            found[key] = others
+    for key, (first, *others) in found.items():
+        if others:
+            raise InputError(f"{quote(first)} and {quote(others[0])} both give {key}. Keep one of them.")
+    if set(found) not in [{*keys, "q"} for keys in (*POSITION_KEYS, ["position"])]:
+        raise _unknown(labels)
+    return {key: name for key, (name,) in found.items()}
+
+
+def _unknown(labels: list[Any]) -> InputError:
+    return InputError(f"the names {quote(labels, 80)} do not give one position and q. {_CURE}")
 
 
 def _arranged(fields: dict[str, Any]) -> _Row:
@@ -118,7 +135,9 @@ def _row(item: Any) -> _Row:
     if (labels := names(item)) is not None:
         return _arranged({key: named(item, name) for key, name in _choose(labels).items()})
     values = items(item, "its values", _MOST_FIELDS) if is_collection(item) else [item]
-    if len(values) == 2 and names(values[1]) is not None and names(values[0]) is None:
+    if len(values) == 2 and (labels := names(values[1])) is not None and names(values[0]) is None:
+        if _numbered(labels) and _key(values[0]):
+            raise InputError(f"{quote(values[0])} heads a column, not a source. Give the whole table.")
         return _row(values[1])  # iterrows puts a label before each row
     return values
 

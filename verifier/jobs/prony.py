@@ -90,7 +90,7 @@ def prony(
             with precision(_bits(boxes, errors, count)):
                 known = _discs(boxes, errors)
                 fit = _decide(known, count, timeout)
-                estimate = attempt(lambda: _estimate(known, count), ())
+                estimate = attempt(lambda: approx_sources(known, count), ())
                 if fit.verdict == "refuted" and attempt(lambda: _rounded(given, boxes, errors, count), True):
                     fit = replace(fit, reason=f"{fit.reason}. {_ROUNDING}")
                 return replace(fit, estimate=estimate)
@@ -140,7 +140,8 @@ def _rounded(
     return doubts != errors and _decide(_discs(boxes, doubts), count).verdict != "refuted"
 
 
-def _estimate(moments: MomentDiscs, count: int) -> tuple[Estimate, ...]:
+def approx_sources(moments: MomentDiscs, count: int) -> tuple[Estimate, ...]:
+    """Prony's method on the centres of the first 2·count moments, unproved. Empty if it fails."""
     guess = guess_nodes(moments, count, 2 * count)
     guesses = [] if guess is None else guess.nodes
     weights = [moments.apply(polynomial).centre for polynomial in lagrange_basis(guesses)[0]]

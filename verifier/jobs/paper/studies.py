@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from flint import acb
 
 from verifier.approx.confidence import Confidence, mean, proportion
 from verifier.approx.count import approx_moments
@@ -12,9 +13,13 @@ from verifier.approx.matching import recovery_errors
 from verifier.approx.noisy_counts import boundary_samples, complex_gaussian, sampled_estimate, with_noise
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
+from verifier.exact.balls import precision
 from verifier.exact.configuration import Configuration
+from verifier.inversion.discs import Disc, MomentDiscs
 from verifier.jobs.paper.record import Setup
-from verifier.jobs.prony import prony
+from verifier.jobs.prony import approx_sources
+
+_BITS = 192
 
 
 @dataclass(frozen=True)
@@ -73,12 +78,12 @@ def recovery_study(configuration: Configuration, level: Fraction, setup: Setup) 
     errors = []
     for _ in range(setup.trials if level else 1):
         noisy = moments * (1 + float(level) * complex_gaussian(generator, moments.shape))
-        # The estimate does not depend on the error bound, and a wide one saves the time of a proof.
-        fit = prony(noisy, len(sources), error=1, timeout=None)
         checkpoint()
-        if not fit.estimate:
-            raise UndecidedError(f"Prony's method gave no estimate: {fit.reason}")
-        errors.append(recovery_errors(fit.estimate, sources))
+        with precision(_BITS):
+            found = approx_sources(MomentDiscs([Disc.around(acb(complex(m))) for m in noisy]), len(sources))
+        if not found:
+            raise UndecidedError("Prony's method gave no estimate")
+        errors.append(recovery_errors(found, sources))
     if not np.isfinite(errors).all():
         raise UndecidedError("Prony's method gave an error that is not finite")
     positions, strengths = zip(*errors, strict=True)
