@@ -70,6 +70,10 @@ def test_every_format_as_people_save_it(read, form, way):
         CSV.replace(",", " , "),
         CSV.replace(",", "   "),
         "# " + CSV,
+        "% Model,disk.mph\n% " + CSV + "% 0.5,0.5,1\n// 0.5,0.6,1",
+        CSV.replace("\n-", "\nx,y,q\n-"),
+        "[x],[y],[q]" + CSV[5:],
+        CSV.replace("1234.5", "1.2345D+03"),
         "# " + CSV.replace(",", " "),
         "sep=;\n" + CSV.replace(",", ";"),
         "sep=:\n" + CSV.replace(",", ":"),
@@ -149,8 +153,15 @@ REFUSALS = [
     ("csv", CSV + "0,0,0", "row 4: q: the strength is zero"),
     ("csv", CSV + "0.6,0.8,1", "row 4: x, y: the point is not inside"),
     ("csv", CSV + "7/20,1e-1,2", "rows 2 and 4 coincide"),
-    ("csv", "rho,phi,q\nm,deg,W\n0.5,1,1", "row 2: rho: 'm' is not a finite number"),
+    ("csv", "rho,phi,q\nm,rad,W\n0.5,1,1", "row 2: rho: 'm' is not a finite number"),
     ("csv", "id,x,y,q\na,0,0,1\n#b,0.5,0,1", "row 3: the # may begin a comment or a label"),
+    *(
+        ("csv", f"id,x,y,q\na,0,0,1\n{mark} old,0.5,0,1", "row 3: the .* may begin a comment or a label")
+        for mark in ("%", "//", "!", ";", "--", "*", "REM")
+    ),
+    ("csv", "id,x,y,q\n% old,0.5,0,1", "row 2: the % may begin a comment"),
+    ("csv", "id,x,y,q\n# old,0.5,0,1", "row 2: the # may begin a comment"),
+    ("csv", "rho,phi,q,unit\n0.5,30,1,deg", "row 2: .* phi is in radians"),
     ("csv", "id,x,y,q\na,0.1,0,1\nb,0.2,0,1\nTotal,0.3,0,2", "row 4: 'Total' marks a summary"),
     ("csv", "x,y,q\n" + "".join(f"{k}/999,0,1\n" for k in range(900)), "more than 200 sources"),
     ("csv", b"PK\x03\x04", "workbook or an archive"),

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import islice
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
+from verifier.exact.listing import is_matrix, names
 from verifier.exact.numbers import exact
 
 _PLAIN = {float, int, np.float64}
@@ -22,6 +25,8 @@ def doubles(given: object, field: str) -> NDArray[np.float64]:
     """
     if isinstance(given, Sequence) and not isinstance(given, str | bytes):
         return _from_sequence(given, field)
+    if is_matrix(given):
+        return _from_sequence(cast(Any, given).tolist(), field)
     array = np.asarray(given)
     missing = np.ma.getmaskarray(given) if isinstance(given, np.ma.MaskedArray) else None
     if array.dtype.kind in "fiu":
@@ -37,6 +42,8 @@ def doubles(given: object, field: str) -> NDArray[np.float64]:
 def _from_sequence(entries: Sequence[object], field: str) -> NDArray[np.float64]:
     """Entry by entry, because NumPy would drop the masks of rows, and take True for 1."""
     checkpoint()
+    if any(map(names, [entries, *islice(entries, 1)])):
+        raise InputError(f"{field}: the rows have names, which would be lost. Give the whole DataFrame.")
     try:
         if set(map(type, entries)) <= _PLAIN:
             return np.array(entries, np.float64)
@@ -60,6 +67,8 @@ def double(value: object, field: str) -> float:
     checkpoint()
     if is_missing(value):
         return math.nan
+    if isinstance(value, np.timedelta64):
+        raise InputError(f"{field}: {quote(value)} is a duration, not a number. Give numbers alone.")
     try:
         return float(exact(value, field))
     except OverflowError:

@@ -1,15 +1,18 @@
 """A record of boundary flux: sensors on the circle, read at increasing times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
+from verifier.exact.clock import clock_text, elapsed, seconds_after
 from verifier.exact.doubles import doubles
+from verifier.exact.listing import is_collection, names
 from verifier.exact.numbers import Number, exact
 from verifier.exact.rings import TURN, Unit
 from verifier.exact.sensors import Direction, direction, listed, place
@@ -22,7 +25,9 @@ class Flux:
     """`readings[i, l]` is the flux at `times[i]` and sensor l, or NaN if that reading is missing.
 
     `times` and `readings` are any arrays or lists of real numbers, and become the nearest doubles. A
-    masked entry or None is missing.
+    masked entry or None is missing. `times` may be clock times or durations. Alone, `times` is a whole
+    table, read as a file is: a DataFrame, a dict of columns, or rows that each begin with the time.
+    `readings` that have headers are read by them.
 
     `angles` gives each sensor's angle in `unit`, in column order. Without it, or with "even", sensor l of
     L is at `first_angle` plus l/L of a turn. `angle_error`, in the same unit, bounds how far all the
@@ -53,25 +58,44 @@ class Flux:
         *,
         angles: object = None,
         labels: tuple[str, ...] = (),
-        start: Number = Fraction(0),
+        start: object = Fraction(0),
         clock: str | None = None,
     ) -> None:
         if unit not in ("deg", "rad"):
             raise InputError(f"flux: the unit {quote(unit)} is unknown. Give 'deg' or 'rad'.")
         vars(self).update(
-            times=doubles(times, "times"),
-            readings=doubles(readings, "readings"),
             first_angle=exact(first_angle, "first_angle"),
             unit=unit,
             angle_error=abs(exact(angle_error, "angle_error")),
             notes=tuple(notes),
             angles=None,
             labels=tuple(labels),
-            start=exact(start, "start"),
             clock=clock,
         )
-        if angles is not None and (entries := listed(angles)) is not None:
-            self._place(entries)
+        if readings is None or _has_headers(readings):
+            self._read_table(times, readings, angles)
+        else:
+            self._read_arrays(times, readings)
+            if angles is not None and (entries := listed(angles)) is not None:
+                self._place(entries)
+        vars(self)["start"] = seconds_after(self.clock, start, self.times.max(initial=0))
+
+    def _read_table(self, times: object, readings: object, angles: object) -> None:
+        from verifier.files.flux import tabled_flux
+
+        if self.first_angle:
+            raise InputError("flux: first_angle is for readings with no headers. Give angles instead.")
+        table = tabled_flux(times, readings, angles, self.unit)
+        error = table.angle_error + self.angle_error * TURN[table.unit] / TURN[self.unit]
+        own = {"angle_error": error, "notes": self.notes + table.notes, "labels": self.labels or table.labels}
+        vars(self).update({field.name: getattr(table, field.name) for field in fields(table)} | own)
+
+    def _read_arrays(self, times: Any, readings: object) -> None:
+        if is_collection(times) and any(map(clock_text, islice(times, 1))):
+            cells = [clock_text(time) or repr(time) for time in times]
+            times, clock, notes = elapsed(cells, lambda index: f"times: row {index + 1}")
+            vars(self).update(clock=clock, notes=self.notes + notes)
+        vars(self).update(times=doubles(times, "times"), readings=doubles(readings, "readings"))
 
     def _place(self, entries: list[object]) -> None:
         if self.readings.ndim == 2 and len(entries) != self.sensors:
@@ -101,10 +125,12 @@ class Flux:
     @cached_property
     def directions(self) -> tuple[Direction, ...]:
         """The exact angle of each sensor."""
-        return self.angles or tuple(map(self._on_ring, range(self.sensors)))
+        return self.angles or tuple(map(self.direction, range(self.sensors)))
 
-    def _on_ring(self, sensor: int) -> Direction:
-        checkpoint()
+    def direction(self, sensor: int) -> Direction:
+        """The exact angle of the sensor in one column, counted from 0."""
+        if self.angles is not None:
+            return self.angles[sensor]
         return direction(self.first_angle, self.unit, Fraction(sensor, self.sensors))
 
     @cached_property
@@ -118,3 +144,9 @@ class Flux:
         else:
             angles = [float(angle) * turn / (2 * np.pi) for angle in self.angles]
         return tuple(f"{angle:.10g} {self.unit}" for angle in angles)
+
+
+def _has_headers(readings: object) -> bool:
+    """Whether the columns have names, other than their numbers from 0."""
+    headers = names(readings)
+    return headers is not None and headers != list(range(len(headers)))

@@ -10,10 +10,13 @@ import numpy as np
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
+from verifier.exact.listing import is_collection, items
 from verifier.exact.numbers import brief, exact
 from verifier.exact.rings import MAX_TURNS, TURN, Angle, Ring, Unit, fit_ring, scaled
 
 _ZERO = Fraction(0)
+_MOST = 10**8
+_UNEVEN = "The angles are not an even grid, and are taken as exact."
 _CURE = "Give even, or one angle a sensor, such as 0,30,95."
 
 
@@ -31,17 +34,21 @@ class Direction(NamedTuple):
 class Placement(NamedTuple):
     """Sensors in column order. With no `directions` they are an even ring from `first`.
 
-    All of them together may be turned by `error`. `notes` say how the angles were taken.
+    All of them together may be turned by `error`. `ring` says that they fill a ring in some order, and
+    `rounded` that the angles given were not quite its own. `notes` say how they were taken.
     """
 
     directions: tuple[Direction, ...] | None
     first: Fraction = _ZERO
     error: Fraction = _ZERO
     notes: tuple[str, ...] = ()
+    ring: bool = True
+    rounded: bool = False
 
 
 def direction(angle: Fraction, unit: Unit, further: Fraction = _ZERO) -> Direction:
     """The direction that is `further` turns past an angle."""
+    checkpoint()
     return Direction(angle / 360 + further) if unit == "deg" else Direction(further, angle)
 
 
@@ -49,9 +56,9 @@ def listed(angles: object) -> list[object] | None:
     """The entries of the option `angles`, or None for "even"."""
     if isinstance(angles, str):
         return None if angles.strip().lower() == "even" else [word.strip() for word in angles.split(",")]
-    if isinstance(angles, set | frozenset | dict | bytes) or not isinstance(angles, Iterable):
+    if not is_collection(angles):
         raise InputError(f"angles: {quote(angles)} is not a list of angles. {_CURE}")
-    if not (entries := list(angles)):
+    if not (entries := items(angles, "angles", _MOST)):
         raise InputError(f"angles: there are none. {_CURE}")
     return entries
 
@@ -65,9 +72,9 @@ def place(angles: Sequence[object], unit: Unit) -> Placement:
     typed = [angle if isinstance(angle, Angle) else _decimal(angle, unit) for angle in angles]
     decimals = [angle for angle in typed if angle is not None]
     if len(decimals) < len(typed):
-        return _as_given([_direction(angle, unit) for angle in angles], unit)
+        return _as_given([typed_direction(angle, unit) for angle in angles], unit)
     if not isinstance(angles[0], Angle) and unit == "deg" and all(a.value.denominator == 1 for a in decimals):
-        return _as_given([direction(angle.value, unit) for angle in decimals], unit)
+        return _as_given([typed_direction(angle, unit) for angle in decimals], unit)
     values, finest = scaled(decimals)
     turn = round(TURN[unit] * 10**finest)
     if max(map(abs, values)) > MAX_TURNS * turn:
@@ -77,34 +84,39 @@ def place(angles: Sequence[object], unit: Unit) -> Placement:
         if ring := fit_ring([decimals[index] for index in distinct]):
             ranks = {distinct[index]: rank for rank, index in enumerate(ring.order)}
             return _on_ring(ring, [ranks[twin] for twin in twins], unit)
-    return _as_given([_direction(angle, unit) for angle in decimals], unit)
+    return _as_given([typed_direction(angle, unit) for angle in decimals], unit)._replace(notes=(_UNEVEN,))
 
 
 def _decimal(value: object, unit: Unit) -> Angle | None:
     """A number that was written as a decimal, with its last digit; None for any other."""
     if not isinstance(value, str | float | int | Decimal | np.floating | np.integer) or "/" in str(value):
         return None
+    checkpoint()
     exact(value, "angles")
     word = value.replace("−", "-") if isinstance(value, str) else str(value).removesuffix(".0")
     places = -int(Decimal(word).as_tuple().exponent)
     return Angle(int(Fraction(word) * Fraction(10) ** places), places, unit)
 
 
-def _direction(angle: object, unit: Unit) -> Direction:
-    checkpoint()
+def typed_direction(angle: object, unit: Unit) -> Direction:
+    """The direction of one angle, exactly as it stands."""
     if isinstance(angle, Direction):
         return angle
     return direction(angle.value if isinstance(angle, Angle) else exact(angle, "angles"), unit)
 
 
 def _repeats(angles: Sequence[Angle], values: list[int], turn: int) -> Iterable[list[int]]:
-    """For each angle, the first that equals it; then the same, if the largest closes the ring as rounded."""
-    firsts: dict[int, int] = {}
-    twins = [firsts.setdefault(value % turn, index) for index, value in enumerate(values)]
+    """For each angle, the least that equals it; then the same, if the largest closes the ring as rounded."""
+    least = {
+        values[index] % turn: index for index in sorted(range(len(values)), key=values.__getitem__)[::-1]
+    }
+    twins = [least[value % turn] for value in values]
     yield twins
     low, high = values.index(min(values)), values.index(max(values))
     last_digit = Fraction(10) ** -angles[high].places / TURN[angles[high].unit]
-    if len(firsts) > 3 and abs(Fraction(values[high] - values[low], turn) - 1) <= max(last_digit, 1e-14):
+    if len(least) > 3 and abs(Fraction(values[high] - values[low], turn) - 1) <= max(
+        last_digit, Fraction(1, 10**14)
+    ):
         yield [twins[low] if twin == twins[high] else twin for twin in twins]
 
 
@@ -116,9 +128,9 @@ def _on_ring(ring: Ring, ranks: list[int], unit: Unit) -> Placement:
     )
     notes = (note,) * ring.rounded
     if ranks == list(range(size)):
-        return Placement(None, ring.first, ring.error, notes)
+        return Placement(None, ring.first, ring.error, notes, rounded=ring.rounded)
     directions = tuple(direction(ring.first, unit, Fraction(rank, size)) for rank in ranks)
-    return Placement(directions, ring.first, ring.error, notes)
+    return Placement(directions, ring.first, ring.error, notes, rounded=ring.rounded)
 
 
 def _as_given(directions: list[Direction], unit: Unit) -> Placement:
@@ -126,13 +138,14 @@ def _as_given(directions: list[Direction], unit: Unit) -> Placement:
     first = 360 * turn if unit == "deg" else radians
     if directions[0] == direction(first, unit) and is_ring(directions):
         return Placement(None, first)
-    return Placement(tuple(directions), first)
+    return Placement(tuple(directions), first, ring=False)
 
 
 def is_ring(directions: Sequence[Direction]) -> bool:
     """Whether directions go once round the circle, anticlockwise, in equal steps."""
     start, size = directions[0], len(directions)
-    return all(
-        radians == start.radians and (turn - start.turn) % 1 * size == rank
-        for rank, (turn, radians) in enumerate(directions)
-    )
+    for rank, (turn, radians) in enumerate(directions):
+        checkpoint()
+        if radians != start.radians or (turn - start.turn) % 1 * size != rank:
+            return False
+    return True

@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.atomic import PathLike
 
@@ -36,11 +37,11 @@ _LOOK_ALIKES = {
 
 @contextmanager
 def naming(place: object) -> Iterator[None]:
-    """Put a file name or another place in front of the message of any InputError."""
+    """Put a file name or another place, if any, in front of the message of any InputError."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
 def file_name(path: PathLike) -> str:
@@ -111,6 +112,7 @@ def decode(data: bytes) -> str:
     if data.startswith(ZIP_MARK):
         raise InputError("this is a workbook or an archive, not a text file. Save it as CSV.")
     text = _characters(data).removeprefix("\ufeff").removesuffix("\x1a")
+    checkpoint()
     sample = text[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > len(sample) / 25:
         raise InputError("this is a binary file. Save it as text, such as CSV in UTF-8.")
@@ -135,6 +137,7 @@ def _characters(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode(errors="surrogateescape")
     for byte in range(0x80, 0x100):
+        checkpoint()
         text = text.replace(chr(0xDC00 + byte), bytes([byte]).decode("cp1252", "replace"))
     return text
 
@@ -154,5 +157,6 @@ def plain(text: str) -> str:
     """The text with ASCII in place of typographic minus signs, spaces and digits."""
     if not text.isascii():
         for typed, meant in _LOOK_ALIKES.items():
+            checkpoint()
             text = text.replace(typed, meant)
     return text

@@ -1,45 +1,83 @@
 """A table of sources: one row a source, with the columns x,y,q or rho,phi,q or rho,phi_deg,q."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.configuration import MAX_SOURCES
-from verifier.exact.source import POSITION_KEYS, SOURCE_KEYS, Position, Source
+from verifier.exact.rows import COLUMN_KEYS
+from verifier.exact.source import POSITION_KEYS, Position, Source
 from verifier.files.decoding import naming, plain
-from verifier.files.numerals import DecimalMark
-from verifier.files.tables import Table, folded, text_table
+from verifier.files.tables.cells import folded, headers, is_comment
+from verifier.files.tables.delimited import Row
+from verifier.files.tables.lines import SEARCH_CELLS, Line, text_lines
+from verifier.files.tables.numerals import DecimalMark, is_numeric
+from verifier.files.tables.table import Table
 
-_KEYS = {
-    **{key: key for key in SOURCE_KEYS},
-    **dict.fromkeys(("phi deg", "phi (deg)", "phi [deg]", "phi (°)", "phi [°]"), "phi_deg"),
-    **dict.fromkeys(("phi_rad", "phi rad", "phi (rad)", "phi [rad]"), "phi"),
-    "ρ": "rho",
-    "φ": "phi",
-}
 _SETTING = re.compile(r"\s*+(radius|max[_ ]order)[\s=:,;]++[-+.]?\d", re.IGNORECASE)
 _CURE = "Head the columns x,y,q or rho,phi,q or rho,phi_deg,q."
+_UNKNOWN_CURE = f"{_CURE} If it only labels the rows, head it label."
 _SOURCES_ALONE = "A table holds sources alone: give it as an option, or use a TOML file."
 
 
 def read_sources(text: str) -> list[Source]:
     """The sources in delimited text, up to one more than the limit."""
-    table = text_table(plain(text), lambda names: sum(name in _KEYS for name in names))
-    if table is None:
-        raise InputError(f"no row is a header of sources. {_CURE}")
-    for number, cells in table.above:
-        if setting := _SETTING.match(" ".join(cells)):
-            raise InputError(f"row {number} sets {setting[1]}. {_SOURCES_ALONE}")
+    lines = text_lines(plain(text))
+    header, separator, keys = _find_header(lines)
+    for line in lines[: lines.index(header)]:
+        _check_title(line.number, line.cells(separator), header.number, keys)
+    table = Table.headed(header.number, header.cells(separator), islice(header.rows(separator), 1, None))
     columns = _columns(table)
+    if "phi" in columns:
+        table = replace(table, below=map(_without_degrees, table.below))
     mark = DecimalMark()
     records = {
         number: {
             key: mark.respell(cell, f"row {number}: {key}") for key, cell in zip(columns, cells, strict=True)
         }
-        for number, cells in islice(table.records(list(columns.values()), _CURE), MAX_SOURCES + 1)
+        for number, cells in islice(table.records(list(columns.values()), _UNKNOWN_CURE), MAX_SOURCES + 1)
     }
     mark.confirm()
     return _distinct_sources(records)
+
+
+def _find_header(lines: list[Line]) -> tuple[Line, str, int]:
+    """The last row with two keys before the data, its separator, and how many keys it has.
+
+    One that is a comment counts only if there is no other.
+    """
+    best: tuple[Line, str, int] | None = None
+    for line in lines:
+        if best is not None and _is_data(line.cells(best[1]), best[2]):
+            break
+        splits = [(line, mark, keys) for mark in line.separators if (keys := _keys(line.cells(mark))) >= 2]
+        if splits:
+            found = max(splits, key=lambda split: (split[1] != " ", split[2]))
+            if best is None or is_comment(best[0].cells(best[1])) or not is_comment(line.cells(found[1])):
+                best = found
+    if best is None:
+        raise InputError(f"no row is a header of sources. {_CURE}")
+    return best
+
+
+def _keys(cells: list[str]) -> int:
+    return sum(folded(name) in COLUMN_KEYS for name in headers(cells[:SEARCH_CELLS]))
+
+
+def _is_data(cells: list[str], needed: int) -> bool:
+    return not is_comment(cells) and sum(map(is_numeric, cells[:SEARCH_CELLS])) >= needed
+
+
+def _check_title(number: int, cells: list[str], header_row: int, keys: int) -> None:
+    """Refuse a source or a setting that would be lost as a title."""
+    if _is_data(cells, keys // 2 + 1):
+        raise InputError(
+            f"row {number} holds numbers, but lies above the header in row {header_row}. "
+            "Move it below the header, or begin it with # if it is a comment."
+        )
+    if setting := _SETTING.match(" ".join(cells)):
+        raise InputError(f"row {number} sets {setting[1]}. {_SOURCES_ALONE}")
 
 
 def _columns(table: Table) -> dict[str, int]:
@@ -51,10 +89,10 @@ def _columns(table: Table) -> dict[str, int]:
                 raise InputError(
                     f"{table.column(index)} is a setting, not a key of a source. {_SOURCES_ALONE}"
                 )
-            if name in _KEYS and columns.setdefault(_KEYS[name], index) != index:
+            if name in COLUMN_KEYS and columns.setdefault(COLUMN_KEYS[name], index) != index:
                 raise InputError(
-                    f"{table.column(columns[_KEYS[name]])} and {table.column(index)} both give "
-                    f"{_KEYS[name]}. Keep one of them."
+                    f"{table.column(columns[COLUMN_KEYS[name]])} and {table.column(index)} both give "
+                    f"{COLUMN_KEYS[name]}. Keep one of them."
                 )
         complete = [pair for pair in POSITION_KEYS if {*pair, "q"} <= columns.keys()]
         if complete and len(columns) > 3:
@@ -62,6 +100,12 @@ def _columns(table: Table) -> dict[str, int]:
         if not complete:
             raise InputError(f"the header {quote(','.join(table.header), 80)} lacks a column. {_CURE}")
     return columns
+
+
+def _without_degrees(row: Row) -> Row:
+    if any(folded(cell) in ("deg", "degree", "degrees", "°") for cell in row[1]) and not is_comment(row[1]):
+        raise InputError(f"row {row[0]}: a cell says degrees, but phi is in radians. Head it phi_deg.")
+    return row
 
 
 def _distinct_sources(records: dict[int, dict[str, str]]) -> list[Source]:

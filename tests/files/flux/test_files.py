@@ -37,34 +37,6 @@ def degrees(angles):
     return headed([f"{angle} deg" for angle in angles.split()])
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("flux")
-
-
-@pytest.fixture(scope="module")
-def read(folder):
-    def write_and_load(text, encoding="utf-8"):
-        (folder / "f.csv").write_bytes(text.encode(encoding))
-        return load_flux(folder / "f.csv")
-
-    return write_and_load
-
-
-@pytest.fixture
-def book(tmp_path):
-    def write(*sheets):
-        workbook = openpyxl.Workbook()
-        for rows in sheets:
-            sheet = workbook.create_sheet()
-            for row in rows:
-                sheet.append(row)
-        workbook.save(tmp_path / "f.xlsx")
-        return tmp_path / "f.xlsx"
-
-    return write
-
-
 def test_the_example_matches_an_independent_reader():
     numbers = np.loadtxt(EXAMPLES / "three.csv", delimiter=",", skiprows=1)
     flux = load_flux(EXAMPLES / "three.csv")
@@ -204,7 +176,7 @@ def test_a_workbook_with_a_margin_a_title_and_notes(book):
     assert content(load_flux(book([["Notes"], ["Sensors", 3]], rows))) == CONTENT
 
 
-@pytest.mark.parametrize("cell", [True, "n/a", datetime.date(2024, 1, 2)])
+@pytest.mark.parametrize("cell", [True, "open", datetime.date(2024, 1, 2)])
 def test_a_workbook_names_the_cell_at_fault(book, cell):
     rows = [[], [], *([None, *row] for row in [*ROWS, [], [1, 1, cell, 3]])]
     with pytest.raises(InputError, match=r"f\.xlsx: sheet 'Sheet1': row 8, column 4 \('120 deg'\)"):
@@ -283,3 +255,31 @@ def test_nothing_misleading_is_saved(tmp_path, name, times, readings, message):
     with pytest.raises(InputError, match=message):
         save_flux(Flux(np.array(times), np.array(readings)), tmp_path / name)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_cell_that_makes_the_parser_panic_is_bad_input(book, capfd):
+    path = book(ROWS)
+    workbook = openpyxl.load_workbook(path)
+    cell = workbook["Sheet1"]["B3"]
+    cell.value, cell.number_format = -1e20, "yyyy-mm-dd"
+    workbook.save(path)
+    with pytest.raises(InputError, match="sheet 'Sheet1': row 3"):
+        load_flux(path)
+    assert capfd.readouterr().err == ""
+
+
+def test_a_workbook_with_gaps_and_no_header(book):
+    flux = load_flux(book([[None, 0.5, 1, None, 3], [None, 1, "#DIV/0!", 2, 3]]), angles="even")
+    assert np.array_equal(flux.readings, [[1, math.nan, 3], [math.nan, 2, 3]], equal_nan=True)
+
+
+@settings(max_examples=300)
+@given(
+    st.integers(0, 60), st.text('\n\t ,;"#%.:-e0159[(tdeg\0é', max_size=6), st.sampled_from([None, "even"])
+)
+def test_a_damaged_file_is_read_or_refused(read, place, noise, angles):
+    try:
+        outcome = read(CSV[:place] + noise + CSV[place + 1 :], angles=angles)
+    except InputError as error:
+        outcome = str(error)
+    assert isinstance(outcome, Flux) or "f.csv: " in outcome

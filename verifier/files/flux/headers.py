@@ -1,0 +1,179 @@
+"""What a header of a flux table names: the time, a counter, or a sensor at an angle."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from verifier.base.budget import checkpoint
+from verifier.base.errors import InputError, quote
+from verifier.exact.rings import Angle
+from verifier.files.tables.cells import folded, is_label
+
+CURE = (
+    "Head the time column t, and each sensor by its angle and unit, such as 11.25 deg or 0.19635 rad. "
+    "Or give the angles in column order with --angles, such as --angles even or --angles 0,30,95."
+)
+MENTIONS_ANGLE = re.compile(r"deg|rad|[°º˚]", re.IGNORECASE)
+
+_NUMBER = (
+    r"(?P<whole>[+-]?(?=[.,]?[0-9])[0-9]{0,40}+)(?:[.,](?P<decimals>[0-9]{0,100}+))?"
+    r"(?:e(?P<exponent>[+-]?0?[0-9]{1,2}))?"
+)
+_UNIT = r"(?:(?P<rad>rad(?:ians?|s)?)|deg(?:rees?|s)?|[°º˚])"
+_ANGLE = re.compile(rf"(?:[^\W\d]++ ?= ?)?{_NUMBER}[ _]?[(\[]?{_UNIT}[)\].]?")
+# Within a name, a hyphen after a word joins the two, and degrees before C, F or K are a temperature.
+_WITHIN = re.compile(
+    rf"(?<![0-9])(?:(?<![^\W_])|(?![+-])){_NUMBER}[ _]?[(\[]?{_UNIT}(?![^\W_]|/|[ _]?[cfk](?![^\W_]))"
+)
+# What would make the number only a part of the angle, or turn it round.
+_QUALIFIED_BEFORE = re.compile(r"(?:[/*^+.π]|(?<![a-z])(?:pi|m|n|neg|minus)[ _]?|[0-9] ?[-+] |[0-9]e[+-]?)$")
+_QUALIFIED_AFTER = re.compile(r"^ ?[0-9]|(?<![a-z])(?:cw|clockwise)(?![a-z])")
+_SPLIT_NUMBER = re.compile(r"([0-9]++)[-_p ,]$")
+_ANY_NUMBER = re.compile(r"[+-]?[0-9]++(?:[.,][0-9]++)?(?:e[+-]?[0-9]++)?")
+
+_TIME_UNITS = r"[nmµμu]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|min(?:ute)?s?|h|hrs?|hours?|d|days?"
+_TIME = re.compile(
+    r"(?:t|times?|(?:flow|physical|sim|simulation|solution|elapsed|relative|rel|run|test)[-_. ]{0,2}time"
+    r"|time[-_ ]?(?:stamp|elapsed)|date[-_/ ]{0,3}time|elapsed|x_value|seconds)"
+    rf"(?: ?[(\[].*[)\]]|(?: ?[_/,] ?| in | )(?:{_TIME_UNITS})_?)?"
+)
+_SUGGESTS_TIME = re.compile(
+    rf"time|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|^(?:tau|τ|t\W*|fo)$"
+    rf"|(?<![a-z])(?:{_TIME_UNITS})(?![a-z])"
+)
+_COUNTS = r"step|iter(?:ation)?|record|rec|sample|scan|frame|cycle|count(?:er)?|increment|inc|index|sweep"
+_COUNTER = re.compile(rf"(?:(?:time|t)[-_ ]?)?(?:{_COUNTS})s?(?:[-_ ]?(?:number|num|no\.?|nr\.?|id|#))?")
+_NOT_TIME = re.compile(
+    rf"(?<![a-z])(?:(?:time|t|n)?(?:{_COUNTS})s?|dt|temp|temperature|angle|theta|phi)(?![a-z])"
+)
+_TEMPERATURE = re.compile(r"[(\[](?:k|(?:deg ?|[°º˚])?[cf]|kelvin|celsius)[)\]]$")
+_ANGLE_COLUMN = re.compile(rf"(?:sensor[ _])?(?:angle|theta|phi|azimuth|θ|φ)?[ _/]*+[(\[]?{_UNIT}?[)\]]?")
+_SENSOR_COLUMN = re.compile(r"(?:sensor|channel|probe|variable)(?:[ _]?(?:id|name|number))?")
+
+
+class _Named(NamedTuple):
+    before: str
+    angle: Angle
+    after: str
+
+
+def is_time(name: str) -> bool:
+    """Whether a folded header names the time, rather than a count of steps or a temperature T."""
+    return _TIME.fullmatch(name) is not None and not denies_time(name)
+
+
+def time_unit(name: str) -> str:
+    """The unit of time that a folded header or a cell of units states, or the empty string."""
+    found = re.search(rf"(?<![^\W\d_])(?:{_TIME_UNITS})(?![^\W\d_])", name)
+    return found[0] if found else ""
+
+
+def suggests_time(name: str) -> bool:
+    """Whether a folded header has a word or a unit of time in it."""
+    return _SUGGESTS_TIME.search(name) is not None
+
+
+def denies_time(name: str) -> bool:
+    """Whether a folded header says that its column is something else."""
+    return _NOT_TIME.search(name) is not None or _TEMPERATURE.search(name) is not None or is_label(name)
+
+
+def is_counter(name: str) -> bool:
+    """Whether a folded header says that its column counts or labels the rows."""
+    return _COUNTER.fullmatch(name) is not None or is_label(name)
+
+
+def is_angle_column(name: str) -> bool:
+    """Whether a folded header is that of a long table's angles."""
+    return any(map(str.isalpha, name)) and _ANGLE_COLUMN.fullmatch(name) is not None
+
+
+def angle_unit(name: str) -> str:
+    """The unit that such a header states, or the empty string."""
+    found = re.search(_UNIT, name)
+    return "" if found is None else "rad" if found["rad"] else "deg"
+
+
+def is_sensor_column(name: str) -> bool:
+    """Whether a folded header is that of a long table's sensor names."""
+    return _SENSOR_COLUMN.fullmatch(name) is not None
+
+
+def pattern(name: str) -> str:
+    """A header without its numbers. The sensors of one table have the same."""
+    return _ANY_NUMBER.sub("#", folded(name)).replace("-#", "#")
+
+
+def commonest(patterns: Iterable[str]) -> str | None:
+    """The pattern that more than half of some headers have, if there is one."""
+    counts = Counter(patterns)
+    return next((name for name, count in counts.most_common(1) if 2 * count > counts.total()), None)
+
+
+def parse_angle(name: str) -> Angle | None:
+    """The angle in a folded header that is only a number with a unit."""
+    found = _ANGLE.fullmatch(name)
+    return _angle(found) if found else None
+
+
+def has_angle(name: str) -> bool:
+    """Whether a folded header is an angle, or may have one within it."""
+    return _ANGLE.fullmatch(name) is not None or _WITHIN.search(name[:200]) is not None
+
+
+def _angle(found: re.Match[str]) -> Angle:
+    whole, decimals, exponent, radians = found.groups("")
+    places = len(decimals) - int(exponent) if exponent else len(decimals)
+    return Angle(int(whole + decimals), places, "rad" if radians else "deg")
+
+
+def header_angles(names: Mapping[int, str]) -> dict[int, Angle]:
+    """The angle of each column whose header gives one. Raises InputError where that would be a guess.
+
+    Angles within names are read only if no header is a plain angle, and only where the rest is alike.
+    """
+    plain = {}
+    for index, name in names.items():
+        checkpoint()
+        if angle := parse_angle(folded(name)):
+            plain[index] = angle
+    if plain:
+        return plain
+    named = {index: found for index, name in names.items() if (found := _within(folded(name)))}
+    if not named:
+        return {}
+    shapes = {index: f"{pattern(found.before)}\n{pattern(found.after)}" for index, found in named.items()}
+    usual = Counter(shapes.values()).most_common(1)[0][0]
+    named = {index: found for index, found in named.items() if shapes[index] == usual}
+    if (doubt := _doubt(named)) is not None:
+        raise InputError(f"the angle in {quote(names[doubt])} is in doubt. {CURE}")
+    return {index: found.angle for index, found in named.items()}
+
+
+def _within(name: str) -> _Named | None:
+    checkpoint()
+    found = list(_WITHIN.finditer(name)) if len(name) <= 200 else []
+    if len(found) != 1:
+        return None
+    return _Named(name[: found[0].start()], _angle(found[0]), name[found[0].end() :])
+
+
+def _doubt(named: dict[int, _Named]) -> int | None:
+    """A column whose number may be a channel's, as in hf_1_rad, or part of an angle, as in x11_25deg."""
+    for index, (before, _, after) in named.items():
+        if _QUALIFIED_BEFORE.search(before) or _QUALIFIED_AFTER.search(after):
+            return index
+    values = sorted(found.angle.value for found in named.values())
+    if len(values) < 360 and values[0] in (0, 1) and _count_up(values) and values != [0]:
+        return next(iter(named))
+    split = [int(part[1]) for found in named.values() if (part := _SPLIT_NUMBER.search(found.before))]
+    if split and not (len(split) > 1 and (len(set(split)) == 1 or _count_up(sorted(split)))):
+        return next(iter(named))
+    return None
+
+
+def _count_up(values: Sequence[Fraction | int]) -> bool:
+    return all(after - before == 1 for before, after in pairwise(values))

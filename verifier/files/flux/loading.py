@@ -1,0 +1,173 @@
+"""A valid flux record from a file, a DataFrame, an array or a Flux."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from verifier.base.errors import InputError, quote
+from verifier.exact.clock import seconds_after
+from verifier.exact.flux import Flux
+from verifier.exact.listing import is_collection, is_matrix
+from verifier.exact.rings import Unit
+from verifier.files.atomic import PathLike
+from verifier.files.decoding import MEGABYTE, ZIP_MARK, decode, file_name, naming, plain, read_bytes
+from verifier.files.flux.headers import CURE, is_time
+from verifier.files.flux.options import Options, options
+from verifier.files.flux.record import check_shapes, tidy, with_angles, without
+from verifier.files.flux.search import Found, by_angles, by_numbers
+from verifier.files.flux.table import read_flux
+from verifier.files.tables.cells import folded
+from verifier.files.tables.lines import Line, grid_lines, text_lines
+from verifier.files.tables.objects import Column, column_rows, index_columns, listed_rows, named_columns
+from verifier.files.tables.table import UNNUMBERED, Table
+from verifier.files.tables.workbook import sheet_lines
+
+MAX_BYTES = 500 * MEGABYTE
+
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+# A record that begins this many of its own lengths after 0 is likely to be timed by a clock.
+_LATE = 10**4
+
+
+def load_flux(
+    path: PathLike,
+    *,
+    angles: object = None,
+    time_column: str | None = None,
+    ignore: str | Iterable[str] = (),
+    start: object = None,
+) -> Flux:
+    """The record in a text file or an .xlsx workbook. An even ring of sensors is put in order of angle.
+
+    `angles` gives the sensors' angles in degrees, in column order, or is "even", for a table that does not
+    give them. `time_column` is the header of the time, and `ignore` names columns to leave out. `start` is
+    when the sources switch on: a number, or a clock time. It becomes `Flux.start`, and shifts no time.
+
+    Raises InputError, with the file, the row or column and the cure, for a file that is not valid or is
+    ambiguous.
+    """
+    file_name(path)
+    return as_flux(path, angles=angles, time_column=time_column, ignore=ignore, start=start)[0]
+
+
+def as_flux(
+    given: object,
+    *,
+    angles: object = None,
+    time_column: str | None = None,
+    ignore: str | Iterable[str] = (),
+    start: object = None,
+) -> tuple[Flux, Fraction]:
+    """A record that is valid as `tidy` says, and when the sources switch on, on its own time axis.
+
+    `given` is a Flux, a path, a table, or a pair of times and readings. The keywords are `load_flux`'s.
+    """
+    chosen = options(angles, time_column, ignore)
+    if isinstance(given, tuple | list) and len(given) == 2 and _has_rows(given[1]):
+        given, chosen = Flux(*given, angles=angles), replace(chosen, angles=(), even=False)
+    if not isinstance(given, Flux):
+        flux = _read(given, chosen)
+    elif time_column is None:
+        check_shapes(given)
+        flux = tidy(without(with_angles(given, chosen), chosen.ignore))
+    else:
+        raise InputError("time-column: a Flux has its times already. Give the option with a file or a table.")
+    first, last = float(flux.times[0]), float(flux.times[-1])
+    if start is not None:
+        flux = replace(flux, start=seconds_after(flux.clock, start, last))
+    elif not flux.start and first > _LATE * (last - first) > 0:
+        note = f"The record begins at t = {first:g}. If the sources were not switched on at 0, give --start."
+        flux = replace(flux, notes=tuple(dict.fromkeys((*flux.notes, note))))
+    return flux, flux.start
+
+
+def _has_rows(value: Any) -> bool:
+    if hasattr(value, "ndim"):
+        return bool(value.ndim == 2)
+    if is_matrix(value):
+        return True
+    return isinstance(value, list | tuple) and any(map(is_collection, value[:1]))
+
+
+def tabled_flux(first: object, readings: object, angles: object, unit: Unit) -> Flux:
+    """What `Flux` makes of one table, or of times and a table of readings that has headers."""
+    chosen = options(angles, unit=unit)
+    if readings is None:
+        return _read(first, chosen)
+    table = _table([("t", first), *(named_columns(readings) or [])])
+    return read_flux(table, replace(chosen, time_column="t"))
+
+
+def _read(given: Any, chosen: Options) -> Flux:
+    if isinstance(given, str | os.PathLike):
+        with naming(file_name(given)):
+            return _read_sheets(_sheets(given), chosen)
+    columns = named_columns(given)
+    if columns is not None:
+        index = index_columns(given)
+        if any(is_time(folded(name)) or name == chosen.time_column for name, _ in columns):
+            index = [column for column in index if column[0]]
+        return read_flux(_table(index + columns), chosen)
+    if not is_collection(given) or getattr(given, "ndim", 2) != 2:
+        raise InputError(
+            f"flux: {quote(given)} is not a record. Give a Flux, a path, a table, or times and readings."
+        )
+    rows = given.tolist() if isinstance(given, np.matrix) or is_matrix(given) else list(given)
+    return _read_sheets({"": grid_lines(partial(listed_rows, rows))}, chosen)
+
+
+def _table(columns: list[Column]) -> Table:
+    """Columns numbered from 0, as those of a DataFrame with no names are, have no header."""
+    names = [name for name, _ in columns]
+    if len(names) < 2:
+        raise InputError(f"the table has fewer than two columns. {CURE}")
+    if names == list(map(str, range(len(names)))):
+        return Table(0, [""] * len(names), column_rows(columns), len(names))
+    return Table.headed(UNNUMBERED, names, column_rows(columns))
+
+
+def _sheets(path: PathLike) -> dict[str, list[Line]]:
+    """The first lines of each sheet. Text is one sheet with no name."""
+    data = read_bytes(path, MAX_BYTES)
+    if data.startswith(_OLD_OFFICE_MARK):
+        raise InputError("this is an .xls or an encrypted workbook. Save it as plain .xlsx or as CSV.")
+    if data.startswith(ZIP_MARK):
+        return sheet_lines(data, MAX_BYTES)
+    text = decode(data)
+    del data
+    return {"": text_lines(plain(text))}
+
+
+def _read_sheets(sheets: dict[str, list[Line]], chosen: Options) -> Flux:
+    found = _tables(sheets, chosen)
+    if not found:
+        raise InputError(f"no row is a header of sensors, and there is no table of numbers. {CURE}")
+    name, *more = found
+    if more:
+        raise InputError(
+            f"the sheets {quote(name)} and {quote(more[0])} both hold a table. "
+            "Save the one to read as a file of its own."
+        )
+    table, skipped = found[name]
+    if not any(table.header) and not chosen.places_sensors:
+        raise InputError(f"no row is a header of sensors. {CURE}")
+    note = f"Numbers above the table are not read, from row {min(skipped, default=0)} on."
+    with naming(f"sheet {quote(name)}" if name else ""):
+        return read_flux(table, chosen, (note,) * bool(skipped))
+
+
+def _tables(sheets: dict[str, list[Line]], chosen: Options) -> dict[str, Found]:
+    """The best kind of table that any sheet has. A header that fits no row serves for a precise refusal."""
+    headed = {name: best for name, lines in sheets.items() if (best := by_angles(lines))}
+    if fitting := {name: found for name, (found, fits) in headed.items() if fits}:
+        return fitting
+    unfit = {name: found for name, (found, _) in headed.items()}
+    bare = {name: found for name, lines in sheets.items() if (found := by_numbers(lines, chosen.time_column))}
+    if chosen.places_sensors or any(found.table.header_row for found in bare.values()):
+        return bare or unfit
+    return unfit or bare

@@ -1,0 +1,87 @@
+"""A long table: each row has a time, a sensor's angle or name, and one reading."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from verifier.base.budget import checkpoint
+from verifier.base.errors import InputError, quote
+from verifier.files.flux.columns import Columns, Survey
+from verifier.files.flux.headers import angle_unit, has_angle, is_angle_column, is_sensor_column
+from verifier.files.flux.placing import Candidate
+from verifier.files.tables.cells import folded
+from verifier.files.tables.numerals import is_numeric
+
+_MAX_CELLS = 10**8
+
+
+class Long(NamedTuple):
+    """The columns of the sensor and of its reading, any that only name it, and the unit of bare angles."""
+
+    key: int
+    value: int
+    labels: list[int]
+    unit: str
+
+
+def long_columns(seen: Survey, columns: Columns) -> Long | None:
+    """The columns of a long table, or None if the table is wide."""
+    free = [index for index in columns.rest if index not in columns.ignored]
+    if any(has_angle(seen.names[index]) for index in free):
+        return None
+    angles = [index for index in free if is_angle_column(seen.names[index])]
+    within = [index for index in free if any(has_angle(folded(cell)) for cell in seen.cells(index)[:1])]
+    names = [index for index in free if is_sensor_column(seen.names[index])]
+    keys = (angles or within or names)[:1]
+    values = [index for index in free if index not in keys + names and seen.has_numbers(index)]
+    if keys and len(values) == 1:
+        return Long(keys[0], values[0], [i for i in names if i not in keys], angle_unit(seen.names[keys[0]]))
+    if angles and values:
+        raise InputError(
+            f"{seen.table.column(values[0])} and {seen.table.column(values[1])} may each hold the readings. "
+            "Leave one out with --ignore."
+        )
+    return None
+
+
+def sensor_candidates(keys: list[str], long: Long, ignore: Sequence[str]) -> dict[int, Candidate]:
+    """The sensors in the order in which they first appear, named as a wide table would head them."""
+    return {
+        index: Candidate(
+            f"{key} {long.unit}".strip() if is_numeric(key) else key,
+            f"the sensor {quote(key)}",
+            ignored=key in ignore,
+        )
+        for index, key in enumerate(dict.fromkeys(keys))
+    }
+
+
+def spread(
+    times: NDArray[np.float64],
+    keys: list[str],
+    values: NDArray[np.float64],
+    rows: Sequence[int],
+    kept: list[int],
+) -> tuple[list[int], NDArray[np.float64]]:
+    """The first entry at each time, in order of time, and the `kept` sensors' readings at those times."""
+    places = {key: index for index, key in enumerate(dict.fromkeys(keys))}
+    sensors = np.array([places[key] for key in keys])
+    checkpoint()
+    _, first, moments = np.unique(times, return_index=True, return_inverse=True)
+    if len(first) * len(places) > _MAX_CELLS:
+        raise InputError(
+            f"there are {len(first):,} times and {len(places):,} sensors, which is too many. "
+            "Check that each sensor is named alike in all its rows."
+        )
+    readings = np.full((len(first), len(places)), np.nan)
+    known = ~np.isnan(values) & np.isin(sensors, kept)
+    readings[moments[known], sensors[known]] = values[known]
+    if (differs := known & (readings[moments, sensors] != values)).any():
+        index = int(differs.argmax())
+        raise InputError(
+            f"row {rows[index]}: the sensor {quote(keys[index])} has another reading at the time "
+            f"{times[index]}. Keep one row for each time and sensor."
+        )
+    return first.tolist(), readings[:, kept]

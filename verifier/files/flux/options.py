@@ -1,0 +1,66 @@
+"""What the user says of a table, where its headers do not."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from verifier.base.errors import InputError, quote
+from verifier.exact.rings import Unit
+from verifier.exact.sensors import listed
+from verifier.files.decoding import plain
+from verifier.files.tables.cells import folded
+
+
+@dataclass(frozen=True)
+class Options:
+    """`angles` holds the angles listed, in `unit`. With none, `even` says that the sensors are a ring."""
+
+    angles: Sequence[object] = ()
+    even: bool = False
+    time_column: str | None = None
+    ignore: tuple[str, ...] = ()
+    unit: Unit = "deg"
+
+    @property
+    def places_sensors(self) -> bool:
+        return self.even or bool(self.angles)
+
+
+def options(angles: object, time_column: object = None, ignore: object = (), unit: Unit = "deg") -> Options:
+    """The keywords of `load_flux`, checked."""
+    entries = () if angles is None else listed(angles)
+    names = ignore if isinstance(ignore, Iterable) and not isinstance(ignore, str) else [ignore]
+    return Options(
+        angles=entries or (),
+        even=entries is None,
+        time_column=None if time_column is None else _name(time_column, "time-column"),
+        ignore=() if ignore is None else tuple(_name(name, "ignore") for name in names),
+        unit=unit,
+    )
+
+
+def _name(name: object, field: str) -> str:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"{field}: {quote(name)} is not a header. Give one, or text such as 'column 2'.")
+    return plain(name).strip()
+
+
+def columns_named(header: Sequence[str], name: str) -> list[int]:
+    """The columns with a header: as typed, in any letter case, or without its unit. Or else by number."""
+    for spelled in (str, folded, _stem):
+        wanted = name if spelled is str else folded(name)
+        if found := [index for index, cell in enumerate(header) if spelled(cell) == wanted]:
+            return found
+    number = re.fullmatch(r"(?:column ?)?([0-9]{1,9})", folded(name))
+    return [int(number[1]) - 1] if number and 1 <= int(number[1]) <= len(header) else []
+
+
+def _stem(cell: str) -> str:
+    return re.sub(r" ?[(\[][^0-9].*", "", folded(cell))
+
+
+def unknown(field: str, name: str, names: Sequence[str]) -> InputError:
+    """The error for an option that names no column."""
+    known = [quote(cell) for cell in names[:6] if cell]
+    hint = f"such as {', '.join(known)}" if known else "or a number such as 'column 2'"
+    return InputError(f"{field}: no column is named {quote(name)}. Give a header, {hint}.")

@@ -1,0 +1,205 @@
+"""Finding a table of flux below a preamble of any content."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from verifier.exact.clock import is_clock
+from verifier.files.flux.headers import MENTIONS_ANGLE, has_angle, is_counter, is_time
+from verifier.files.tables.cells import folded, headers, is_comment, is_gap, trimmed
+from verifier.files.tables.delimited import WIDE
+from verifier.files.tables.lines import SEARCH_CELLS, Line
+from verifier.files.tables.numerals import is_numeric
+from verifier.files.tables.table import Table
+
+
+class Found(NamedTuple):
+    """A table, and the rows of numbers above it, which are not read."""
+
+    table: Table
+    skipped: list[int]
+
+
+class _Header(NamedTuple):
+    """A line as one separator splits it, and the separator of the rows below."""
+
+    line: Line
+    cells: list[str]
+    separator: str
+
+
+class _Shape(NamedTuple):
+    separator: str
+    first_value: int
+    width: int
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell looks like a number or a clock time."""
+    return is_numeric(cell) or is_clock(cell)
+
+
+def by_angles(lines: list[Line]) -> tuple[Found, bool] | None:
+    """The table under the best header that has angles, and whether that header fits the row below it.
+
+    Of the headers above one row of data, the last that is no comment is best. The first table with a
+    header for the time ends the search.
+    """
+    best: tuple[tuple[bool, bool, int], _Header] | None = None
+    waiting: list[Line] = []
+    for line in [*lines, None]:
+        if waiting and (line is None or any(_values(line.cells(mark)) for mark in line.separators)):
+            ranked = [option for above in reversed(waiting) for option in _ranked(above, line)]
+            waiting = []
+            if ranked:
+                (fits, _, _, angles), timed, header = max(ranked, key=lambda option: option[0])
+                if best is None or (fits, timed, angles) > best[0]:
+                    best = (fits, timed, angles), header
+                if fits and timed:
+                    break
+        if line is not None and MENTIONS_ANGLE.search(line.text):
+            waiting.append(line)
+    return None if best is None else (_under(best[1], lines), best[0][0])
+
+
+def _ranked(line: Line, below: Line | None) -> Iterator[tuple[tuple[bool, bool, bool, int], bool, _Header]]:
+    """Each way to split a line into headers with angles: its rank, and whether one is for the time."""
+    for own, cells in _splits(line):
+        names = _names(cells)
+        angles, timed = sum(map(has_angle, names)), any(map(is_time, names))
+        if not angles or len(names) < 2 or (not timed and sum(map(is_value, names)) >= angles):
+            continue
+        marks = () if below is None else sorted(below.separators, key=lambda mark: mark != own)
+        fitting = [mark for mark in marks if below is not None and _fits(cells, below.cells(mark))]
+        header = _Header(line, cells, fitting[0] if fitting else own)
+        yield (bool(fitting), not is_comment(cells), header.separator == own != " ", angles), timed, header
+
+
+def by_numbers(lines: list[Line], time_column: str | None) -> Found | None:
+    """The table that has the commonest shape of row, under a header that fits it or under none."""
+    shapes: Counter[_Shape] = Counter()
+    for depth, line in enumerate(lines, 1):
+        if shape := _shape(line):
+            shapes[shape] += depth * shape.width  # a preamble may have rows of numbers too
+    if not shapes:
+        return None
+    shape = shapes.most_common(1)[0][0]
+    inside = [_belongs(line, shape) for line in lines]
+    starts = [index for index, member in enumerate(inside) if member and not (index and inside[index - 1])]
+
+    def timed(header: _Header) -> bool:
+        return any(is_time(name) or name == folded(time_column or "\0") for name in _names(header.cells))
+
+    heads = [list(_heads(lines, start, shape.separator)) for start in starts]
+    header = next((header for options in heads for header in options if timed(header)), None)
+    if header := header or max(filter(_is_plausible, heads[0]), key=_variety, default=None):
+        return _under(header, lines)
+    return _headless(
+        lines, starts[0], [line for line, member in zip(lines, inside, strict=True) if member], shape
+    )
+
+
+def _shape(line: Line) -> _Shape | None:
+    """The shape of a row of data, under the separator that leaves the fewest cells in doubt."""
+    options = []
+    for mark in line.separators:
+        cells = line.cells(mark)
+        if values := _values(cells):
+            some = cells[:SEARCH_CELLS]
+            clean = sum(
+                is_gap(cell) or is_clock(cell) or (is_numeric(cell) and " " not in cell.strip())
+                for cell in some
+            )
+            options.append((clean / len(some), _Shape(mark, values[0], len(cells))))
+    return max(options, key=lambda option: option[0])[1] if options else None
+
+
+def _belongs(line: Line, shape: _Shape) -> bool:
+    """A row of the wrong width belongs too, if it is not far off, so that it is refused and not lost."""
+    cells = line.cells(shape.separator)
+    return _values(cells)[:1] == [shape.first_value] and 2 * len(cells) > shape.width
+
+
+def _values(cells: list[str]) -> list[int]:
+    """Where the first numbers and clock times are, if this may be a row of data."""
+    some = cells[:SEARCH_CELLS]
+    values = [index for index, cell in enumerate(some) if is_value(cell)]
+    if not values or len(some) < 2 or is_comment(some) or is_time(folded(some[0])):
+        return []
+    return values if len(values) > 1 or any(map(is_gap, some[values[0] + 1 :][:1])) else []
+
+
+def _heads(lines: list[Line], start: int, separator: str) -> Iterator[_Header]:
+    """The lines that fit as a header, from the nearest above a row back to the next row of numbers."""
+    below = lines[start].cells(separator)
+    for line in reversed(lines[:start]):
+        splits = sorted(_splits(line), key=lambda split: split[0] != separator)
+        yield from (_Header(line, cells, separator) for _, cells in splits if _fits(cells, below))
+        if _values(line.cells(separator)):
+            return
+
+
+def _is_plausible(header: _Header) -> bool:
+    """A comment is a header only if it names a counter, which must not be taken for the time."""
+    return not is_comment(header.cells) or any(map(is_counter, _names(header.cells)))
+
+
+def _variety(header: _Header) -> int:
+    """Names differ from one another more than units do."""
+    return len(set(header.cells))
+
+
+def _splits(line: Line) -> Iterator[tuple[str, list[str]]]:
+    """The separator and the cells, for each way to split a header."""
+    for mark in line.separators:
+        yield mark, line.cells(mark)
+        if mark == " ":
+            yield mark, line.cells(WIDE)
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [folded(name) for name in headers([*cells[:SEARCH_CELLS], *cells[SEARCH_CELLS:][-2:]])]
+
+
+def _fits(header: list[str], row: list[str]) -> bool:
+    """Whether a header has one cell for each of a row of data, but for a last comment."""
+    named = trimmed(header)
+    needed = len(named) - folded(named[-1]).startswith("comment") if named else 0
+    numbered = next((len(row) - n for n, cell in enumerate(reversed(row)) if is_value(cell)), 0)
+    return (
+        bool(_values(row))
+        and numbered <= len(named)
+        and 2 <= needed <= len(row)
+        and len(trimmed(row)) <= len(header)
+    )
+
+
+def _under(header: _Header, lines: list[Line]) -> Found:
+    below = islice(header.line.rows(header.separator), 1, None)
+    table = Table.headed(header.line.number, header.cells, below)
+    return Found(table, _skipped(lines, header.line, header.separator, len(table.header)))
+
+
+def _headless(lines: list[Line], start: int, members: Sequence[Line], shape: _Shape) -> Found:
+    """The line above may still say what the first column is. A first row that counts up is a header."""
+    mark, first = shape.separator, lines[start]
+    if _numbers_columns(first.cells(mark)) and len(members) > 1:
+        first = members[1]
+    header = [""] * max(len(trimmed(line.cells(mark))) for line in members)
+    for _, cells in _splits(lines[start - 1]) if start else ():
+        name = "".join(headers(cells)[:1])
+        if is_time(folded(name)) or is_counter(folded(name)):
+            header[shape.first_value] = name
+            break
+    return Found(Table(0, header, first.rows(mark), len(header)), _skipped(lines, first, mark, len(header)))
+
+
+def _numbers_columns(cells: list[str]) -> bool:
+    """Whether a row is 0, 1, 2, 3, …, which pandas writes for columns with no names."""
+    return len(cells) > 2 and all(cell.strip() == str(index) for index, cell in enumerate(cells))
+
+
+def _skipped(lines: list[Line], first: Line, separator: str, width: int) -> list[int]:
+    above = [line for line in lines if line.number < first.number]
+    return [line.number for line in above if len(_values(line.cells(separator))) >= min(width, SEARCH_CELLS)]

@@ -1,0 +1,172 @@
+"""From a table to a record. A wide table has a column a sensor, and a long one a row a reading."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from verifier.base.budget import checkpoint
+from verifier.base.errors import InputError, quote
+from verifier.exact.clock import elapsed
+from verifier.exact.flux import Flux
+from verifier.files.decoding import naming
+from verifier.files.flux.body import data_rows
+from verifier.files.flux.columns import TIME_CURE, Columns, Survey, sort_columns, survey
+from verifier.files.flux.headers import suggests_time, time_unit
+from verifier.files.flux.long import long_columns, sensor_candidates, spread
+from verifier.files.flux.options import Options
+from verifier.files.flux.placing import Candidate, Sensors, find_sensors
+from verifier.files.flux.readings import read_numbers
+from verifier.files.flux.record import tidy, without
+from verifier.files.tables.cells import is_label, is_unnamed
+from verifier.files.tables.table import Table
+
+_UNKNOWN_CURE = "Leave it out with --ignore, or head it by its angle."
+_FEWEST_STEPS = 4
+
+
+class _Body(NamedTuple):
+    """The number and the time of each row, its readings, and its key if the table is long."""
+
+    rows: Sequence[int]
+    times: NDArray[np.float64]
+    readings: NDArray[np.float64]
+    keys: list[str]
+    clock: str | None
+    notes: tuple[str, ...]
+
+
+def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Flux:
+    """The valid record in a table, with `notes` before its own."""
+    seen = survey(table)
+    with naming(f"row {table.header_row}" if table.header_row > 0 else ""):
+        columns = sort_columns(seen, options)
+        long = long_columns(seen, columns)
+        sensors = None if long else find_sensors(_candidates(seen, columns), options)
+    if long:
+        body = _read(seen, replace(columns, passed=columns.passed + long.labels), [long.value], [long.key])
+        sensors = find_sensors(sensor_candidates(body.keys, long, columns.unmatched), options)
+        first, readings = spread(body.times, body.keys, body.readings[:, 0], body.rows, sensors.columns)
+        body = body._replace(rows=[body.rows[i] for i in first], times=body.times[first], readings=readings)
+        unmatched = tuple(name for name in columns.unmatched if name not in body.keys)
+    else:
+        assert sensors is not None
+        body, unmatched = _read(seen, columns, sensors.columns, []), columns.unmatched
+        if not sensors.by_header:
+            _check_readings(seen.table, sensors.columns, body.readings)
+    _check_time(seen, columns, body)
+    flux = _record(body, sensors, notes)
+    return tidy(without(flux, unmatched, table.header), body.rows.__getitem__)
+
+
+def _record(body: _Body, sensors: Sensors, notes: tuple[str, ...]) -> Flux:
+    placed = sensors.placement
+    return Flux(
+        body.times,
+        body.readings,
+        placed.first,
+        sensors.unit,
+        placed.error,
+        notes + placed.notes + body.notes,
+        angles=placed.directions,
+        labels=sensors.labels,
+        clock=body.clock,
+    )
+
+
+def _candidates(seen: Survey, columns: Columns) -> dict[int, Candidate]:
+    def candidate(index: int) -> Candidate:
+        checkpoint()
+        numeric = seen.has_numbers(index)
+        empty = not numeric and not seen.cells(index)
+        return Candidate(
+            seen.table.header[index], seen.table.column(index), numeric, empty, index in columns.ignored
+        )
+
+    return {index: candidate(index) for index in columns.rest}
+
+
+def _read(seen: Survey, columns: Columns, sensors: list[int], keys: list[int]) -> _Body:
+    table, time, units = seen.table, columns.times[0], list[str]()
+    dates = [] if columns.date is None else [columns.date]
+    clocked = seen.has_clock(time)
+    texts = [*columns.times, *dates, *keys] if clocked or len(columns.times) > 1 else keys
+    numeric = sensors if clocked else [time, *sensors]
+    body = replace(table, below=data_rows(table, time, sensors, units))
+    rows, values, words = read_numbers(
+        body, numeric, texts, _UNKNOWN_CURE, {*columns.ignored, *columns.passed}
+    )
+    if not rows:
+        raise InputError(
+            f"there are no readings below the header in row {max(1, table.header_row)}. Add some."
+        )
+    for twin in columns.times[1:]:
+        if words[twin] != words[time]:
+            raise InputError(f"{table.column(time)} and {table.column(twin)} give different times. Keep one.")
+    numbers = np.frombuffer(values).reshape(len(rows), -1)
+    key_cells = [cell.strip() for cell in words[keys[0]]] if keys else []
+    notes = _notes(seen, columns, {*sensors, *keys}, [] if clocked else [seen.names[time], *units])
+    if not clocked:
+        return _Body(rows, numbers[:, 0].copy(), numbers[:, 1:].copy(), key_cells, None, notes)
+    cells = words[time]
+    if dates:
+        pairs = zip(words[dates[0]], cells, strict=True)
+        cells = [
+            f"{date.strip()} {cell.strip()}" if ":" in cell.strip()[:3] else cell for date, cell in pairs
+        ]
+    distinct = list(dict.fromkeys(cells))
+    clock = elapsed(distinct, lambda index: f"row {rows[cells.index(distinct[index])]}, {table.column(time)}")
+    seconds = dict(zip(distinct, clock.seconds, strict=True))
+    times = np.array([seconds[cell] for cell in cells])
+    return _Body(rows, times, numbers.copy(), key_cells, clock.clock, notes + clock.notes)
+
+
+def _check_time(seen: Survey, columns: Columns, body: _Body) -> None:
+    """Whole numbers under a header that says nothing of time may count steps."""
+    time, times = columns.times[0], body.times
+    name = seen.names[time]
+    if columns.named or seen.has_clock(time) or not seen.table.header_row or (times != np.floor(times)).any():
+        return
+    if (len(times) > 1 and (np.diff(times) == 1).all()) or not (suggests_time(name) or is_unnamed(name)):
+        raise InputError(
+            f"{seen.table.column(time)} may be the time, or may only count the rows. {TIME_CURE}"
+        )
+
+
+def _check_readings(table: Table, columns: list[int], readings: NDArray[np.float64]) -> None:
+    """Among columns that no header vouches for, one that rises in equal steps is a time or a counter."""
+    if len(readings) <= _FEWEST_STEPS:
+        return
+    with np.errstate(all="ignore"):
+        steps = np.diff(readings[:1000], axis=0)
+        steady = (steps[0] > 0) & (np.abs(steps - steps[0]) <= 1e-6 * steps[0]).all(axis=0)
+    if steady.any() and not steady.all():
+        raise InputError(
+            f"{table.column(columns[int(steady.argmax())])} rises in equal steps, as no flux does. "
+            "Name it with --time-column if it is the time, or leave it out with --ignore."
+        )
+
+
+def _notes(seen: Survey, columns: Columns, read: set[int], units: list[str]) -> tuple[str, ...]:
+    table, time = seen.table, columns.times[0]
+    notes = [] if columns.named else [f"The time is read from {table.column(time)}."]
+    if unit := next(filter(None, map(time_unit, units)), ""):
+        notes.append(f"The times in {table.column(time)} are used as they stand, with no change of unit.")
+        if unit not in ("s", "sec", "secs", "second", "seconds"):
+            notes[-1] += f" They are in {quote(unit)}, not seconds: --start and --diffusivity must be so too."
+
+    def listing(opening: str, indices: list[int]) -> list[str]:
+        more = f" and {len(indices) - 3} more" * (len(indices) > 3)
+        return [f"{opening}: {', '.join(map(table.column, indices[:3]))}{more}."] * bool(indices)
+
+    def told(indices: list[int]) -> list[int]:
+        return [
+            i for i in indices if i not in read and not (is_label(seen.names[i]) or is_unnamed(seen.names[i]))
+        ]
+
+    text = [index for index in columns.rest if index not in columns.ignored and index not in columns.passed]
+    notes += listing("Not read, for lack of numbers", told(text))
+    notes += listing("Not read, as no sensor's", told(columns.passed))
+    return (*notes, *listing("Ignored", sorted(columns.ignored)))
