@@ -78,13 +78,12 @@ def _ranked(line: Line, below: Line | None) -> Iterator[tuple[tuple[bool, bool, 
 
 def by_numbers(lines: list[Line], time_column: str | None) -> Found | None:
     """The table that has the commonest shape of row, under a header that fits it or under none."""
-    shapes: Counter[_Shape] = Counter()
-    for depth, line in enumerate(lines, 1):
-        if shape := _shape(line):
-            shapes[shape] += depth * shape.width  # a preamble may have rows of numbers too
+    shapes = [shape for line in lines if (shape := _shape(line))]
     if not shapes:
         return None
-    shape = shapes.most_common(1)[0][0]
+    # A preamble may have rows of numbers too, but they seldom begin as the last row does.
+    alike = Counter(shape for shape in shapes if shape.first_value == shapes[-1].first_value)
+    shape = max(alike, key=lambda shape: alike[shape] * shape.width)
     inside = [_belongs(line, shape) for line in lines]
     starts = [index for index, member in enumerate(inside) if member and not (index and inside[index - 1])]
 
