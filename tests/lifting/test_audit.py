@@ -196,6 +196,8 @@ def test_numbers_that_outgrow_their_limits_leave_the_order_undecided(monkeypatch
             degrees(*[(0.5, Fraction(360 * k, 7) + Fraction(1, 99991), 1) for k in range(7)]),
             {1, 2, 3, 4, 5, 6},
         ),
+        ([source for n in (7, 11, 13, 17) for source in polygon(n, n)], {1, 2, 3, 4, 5, 6}),
+        ([*polygon(7, 7), *polygon(11, 11), *polygon(13)[1:], *degrees((0.5, "1e-60", 1))], set()),
         (degrees((0.5, 0, 1), (0.5, 180, 1), (0.5, "0.00001", 2), (0.5, "180.00001", 2)), {1, 3, 5, 7}),
         (Configuration([(0.3, 0.4, 1), (-0.3, -0.4, -1)]).sources, {0, 2, 4, 6}),
         (Configuration([(0.3, 0.4, 1), (-0.3, -0.4, -1), (0, 0, 1)]).sources, {2, 4, 6}),

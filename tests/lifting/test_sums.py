@@ -46,6 +46,14 @@ def test_an_inverse_inverts(a, b, r):
     assert (total + exact([(1, a, b + 1)])).inverse() is None
 
 
+@given(monomials, monomials)
+def test_a_prime_outside_the_conductor_has_its_relation(a, b):
+    ring = Ring(12, 50, 7, [5])
+    first, second = (ring.total((fmpq(r), *angle) for r, *angle in terms) for terms in (a, b))
+    assert matches(first * second, value(a) * value(b))
+    assert not sum((first * ring.total([(fmpq(1), 120 * k, 0)]) for k in range(5)), ring.zero)
+
+
 def test_a_zero_that_the_ring_does_not_know_is_never_called_nonzero(monkeypatch):
     """This ring has no relation for the fifth roots of unity."""
     monkeypatch.setattr(sums, "_MAX_PRECISION", 1024)

@@ -15,7 +15,7 @@ from verifier.exact.source import Source
 from verifier.lifting.closed_form import Embedding
 from verifier.lifting.sums import Ring, Sum, require_room, require_short
 
-_MAX_DEGREE, _MAX_CONDUCTOR = 1024, 100_000
+_MAX_DEGREE = 1024
 # Longer coefficients are not written out: Python refuses to parse integers of over 4,300 digits.
 _MAX_EXACT_BITS = 3000
 
@@ -38,9 +38,8 @@ class ExactField(Embedding):
             _common_denominator(p.radians for p in turned),
         )
         self._order = order = math.lcm(4, order)
-        conductor = _conductor(order, len(sources))
-        self.ring = Ring(conductor, order // conductor, unit)
-        self.has_variables = order != conductor or any(p.radians for p in turned)
+        self.ring = _ring(order, unit, len(sources))
+        self.has_variables = self.ring.steps > 1 or any(p.radians for p in turned)
         # λ_j = (re + i·im)·w^a·z^b
         self._factors = [(rational(p.re), rational(-p.im)) for p in turned]
         self._angles = []
@@ -48,6 +47,15 @@ class ExactField(Embedding):
             checkpoint()
             turns = order // p.turn.denominator * p.turn.numerator
             self._angles.append((-turns, -(unit // p.radians.denominator) * p.radians.numerator))
+
+    def rescale(self) -> None:
+        """Divide all nodes by the rational factor of the first, which must be off the centre.
+
+        Only whether a power sum vanishes keeps its meaning. On one circle, the numbers become much shorter.
+        """
+        a, b = self._factors[0]
+        size = a * a + b * b
+        self._factors = [((x * a + y * b) / size, (y * a - x * b) / size) for x, y in self._factors]
 
     @cached_property
     def nodes(self) -> list[Sum]:  # type: ignore[override]
@@ -126,17 +134,20 @@ def _common_denominator(values: Iterable[Fraction]) -> int:
     return int(common)
 
 
-def _conductor(order: int, count: int) -> int:
-    """A divisor of `order` for the order of ζ. Any multiple of 4 is sound; this one leaves few relations out.
+def _ring(order: int, unit: int, count: int) -> Ring:
+    """A ring for these denominators. Any choice is sound; this one leaves out few relations.
 
-    It is `order` if that field is small. Otherwise it has each prime of `order` once, as far as there is
-    room. Primes up to the number of sources get more room, as polygons have them.
+    ζ has the whole order if that field is small. Otherwise it has each prime of the order once, as far as
+    there is room. Of the other primes, only those up to the number of sources can make a moment vanish.
     """
-    conductor, degree = 4, 2
-    if order <= _MAX_CONDUCTOR and fmpz(order).euler_phi() <= _MAX_DEGREE:
-        return order
+    if order <= 8 * _MAX_DEGREE and fmpz(order).euler_phi() <= _MAX_DEGREE:
+        return Ring(order, 1, unit)
+    conductor, degree, others = 4, 2, []
     for p in range(3, _MAX_DEGREE // 2 + 2, 2):
-        fits = degree * (p - 1) <= _MAX_DEGREE or (p <= count and conductor * p <= _MAX_CONDUCTOR)
-        if fits and fmpz(p).is_prime() and order % p == 0:
+        if order % p or not fmpz(p).is_prime():
+            continue
+        if degree * (p - 1) <= _MAX_DEGREE:
             conductor, degree = conductor * p, degree * (p - 1)
-    return conductor
+        elif p <= count:
+            others.append(p)
+    return Ring(conductor, order // conductor, unit, others)

@@ -65,15 +65,10 @@ class _Circles:
                 with precision(64 + count):
                     sums = (balls := Balls(circle)).power_sums(balls.strengths, count)
                 self._possible = {n for n in self._possible if sums[n].contains(0)}
-        self._fields = [ExactField(_rescaled(circle)) for circle in circles.values() if self._possible]
+        self._fields = [ExactField(circle) for circle in circles.values() if self._possible]
+        for field in self._fields:
+            field.rescale()
 
     def silent(self, n: int) -> bool:
         """True only if Σ q·p^n = 0 on each circle, so that M_n ≡ 0."""
         return n in self._possible and all(_vanishes(field, n) for field in self._fields)
-
-
-def _rescaled(circle: list[Source]) -> list[Source]:
-    """Sources of one radius, moved to a short one if all are polar. Their power sums vanish alike."""
-    if any(source.rho is None for source in circle):
-        return circle
-    return [Source(rho="1/2", phi=s.phi, phi_deg=s.phi_deg, q=s.q) for s in circle]

@@ -1,8 +1,8 @@
 """Exact sums of rational multiples of exp(iθ), for angles θ that are rational in turns and in radians.
 
 A sum is a polynomial in ζ = exp(2πi/conductor), w = exp(2πi/(conductor·steps)) and z = exp(i/unit), with
-negative powers of z. It is reduced by the cyclotomic polynomial of ζ and by w^steps = ζ. Both relations are
-true, so a sum with no terms is zero. A sum with terms is taken for nonzero only once a ball shows it.
+negative powers of z. It is reduced only by true relations, such as the cyclotomic polynomial of ζ and
+w^steps = ζ. So a sum with no terms is zero. One with terms is taken for nonzero only once a ball shows it.
 """
 
 import math
@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
@@ -106,10 +106,14 @@ class Sum:
 
 
 class Ring:
-    """The sums in one ζ, w and z. It raises TooLargeError after `allowance` products of terms."""
+    """The sums in one ζ, w and z. It raises TooLargeError after `allowance` products of terms.
 
-    def __init__(self, conductor: int, steps: int, unit: int) -> None:
+    Each of `primes` divides `steps` and not `conductor`. The ring knows that its roots of unity sum to zero.
+    """
+
+    def __init__(self, conductor: int, steps: int, unit: int, primes: Iterable[int] = ()) -> None:
         self.conductor, self.steps, self.unit = conductor, steps, unit
+        self._prime_powers = [(p, _part(steps, p)) for p in primes]
         self.modulus = fmpq_poly(fmpz_poly.cyclotomic(conductor))
         self.degree = self.modulus.degree()
         self.is_small = self.degree <= _DIVIDING_DEGREE
@@ -156,7 +160,10 @@ class Ring:
         return self.reduced(parts)
 
     def reduced(self, parts: dict[Angle, fmpq_poly]) -> Sum:
-        """The sum of these terms, each reduced by the cyclotomic polynomial."""
+        """The sum of these terms, reduced by the relations."""
+        for p, power in self._prime_powers:
+            for angle in [(a, b) for a, b in parts if a % power >= power - power // p]:
+                self._spread(parts, angle, p)
         terms, bits = {}, 0
         for angle, part in parts.items():
             checkpoint()
@@ -168,6 +175,21 @@ class Ring:
                 terms[angle] = part
                 bits += height * part.length() + self._overhead
         return Sum(self, terms, bits)
+
+    def _spread(self, parts: dict[Angle, fmpq_poly], angle: Angle, p: int) -> None:
+        """Replace one term by minus the other p − 1 vertices of its regular polygon."""
+        part, order = parts.pop(angle), self.conductor * self.steps
+        for vertex in range(1, p):
+            checkpoint()
+            power, a = divmod((angle[0] + vertex * order // p) % order, self.steps)
+            parts[a, angle[1]] = parts.get((a, angle[1]), fmpq_poly()) - part.left_shift(power)
+        if len(parts) * (self.degree * _height(part) + self._overhead) > _MAX_MEMORY:
+            raise TooLargeError
+
+
+def _part(number: int, p: int) -> int:
+    """The highest power of p that divides the number."""
+    return int(fmpz(number).gcd(fmpz(p) ** number.bit_length()))
 
 
 def _height(part: fmpq_poly) -> int:

@@ -75,13 +75,14 @@ class _Search:
 
     def run(self) -> None:
         """Cheap steps go first, so that a hard order does not take the time of an easy one."""
-        for bits in self._ladder[:2]:
-            for m in self.pending():
-                self._by_balls(m, [bits], pivoting=False)
+        for m in self.pending():
+            self._by_balls(m, self._ladder[:1], pivoting=False)
         if not self.pending():
             return
         for m in identically_zero(self._sources, self.pending()):
             self.facts[m] = Vanishing(generic_order(m, self._count), "infinite", method="structure")
+        for m in self.pending():
+            self._by_balls(m, self._ladder[1:2], pivoting=False)
         length, expansion = height(self._sources), cache(lambda: Expansion(ExactField(self._sources)))
         # Exact series cost about as much as balls on a matrix four times as large.
         steps = [(4 * m if exact else self._size(m), exact, m) for m in self.pending() for exact in (0, 1)]
