@@ -39,3 +39,14 @@ def checkpoint() -> None:
     deadline, length = _limit.get()
     if time.monotonic() > deadline:
         raise OutOfTimeError(f"the time limit of {length:g} s was reached; raise --timeout")
+
+
+@contextmanager
+def share_of_time(share: float) -> Iterator[None]:
+    """Give a step this share of the time that is left, so that what follows it still has the rest."""
+    (deadline, length), now = _limit.get(), time.monotonic()
+    token = _limit.set((min(deadline, now + share * (deadline - now)), length))
+    try:
+        yield
+    finally:
+        _limit.reset(token)
