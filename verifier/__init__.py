@@ -4,15 +4,30 @@ The names in `__all__`, which come from `__init__.pyi`, are the public interface
 internal. Each name is imported on first use, so that a command loads only the libraries that it needs.
 """
 
+from functools import cache
 from importlib import import_module
-
-import lazy_loader
 
 from verifier.base.result import Result
 from verifier.base.version import VERSION
 
 __version__ = VERSION
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 Result.presenter = lambda result, form: import_module("verifier.reports").present(result, form)
 Result.painter = lambda result: import_module("verifier.plots").draw(result)
+
+
+@cache
+def _lazy() -> tuple:
+    """Loaded on first use too: a command can give a broken installation its exit code only once it runs."""
+    import lazy_loader
+
+    return lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    find, _, names = _lazy()
+    return names if name == "__all__" else find(name)
+
+
+def __dir__() -> list[str]:
+    return [*_lazy()[2], "__version__"]

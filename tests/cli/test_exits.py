@@ -63,7 +63,7 @@ def test_a_full_disk_is_exit_2(unbuffered):
     assert b"cannot write the output" in outcome.stderr
 
 
-@pytest.mark.parametrize("library", ["typer", "flint"])
+@pytest.mark.parametrize("library", ["typer", "flint", "lazy_loader"])
 def test_a_library_that_does_not_load_is_exit_4(library):
     outcome = command(PROVED, before=f"sys.modules[{library!r}] = None")
     assert outcome.returncode == 4

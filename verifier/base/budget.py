@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
 
 from verifier.base.errors import InputError, OutOfTimeError, quote
 
@@ -18,7 +19,7 @@ def valid_timeout(seconds: float | None) -> float:
     """The limit in seconds, where None means no limit."""
     if seconds is None:
         return math.inf
-    if isinstance(seconds, bool) or not isinstance(seconds, int | float) or not seconds > 0:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not seconds > 0:
         raise InputError(f"timeout: {quote(seconds)} is not valid. Give a positive number of seconds.")
     return float(seconds)
 

@@ -55,7 +55,9 @@ def _where(failures: Failures) -> str:
         return "undecided, as the roots could not be isolated, or --timeout was reached"
     values = " or ".join(map(_value, failures.values))
     if failures.kind == "at most":
-        return f"nowhere, except perhaps at {values} (the exact numbers grew too long, or --timeout was reached)"
+        return (
+            f"nowhere, except perhaps at {values} (the exact numbers grew too long, or --timeout was reached)"
+        )
     return f"if and only if the strength is {values}" if values else "nowhere"
 
 

@@ -55,6 +55,4 @@ def stability(
             radius=radius,
             timeout=timeout,
         )
-        if plot is not None:
-            save(result.plot(), plot)
-    finish(result, as_json, as_latex)
+    finish(result, as_json, as_latex, None if plot is None else lambda: save(result.plot(), plot))
