@@ -5,7 +5,7 @@ its coefficient on the disc, and smooth functions need no large coefficients.
 """
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,20 +16,21 @@ from numpy.typing import NDArray
 from verifier.base.budget import checkpoint
 from verifier.inversion.arrays import UNIT, Balls, Complexes, Reals, grown, norm
 from verifier.inversion.boxes import MARGIN, frames
+from verifier.inversion.derivatives import Terms, derivatives
 
-DEGREE = 4
-# The exponents of x and y, by rising degree.
-POWERS = [(total - b, b) for total in range(DEGREE + 1) for b in range(total + 1)]
 _BLOCK = 256
 
 
-def _to_chebyshev() -> Reals:
+def exponents(degree: int) -> list[tuple[int, int]]:
+    """The exponents of x and y, by rising degree."""
+    return [(total - b, b) for total in range(degree + 1) for b in range(total + 1)]
+
+
+@cache
+def _to_chebyshev(degree: int) -> Reals:
     """Row (a, b) has the share of T_a(ξ)·T_b(η) in each monomial. Shares are dyadic, and sum to one."""
-    line = [np.pad(poly2cheb([0] * a + [1]), (0, DEGREE - a)) for a in range(DEGREE + 1)]
-    return np.array([[line[c][a] * line[d][b] for c, d in POWERS] for a, b in POWERS])
-
-
-_CHEBYSHEV = _to_chebyshev()
+    line = [np.pad(poly2cheb([0] * a + [1]), (0, degree - a)) for a in range(degree + 1)]
+    return np.array([[line[c][a] * line[d][b] for c, d in exponents(degree)] for a, b in exponents(degree)])
 
 
 class Patches(NamedTuple):
@@ -44,42 +45,31 @@ class Patches(NamedTuple):
 
 
 class Polynomials:
-    """Several maps, with `coefficients[map, component, n, m]` in balls."""
+    """Several maps, with `coefficients[map, component, n, m]` in balls. Their models have this `degree`."""
 
-    def __init__(self, coefficients: Balls) -> None:
-        self.coefficients = coefficients
+    def __init__(self, coefficients: Balls, degree: int = 4) -> None:
+        self.coefficients, self.degree = coefficients, degree
 
     @cached_property
-    def _tables(self) -> tuple[NDArray[np.bool_], Reals, Reals]:
+    def _tables(self) -> tuple[Terms, Reals, Reals]:
         """The terms in use, their coefficients in each derivative, and the error of evaluating each of those.
 
         In the disc, wⁿuᵐ is computed to within (4n + 12m + 8)u, and a sum of B products adds 8Bu.
         """
-        room = ((0, 0), (0, 0), (0, DEGREE), (0, 0))
-        derivatives = {
-            (0, 0): Balls(np.pad(self.coefficients.mid, room), np.pad(self.coefficients.rad, room))
-        }
-        for a, b in POWERS:
-            if a + b < DEGREE:
-                checkpoint()
-                derivatives[a + 1, b], derivatives[a, b + 1] = _gradient(derivatives[a, b])
-        parts = [derivatives[power] for power in POWERS]
-        used = np.any([part.mid.any(axis=(0, 1)) for part in parts], axis=0)
-        table = np.stack([part.mid[:, :, used] for part in parts], axis=1)
-        share = (4 * used.shape[0] + 12 * used.shape[1] + 8 + 8 * used.sum()) * UNIT
-        radii = np.stack([norm(part.rad, 1).sum(axis=(1, 2)) for part in parts], axis=1)
-        errors = grown(radii + share * norm(table, 2).sum(axis=2))
-        return used, np.ascontiguousarray(table.conj(), dtype=np.complex128).view(np.float64), errors
+        terms, parts = derivatives(self.coefficients, self.degree)
+        share = (4 * terms.n.max() + 12 * terms.m.max() + 8 + 8 * len(terms.n)) * UNIT
+        errors = [(norm(part.rad, 1) + share * norm(part.mid, 1)).sum(axis=1) for part in parts]
+        table = np.stack([part.mid.conj() for part in parts])
+        return terms, np.ascontiguousarray(table).view(np.float64), grown(np.stack(errors, axis=1))
 
     def derivatives(self, points: Complexes, count: int) -> Reals:
-        """The first `count` derivatives in the order of POWERS, as [point, map, derivative, component]."""
-        used, table, _ = self._tables
-        n, m = np.nonzero(used)
+        """The first `count` derivatives in the order of `exponents`, as [point, map, derivative, component]."""
+        (n, m), table, _ = self._tables
         u = 2 * (points.real**2 + points.imag**2) - 1
-        basis = _powers(points, used.shape[0]).take(n, axis=1) * _powers(u, used.shape[1]).take(m, axis=1)
-        maps, _, components, length = table.shape
-        values = basis.view(np.float64) @ table[:, :count].reshape(maps * count * components, length).T
-        return np.asarray(values.reshape(len(points), maps, count, components))
+        waves = _powers(points.astype(np.complex128), n.max() + 1)
+        basis = waves.take(n, axis=1) * _powers(u, m.max() + 1).take(m, axis=1)
+        values = basis.view(np.float64) @ table[:count].reshape(-1, table.shape[3]).T
+        return np.asarray(values.reshape(len(points), count, *table.shape[1:3]).swapaxes(1, 2))
 
     def patches(self, boxes: Reals) -> Patches:
         """Taylor models, as [box, map, …]. They are written in Chebyshev polynomials, which is sharper."""
@@ -89,13 +79,17 @@ class Polynomials:
     def _patches(self, boxes: Reals) -> Patches:
         checkpoint()
         centres, reach = frames(boxes)
-        across, upward = (_powers(side, DEGREE + 1) for side in reach.T)
+        across, upward = (_powers(side, self.degree + 1) for side in reach.T)
         scales = np.stack(
-            [across[:, a] * upward[:, b] / (math.factorial(a) * math.factorial(b)) for a, b in POWERS], axis=1
+            [
+                across[:, a] * upward[:, b] / (math.factorial(a) * math.factorial(b))
+                for a, b in exponents(self.degree)
+            ],
+            axis=1,
         )[:, None]
-        values = self.derivatives(centres, len(POWERS))
-        rounding = (scales * (self._tables[2] + 64 * UNIT * norm(values))).sum(axis=2)
-        terms = _CHEBYSHEV @ (scales[..., None] * values)
+        values = self.derivatives(centres, len(exponents(self.degree)))
+        rounding = (scales * (self._tables[2] + 128 * UNIT * norm(values))).sum(axis=2)
+        terms = _to_chebyshev(self.degree) @ (scales[..., None] * values)
         return Patches(terms, grown(rounding + self._remainder(centres, reach)))
 
     def _remainder(self, centres: Complexes, reach: Reals) -> Reals:
@@ -107,7 +101,7 @@ class Polynomials:
         inner = (np.maximum(0, middle - reach) ** 2).sum(axis=1, keepdims=True)
         u = np.maximum(np.abs(2 * rho**2 - 1), np.abs(2 * inner - 1)) + MARGIN
         sizes = self._sizes
-        radial = np.zeros((sizes.shape[2], len(rho), DEGREE + 2))
+        radial = np.zeros((sizes.shape[2], len(rho), self.degree + 2))
         radial[0, :, 0] = 1
         for before, after in pairwise(radial):
             after += u * before
@@ -115,11 +109,11 @@ class Polynomials:
             after[:, 2:] += 2 * before[:, :-2]
         count, total = sizes.shape[1], np.zeros((len(sizes), len(rho)))
         powers = _powers(rho[:, 0], count)
-        for order in range(min(DEGREE + 2, count)):
+        for order in range(min(self.degree + 2, count)):
             choices = np.array([float(math.comb(n, order)) for n in range(order, count)])
             angular = (powers[:, : count - order] * choices) @ sizes[:, order:]
-            total += (angular * radial[:, :, DEGREE + 1 - order].T).sum(axis=2)
-        return grown(total * _powers(norm(reach), DEGREE + 2)[:, -1]).T
+            total += (angular * radial[:, :, self.degree + 1 - order].T).sum(axis=2)
+        return grown(total * _powers(norm(reach), self.degree + 2)[:, -1]).T
 
     @cached_property
     def _sizes(self) -> Reals:
@@ -142,32 +136,3 @@ def _powers(values: NDArray[np.inexact], count: int) -> Reals:
     factors = np.ones((len(values), count), dtype=values.dtype)
     factors[:, 1:] = values[:, None]
     return np.asarray(np.cumprod(factors, axis=1))
-
-
-def _gradient(b: Balls) -> tuple[Balls, Balls]:
-    """The coefficients of ∂/∂x = ∂ + ∂̄ and ∂/∂y = i(∂ − ∂̄). The last row of `b` must be spare.
-
-    ∂̄(wⁿuᵐ) = 2m·wⁿ⁺¹uᵐ⁻¹, and ∂(wⁿuᵐ) = wⁿ⁻¹((n + m)uᵐ + m·uᵐ⁻¹) for n > 0. For n = 0 only the real part
-    of the coefficient counts, and ∂ gives the conjugate of ∂̄.
-    """
-    rows, columns = b.mid.shape[2:]
-    n, m = np.arange(rows)[:, None], np.arange(columns)
-    mid = b.mid.astype(np.complex128)
-    mid[:, :, 0] = mid[:, :, 0].real
-    raised = _shifted(Balls(mid, b.rad) * (np.where(n, 2, 4) * m), 1, -1)
-    lowered = _shifted(b * (n + m), -1, 0) + _shifted(b * m, -1, -1)
-    turned = lowered - raised
-    return lowered + raised, Balls(1j * turned.mid, turned.rad)
-
-
-def _shifted(b: Balls, rows: int, columns: int) -> Balls:
-    """Move each term to (n + rows, m + columns), and drop those that get a negative exponent."""
-
-    def move(array: NDArray[np.inexact]) -> Reals:
-        kept = array[:, :, max(0, -rows) :, -columns:]
-        moved = np.zeros(array.shape, dtype=array.dtype)
-        kept = kept[:, :, : array.shape[2] - max(0, rows)]
-        moved[:, :, max(0, rows) : max(0, rows) + kept.shape[2], : kept.shape[3]] = kept
-        return np.asarray(moved)
-
-    return Balls(move(b.mid), move(b.rad))

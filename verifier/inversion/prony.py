@@ -84,11 +84,11 @@ def _coarse(atoms: Sequence[Atom]) -> bool:
     return any(20 * atom.weight.radius > abs(atom.weight.centre) for atom in atoms)
 
 
-def beyond(atoms: Sequence[Atom], max_rho: Fraction) -> str | None:
-    """Words for an atom whose node is proved to have modulus above `max_rho`; or None."""
+def beyond(atoms: Sequence[Atom], max_rho: Fraction, length: Fraction = Fraction(1)) -> str | None:
+    """Words for an atom whose node, times `length`, is proved to have modulus above `max_rho`; or None."""
     for atom in atoms:
-        if atom.node.smallest > ball(max_rho):
-            least = round_down(lower(atom.node.smallest), 4)
+        if atom.node.smallest > ball(max_rho / length):
+            least = round_down(lower(atom.node.smallest) * length, 4)
             return f"one of them would lie at ρ ≥ {text(least)}, beyond {brief(max_rho)}"
     return None
 
@@ -124,13 +124,13 @@ def _contradicted_moment(moments: MomentDiscs, atoms: Sequence[Atom]) -> int | N
 def as_sources(atoms: Sequence[Atom], rotation: Disc | None = None) -> tuple[SourceEnclosure, ...]:
     """Decimal enclosures of p = rotation·conj(λ) and the real q = −2πw, from left to right.
 
-    `rotation` is a disc that holds the true factor, which has modulus one.
+    `rotation` is a disc that holds the true factor, which may change the unit of length too.
     """
     turn = Disc(acb(1), arb(0)) if rotation is None else rotation
     sources = []
     for atom in atoms:
         centre, radius = atom.node.centre.conjugate(), atom.node.radius
-        position = Disc.around(centre * turn.centre, radius + abs(centre) * turn.radius)
+        position = Disc.around(centre * turn.centre, radius * turn.largest + abs(centre) * turn.radius)
         strength = -2 * arb.pi() * arb(atom.weight.centre.real, atom.weight.radius)
         sources.append(SourceEnclosure(*decimal_disc(position), decimal_interval(strength)))
     return tuple(sorted(sources, key=lambda source: (source.x, source.y)))

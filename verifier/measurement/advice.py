@@ -1,4 +1,4 @@
-"""Which of the three errors limits a recovery, and the experiment that would remove it."""
+"""Which of the three errors limits the proof from the last row, and the experiment that would remove it."""
 
 from bisect import bisect_left
 from fractions import Fraction
@@ -15,13 +15,15 @@ from verifier.measurement.errors import aliasing, transient
 from verifier.measurement.last_row import LastRow
 
 _MAX_HALVINGS = 12
+_LEAST_EXPONENT = 400
 
 
 class Limits(NamedTuple):
     """Bounds on the transient and the aliasing in the moments that so many `sources` need.
 
     Where one exceeds the noise, `duration` or `sensors` brings it below a quarter of the noise, even for
-    one source more. `aliasing` is None if the sensors do not give those moments at all.
+    one source more. `aliasing` is None if the sensors do not give those moments at all. All is for the unit
+    disk.
     """
 
     sources: int
@@ -31,13 +33,18 @@ class Limits(NamedTuple):
     sensors: int | None
 
 
+def _size(error: arb) -> Fraction:
+    """A short upper bound. Many sensors can make an error too small to write."""
+    return round_up(upper(error + arb(10) ** -_LEAST_EXPONENT), 2)
+
+
 def limits(row: LastRow, count: int) -> Limits:
     weight, rho, noise = row.bounds.total_weight, ball(row.bounds.max_rho), row.bounds.noise
     target = ball(noise) / (4 * weight)
-    late = round_up(upper(weight * transient(0, row.time, rho)), 2)
+    late = _size(weight * transient(0, row.time, rho))
     folded = None
     if 2 * count <= len(row.modes):
-        folded = round_up(upper(weight * aliasing(2 * count - 1, row.sensors, rho)), 2)
+        folded = _size(weight * aliasing(2 * count - 1, row.sensors, rho))
     duration = sensors = None
     if late > noise:
         tenths = bisect_left(range(10**6), True, key=lambda k: transient(0, arb(k) / 10, rho) < target)

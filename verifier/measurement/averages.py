@@ -14,8 +14,9 @@ from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.exact.balls import ball
 from verifier.exact.flux import Flux
+from verifier.exact.units import Units
 from verifier.inversion.arrays import Balls, Indices, Reals, grown
-from verifier.measurement.bounds import Bounds, Units
+from verifier.measurement.bounds import Bounds, elapsed
 from verifier.measurement.modes import MAX_ORDER, MAX_ZERO, Modes, modes, steady_tail, transient_tail
 from verifier.measurement.sensors import Sway, conjugates, radians, waves
 
@@ -60,8 +61,8 @@ class Series:
     """How many modes a record needs, for the rest to be far below its noise. The bounds are the user's."""
 
     def __init__(self, flux: Flux, bounds: Bounds, units: Units) -> None:
-        self.flux, self.units, self.bounds = flux, units, units.scaled(bounds)
-        self.times = units.elapsed(flux.times)
+        self.flux, self.units, self.bounds = flux, units, bounds.scaled(units)
+        self.times = elapsed(flux.times, units)
         mean_error = self.bounds.noise + 8 * (self.bounds.sigma or 0) / math.isqrt(flux.readings.size)
         share = min(1, Fraction(mean_error) / bounds.max_total_strength)
         self.tolerance = max(_LEAST_TOLERANCE, float(share) / 100)

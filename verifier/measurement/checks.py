@@ -12,30 +12,25 @@ from verifier.base.budget import checkpoint
 from verifier.exact.balls import ball, lower, upper
 from verifier.exact.flux import Flux
 from verifier.exact.numbers import brief, round_down, round_up, text
+from verifier.exact.units import Units
+from verifier.inversion.arrays import Indices
 from verifier.inversion.discs import Atom, MomentDiscs
 from verifier.inversion.prony import beyond
-from verifier.measurement.bounds import Bounds
+from verifier.measurement.bounds import Bounds, elapsed
 from verifier.measurement.errors import pointwise_transient
-from verifier.measurement.last_row import as_typed
+from verifier.measurement.last_row import as_typed, since_start
 
 # The times from which the readings are tested for drift. By the last, any transient is below 1e-25.
 _STARTS = np.arange(1, 101) / 10
 
 
-def contradiction(flux: Flux, bounds: Bounds, moments: MomentDiscs) -> str | None:
-    """The first contradiction found. `moments` must hold for all sources that keep to the bounds."""
+def contradiction(flux: Flux, bounds: Bounds, units: Units) -> str | None:
+    """The first contradiction found in single readings, at any angles. A Gaussian error excuses them all."""
+    if bounds.sigma is not None:
+        return None
     return (
-        _before_start(flux, bounds)
-        or _too_large(flux, bounds)
-        or _drift(flux, bounds)
-        or _slow_decay(moments, bounds)
+        _before_start(flux, bounds, units) or _too_large(flux, bounds, units) or _drift(flux, bounds, units)
     )
-
-
-def sensor_name(flux: Flux, sensor: int) -> str:
-    """A sensor by its angle, as a column is headed."""
-    turn = 360 if flux.unit == "deg" else 2 * np.pi
-    return f"{(float(flux.first_angle) + turn * sensor / flux.sensors) % turn:.6g} {flux.unit}"
 
 
 def _down(value: arb) -> str:
@@ -46,66 +41,71 @@ def _up(value: arb) -> str:
     return text(round_up(upper(value), 3))
 
 
-def _largest(flux: Flux, rows: int) -> tuple[arb, str]:
-    """The size of the largest reading in the first rows, and words for it."""
-    row, sensor = divmod(int(np.abs(flux.readings[:rows]).argmax()), flux.sensors)
-    value = flux.readings[row, sensor]
-    words = f"at t = {flux.times[row]:g}, sensor {sensor_name(flux, sensor)} reads {value:g}"
-    return abs(as_typed(value)), words
+def _largest(flux: Flux, rows: Indices) -> tuple[arb, str]:
+    """The size of the largest reading in these rows, and words for it. A missing reading counts as 0."""
+    readings = np.nan_to_num(flux.readings[rows])
+    row, sensor = divmod(int(np.abs(readings).argmax()), flux.sensors)
+    words = f"at t = {flux.times[rows[row]]:g}, sensor {flux.names[sensor]} reads {readings[row, sensor]:g}"
+    return abs(as_typed(readings[row, sensor])), words
 
 
-def _before_start(flux: Flux, bounds: Bounds) -> str | None:
-    """The flux is zero up to t = 0."""
-    rows = int(np.searchsorted(flux.times, 0, side="right"))
-    if not rows:
+def _before_start(flux: Flux, bounds: Bounds, units: Units) -> str | None:
+    """The flux is zero up to the start. A time of 0 is exact, and any other may be rounded."""
+    early = (elapsed(flux.times, units).upper <= 0) | ((flux.times == 0) & (units.start == 0))
+    if not early.any():
         return None
-    size, words = _largest(flux, rows)
+    size, words = _largest(flux, np.flatnonzero(early))
     if not size > ball(bounds.noise):
         return None
     return (
-        f"{words}, but there is no flux until the sources switch on at t = 0. Raise --noise above "
-        f"{_down(size)}, subtract the sensors' offsets, or count time from the switching on"
+        f"{words}, but there is no flux until the sources switch on at t = {brief(units.start)}. Raise --noise "
+        f"above {_down(size)}, subtract the sensors' offsets, or give the time of switching on with --start"
     )
 
 
-def _too_large(flux: Flux, bounds: Bounds) -> str | None:
+def _too_large(flux: Flux, bounds: Bounds, units: Units) -> str | None:
     """The flux of a source grows from zero to its Poisson kernel, which is at most |w|·(1 + ρ)/(1 − ρ)."""
-    size, words = _largest(flux, len(flux.times))
-    most = bounds.total_weight * ball((1 + bounds.max_rho) / (1 - bounds.max_rho)) + ball(bounds.noise)
+    size, words = _largest(flux, np.arange(len(flux.times)))
+    rho = bounds.scaled(units).max_rho
+    most = bounds.total_weight * ball((1 + rho) / (1 - rho) / units.disk_radius) + ball(bounds.noise)
     if not size > most:
         return None
     return f"{words}, but the bounds allow at most ±{_up(most)}. Raise --max-total-strength or --max-rho"
 
 
-def _drift(flux: Flux, bounds: Bounds) -> str | None:
+def _drift(flux: Flux, bounds: Bounds, units: Units) -> str | None:
     """From any time on, a sensor's readings span at most twice the noise plus the transient that is left."""
-    starts = np.unique(np.searchsorted(flux.times, _STARTS))
+    starts = np.unique(np.searchsorted(units.times(flux), _STARTS))
     starts = starts[starts < len(flux.times)]
     if not len(starts):
         return None
     highs, lows = (
-        extreme.accumulate(extreme.reduceat(flux.readings, starts)[::-1])[::-1]
-        for extreme in (np.maximum, np.minimum)
+        np.nan_to_num(extreme.accumulate(extreme.reduceat(flux.readings, starts)[::-1])[::-1])
+        for extreme in (np.fmax, np.fmin)
     )
     needed, found = ball(bounds.noise), None
+    weight, rho = bounds.total_weight / ball(units.disk_radius), ball(bounds.scaled(units).max_rho)
     for start, high, low in zip(starts, highs, lows, strict=True):
         checkpoint()
         sensor = int((high / 2 - low / 2).argmax())
         span = as_typed(high[sensor]) - as_typed(low[sensor])
-        left = bounds.total_weight * pointwise_transient(as_typed(flux.times[start]), ball(bounds.max_rho))
+        left = weight * pointwise_transient(since_start(flux.times[start], units), rho)
         if (span - left) / 2 > needed:
             needed = (span - left) / 2
             found = (
-                f"from t = {flux.times[start]:g} on, the readings of sensor {sensor_name(flux, sensor)} span "
+                f"from t = {flux.times[start]:g} on, the readings of sensor {flux.names[sensor]} span "
                 f"{_down(span)}, while the flux can move by only {_up(left)}. So the noise is "
-                f"at least {_down(needed)}, not {brief(bounds.noise)}. Raise --noise, or check that "
-                "the sources are steady and that time is in units of radius² / diffusivity"
+                f"at least {_down(needed)}, not {brief(bounds.noise)}. Raise --noise, give --sigma if it is "
+                "random, or check that the sources are steady and that --diffusivity and --disk-radius are right"
             )
     return found
 
 
-def _slow_decay(moments: MomentDiscs, bounds: Bounds) -> str | None:
-    """|Σ c_n·M_n| ≤ Σ|w|·Σ|c_n|·ρ^n. It is tested on each moment, and on each tail against its conjugate."""
+def slow_decay(moments: MomentDiscs, bounds: Bounds) -> str | None:
+    """|Σ c_n·M_n| ≤ Σ|w|·Σ|c_n|·ρ^n. It is tested on each moment, and on each tail against its conjugate.
+
+    `moments` must hold for all sources that keep to the bounds, which are those of the unit disk.
+    """
     rho = ball(bounds.max_rho).upper()
     for n in range(len(moments)):
         checkpoint()
@@ -125,7 +125,7 @@ def _slow_decay(moments: MomentDiscs, bounds: Bounds) -> str | None:
     return None
 
 
-def excess(atoms: list[Atom], bounds: Bounds) -> str | None:
+def excess(atoms: list[Atom], bounds: Bounds, units: Units) -> str | None:
     """Words for a bound that all sources in the atoms are proved to break; or None."""
     total = Fraction(0)
     for atom in atoms:
@@ -134,4 +134,4 @@ def excess(atoms: list[Atom], bounds: Bounds) -> str | None:
         return (
             f"they would have Σ|q| ≥ {text(round_down(total, 4))}, above {brief(bounds.max_total_strength)}"
         )
-    return beyond(atoms, bounds.max_rho)
+    return beyond(atoms, bounds.max_rho, units.disk_radius)

@@ -11,11 +11,14 @@ from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
 from verifier.exact.balls import ball
 from verifier.exact.flux import Flux
+from verifier.exact.sensors import direction
 from verifier.exact.source import Position
+from verifier.exact.units import UNIT_DISK, Units
 from verifier.inversion.discs import Atom, Disc, MomentDiscs
 from verifier.inversion.rank import MAX_MOMENTS
 from verifier.measurement.bounds import Bounds
 from verifier.measurement.errors import aliasing, survival, transient
+from verifier.measurement.sensors import radians
 
 # A longer row is transformed in pieces, between which the time limit is checked.
 _PIECE = 256
@@ -31,12 +34,16 @@ def as_typed(value: float) -> arb:
     return arb(float(value), rounding(value).upper())
 
 
-def rotation(flux: Flux) -> Disc:
-    """A disc for exp(i·angle) of the first sensor, which turns the sensors' frame into the user's."""
-    one, zero, error = Fraction(1), Fraction(0), ball(flux.angle_error).abs_upper()
-    if flux.unit == "deg":
-        return Disc.around(unit_factor(Position(one, zero, flux.first_angle / 360)), error * arb.pi() / 180)
-    return Disc.around(unit_factor(Position(one, zero, zero, flux.first_angle)), error)
+def since_start(time: float, units: Units) -> arb:
+    """The time of the unit disk, for every number that rounds to this double."""
+    return (as_typed(time) - ball(units.start)) * ball(units.rate)
+
+
+def frame(flux: Flux, units: Units) -> Disc:
+    """A disc for R·exp(i·angle) of the first sensor, which takes the sensors' frame to the user's."""
+    first, length = direction(flux.first_angle, flux.unit), ball(units.disk_radius)
+    factor = unit_factor(Position(Fraction(1), Fraction(0), first.turn, first.radians))
+    return Disc.around(factor * length, radians(flux.angle_error, flux.unit) * length)
 
 
 def fourier_modes(row: NDArray[np.float64], count: int) -> list[acb]:
@@ -60,16 +67,24 @@ def fourier_modes(row: NDArray[np.float64], count: int) -> list[acb]:
     return [total / sensors for total in totals]
 
 
-class LastRow:
-    """The Fourier modes n < L/2 of the last readings, in a frame with the first sensor at angle 0."""
+def last_full_row(flux: Flux, bounds: Bounds) -> int | None:
+    """The row that `LastRow` can use. That takes an even ring, with errors that are all bounded."""
+    if not flux.even or bounds.sigma is not None or bounds.angle_error:
+        return None
+    rows = np.flatnonzero(~np.isnan(flux.readings).any(axis=1))
+    return int(rows[-1]) if len(rows) else None
 
-    def __init__(self, flux: Flux, bounds: Bounds) -> None:
-        row = flux.readings[-1]
-        self.bounds = bounds
+
+class LastRow:
+    """The Fourier modes n < L/2 of one late row, in the unit disk, with the first sensor at angle 0."""
+
+    def __init__(self, flux: Flux, bounds: Bounds, units: Units = UNIT_DISK, index: int = -1) -> None:
+        row, gain = flux.readings[index], ball(units.gain)
+        self.bounds = bounds.scaled(units)
         self.sensors = flux.sensors
-        self.time = as_typed(flux.times[-1])
-        self.noise = (ball(bounds.noise) + rounding(abs(row).max())).upper()
-        self.modes = fourier_modes(row, min(MAX_MOMENTS, (self.sensors + 1) // 2))
+        self.time = since_start(flux.times[index], units)
+        self.noise = (ball(self.bounds.noise) + abs(gain) * rounding(abs(row).max())).upper()
+        self.modes = [gain * mode for mode in fourier_modes(row, min(MAX_MOMENTS, (self.sensors + 1) // 2))]
 
     def moments(self) -> MomentDiscs:
         """Discs that hold the steady moments of any sources, however many, that keep to the bounds."""

@@ -9,7 +9,7 @@ from flint import arb
 from verifier.base.budget import checkpoint
 from verifier.exact.balls import ball, rational
 from verifier.exact.flux import Flux
-from verifier.exact.sensors import Direction, direction
+from verifier.exact.sensors import Direction
 from verifier.inversion.arrays import UNIT, Balls, Indices, Reals, above, grown, norm
 from verifier.inversion.boxes import frames
 
@@ -24,15 +24,9 @@ def radians(angle: Fraction, unit: str) -> float:
 
 def conjugates(flux: Flux, columns: Indices) -> Balls:
     """exp(−iθ) for these sensors."""
-    pairs = [_cos_sin(_direction(flux, column)) for column in columns.tolist()]
+    pairs = [_cos_sin(flux.direction(column)) for column in columns.tolist()]
     cosines, sines = (Balls.of(part) for part in zip(*pairs, strict=True))
     return Balls(cosines.mid - 1j * sines.mid, grown(cosines.rad + sines.rad))
-
-
-def _direction(flux: Flux, column: int) -> Direction:
-    if flux.even:
-        return direction(flux.first_angle, flux.unit, Fraction(column, flux.sensors))
-    return flux.directions[column]
 
 
 def _cos_sin(angle: Direction) -> tuple[arb, arb]:

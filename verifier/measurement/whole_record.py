@@ -9,16 +9,17 @@ from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.exact.balls import ball
-from verifier.inversion.arrays import Balls, Reals, above, grown, norm
+from verifier.inversion.arrays import Balls, Indices, Reals, above, grown, norm
 from verifier.inversion.boxes import scattered
 from verifier.inversion.model import Model, Noise
 from verifier.inversion.polynomials import Polynomials
-from verifier.measurement.averages import Averages, Series
+from verifier.measurement.averages import Averages, Grouping, Series
 from verifier.measurement.chance import chi_quantile
 from verifier.measurement.sensors import radians
 
 _FEWEST, _MOST = 12, 120
 _SAMPLES = 400
+_DEGREE = 7
 # A combination is kept if all the strength allowed would typically move it by this share of the noise.
 _FELT = 0.02
 # About the quantile, and about what rounding costs. They only set the scale of each average.
@@ -40,7 +41,7 @@ def whole_record(series: Series) -> Model:
     checkpoint()
     if rows is None or not np.isfinite(rows).all():
         rows = np.eye(len(scales))[:: -(-len(scales) // _MOST)]
-    return reduced(series, averages, rows, scales)
+    return _reduced(series, averages, rows, scales, _DROPPED)
 
 
 def _leading(averages: Averages, scales: Reals) -> Reals:
@@ -57,6 +58,18 @@ def _leading(averages: Averages, scales: Reals) -> Reals:
     return np.asarray(np.linalg.qr(left[:, :count])[0].T)
 
 
+def single_readings(series: Series, rows: Indices, columns: Indices, weights: Reals) -> Model:
+    """The model of one combination of single readings. It may be fitted to them, so no error may be random."""
+    if series.bounds.sigma is not None:
+        raise UndecidedError("single readings have no bound under Gaussian noise")
+    (times, down), (sensors, across) = (np.unique(index, return_inverse=True) for index in (rows, columns))
+    table = np.zeros((len(times), len(sensors)))
+    table[down, across] = weights / np.abs(weights).max()
+    averages = series.averages(Grouping(list(times[:, None]), sensors, np.arange(len(sensors))))
+    combination = table[~np.isnan(series.flux.readings[np.ix_(times, sensors)])]
+    return _reduced(series, averages, combination[None], np.ones(len(combination)), 0)
+
+
 def _errors(series: Series, averages: Averages, rounding: Reals | float) -> tuple[Reals, Reals]:
     """Bounds on the standard deviation and on the other error of each average."""
     bounds = series.bounds
@@ -66,7 +79,7 @@ def _errors(series: Series, averages: Averages, rounding: Reals | float) -> tupl
     return grown(sigma / np.sqrt(averages.counts)), grown(noise + averages.tails + rounding)
 
 
-def reduced(series: Series, averages: Averages, rows: Reals, scales: Reals) -> Model:
+def _reduced(series: Series, averages: Averages, rows: Reals, scales: Reals, dropping: float) -> Model:
     """The model of the combinations rows·(averages/scales), for any rows and positive scales.
 
     If the errors are partly Gaussian, both must have been chosen without a look at the readings.
@@ -78,7 +91,7 @@ def reduced(series: Series, averages: Averages, rows: Reals, scales: Reals) -> M
     factors = 1 / scales
     factors /= Noise(rows, gain, quantile * random * factors, bounded * factors, 0).radius
     data = rows @ (Balls.exact(averages.values.mid) * factors)
-    kernel, dropped = _polynomials((Balls.exact(rows) * factors) @ averages.kernel, averages)
+    kernel, dropped = _polynomials((Balls.exact(rows) * factors) @ averages.kernel, averages, dropping)
     floor = float(grown(norm(data.rad) + dropped))
     noise = Noise(rows, gain, grown(quantile * random * factors), grown(bounded * factors), floor)
     if not (norm(data.mid) < 1e100 and noise.radius < 1e100):
@@ -95,7 +108,7 @@ def reduced(series: Series, averages: Averages, rows: Reals, scales: Reals) -> M
     )
 
 
-def _polynomials(combinations: Balls, averages: Averages) -> tuple[Polynomials, float]:
+def _polynomials(combinations: Balls, averages: Averages, dropping: float) -> tuple[Polynomials, float]:
     """Sum the modes of each order. Gives exact coefficients, and a bound on the norm of what they omit."""
     table = averages.modes
     orders = []
@@ -106,7 +119,7 @@ def _polynomials(combinations: Balls, averages: Averages) -> tuple[Polynomials, 
     terms = Balls.joined(orders, axis=1)
     sizes = norm(terms.mid, 0)
     ranked = np.sort(sizes.ravel())
-    kept = sizes >= ranked[min(len(ranked) - 1, np.searchsorted(np.cumsum(ranked), _DROPPED))]
+    kept = sizes >= ranked[min(len(ranked) - 1, np.searchsorted(np.cumsum(ranked), dropping))]
     n, m = (int(index.max(initial=0)) + 1 for index in np.nonzero(kept))
     dropped = grown(sizes[~kept].sum() + norm(terms.rad, 0).sum())
-    return Polynomials(Balls.exact(np.where(kept, terms.mid, 0)[None, :, :n, :m])), float(dropped)
+    return Polynomials(Balls.exact(np.where(kept, terms.mid, 0)[None, :, :n, :m]), _DEGREE), float(dropped)

@@ -1,27 +1,44 @@
-"""Fitting sources to the whole time series, in double precision. It can cast doubt, but proves nothing."""
+"""Fitting sources to the whole time series, in double precision. It gives an estimate, and proves nothing."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.approx.heat.flux import Complexes, Reals, first_radians, heat_accuracy, heat_flux
+from verifier.approx.heat.flux import Complexes, Reals, Sensors, first_radians, heat_flux
 from verifier.base.budget import checkpoint
 from verifier.exact.flux import Flux
+from verifier.exact.units import Units
+
+Indices = NDArray[np.intp]
 
 _SAMPLE = 20_000
-_NEWTON_STEPS = 8
-_LAWSON_STEPS = 40
-_LINEARISATIONS = 3
-_EDGE = 1 - 1e-9
+_BLOCK = 250_000
+# The slopes at all readings are used only if there are no more readings times sources than this.
+_MOST_WORK = 5_000_000
+_NEWTON_STEPS = 12
+_LAWSON_STEPS = 60
+_WORST, _WITNESSES = 2000, 10
+_EDGE = 0.999
+
+
+class Witness(NamedTuple):
+    """A few readings, and weights on them that a small change of the sources hardly moves."""
+
+    rows: Indices
+    columns: Indices
+    weights: Reals
 
 
 @dataclass(frozen=True)
 class SeriesFit:
     """The least-squares sources and their misfit, which is largest at `worst_time` and `worst_sensor`.
 
-    `floor` estimates from below the largest misfit of any sources near these, so a `floor` above the noise
-    means that they cannot explain the data.
+    `errors` has the standard errors of x, y and q for each source, and `scatter` the root-mean-square misfit
+    of each sensor. `floor` is about the least largest misfit of any sources near these, and `witness` shows
+    it. All is in the user's `units`.
     """
 
     positions: tuple[complex, ...]
@@ -31,14 +48,20 @@ class SeriesFit:
     worst_time: float
     worst_sensor: int
     floor: float
+    errors: tuple[tuple[float, float, float], ...] = ()
+    units: Units = field(default_factory=Units)
+    scatter: Reals | None = field(default=None, compare=False, repr=False)
+    witness: Witness | None = field(default=None, compare=False, repr=False)
 
     def readings(self, flux: Flux) -> Reals:
         """What these sources give at the times and sensors of `flux`."""
-        turned = np.array(self.positions) * np.exp(-1j * first_radians(flux))
-        return heat_flux(turned, np.array(self.strengths), flux.times, flux.sensors)
+        sensors, turn = _frame(flux)
+        positions = np.array(self.positions) / (turn * float(self.units.disk_radius))
+        values = heat_flux(positions, np.array(self.strengths), self.units.times(flux), sensors)
+        return values / float(self.units.gain)
 
 
-def spread_rows(times: Reals, most: int) -> NDArray[np.intp]:
+def spread_rows(times: Reals, most: int) -> Indices:
     """Up to `most` rows with the first and the last: half evenly spaced, half crowded at early times."""
     if len(times) <= most:
         return np.arange(len(times))
@@ -46,102 +69,138 @@ def spread_rows(times: Reals, most: int) -> NDArray[np.intp]:
     return np.union1d(early, np.linspace(0, len(times) - 1, most // 2).astype(np.intp))
 
 
-def fit_series(flux: Flux, positions: Complexes, strengths: Reals, noise: float) -> SeriesFit:
-    """Improve the sources on a sample of the rows, and then compare them with every reading."""
-    scale, turn = np.abs(flux.readings).max(), np.exp(1j * first_radians(flux))
-    data, most = flux.readings / scale, max(6, _SAMPLE // flux.sensors)
-    rows = spread_rows(flux.times, most)
-    start = _inside(positions / turn), strengths / scale
-    positions, strengths = _least_squares(*start, flux.times[rows], data[rows])
-    misfit = data - heat_flux(positions, strengths, flux.times, flux.sensors)
-    sizes = np.abs(misfit)
+def _frame(flux: Flux) -> tuple[Sensors, complex]:
+    """The sensors as `heat_flux` takes them, and the turn from its frame to the user's."""
+    if flux.even:
+        return flux.sensors, complex(np.exp(1j * first_radians(flux)))
+    return np.array([float(direction) for direction in flux.directions]), 1
+
+
+class _Record(NamedTuple):
+    """Readings of the unit disk. Sources are rows of x, y and q. A missing reading has no misfit or slope."""
+
+    times: Reals
+    data: Reals
+    sensors: Sensors
+
+    def taken(self, rows: Indices | slice) -> "_Record":
+        return _Record(self.times[rows], self.data[rows], self.sensors)
+
+    def blocks(self) -> Iterator["_Record"]:
+        step = max(1, _BLOCK // self.data.shape[1])
+        return (self.taken(slice(start, start + step)) for start in range(0, len(self.times), step))
+
+    def misfit(self, sources: Reals) -> Reals:
+        checkpoint()
+        model = heat_flux(sources[:, 0] + 1j * sources[:, 1], sources[:, 2], self.times, self.sensors)
+        return np.where(np.isnan(self.data), 0, self.data - model)
+
+    def slopes(self, sources: Reals) -> Reals:
+        """Derivatives by x, y and q of each source in turn, from forward differences."""
+        columns = []
+        for x, y, strength in sources:
+            checkpoint()
+            step = 1e-6 * (1 - abs(x + 1j * y))
+            here, across, up = (
+                heat_flux(np.array([x + 1j * y + shift]), np.ones(1), self.times, self.sensors).ravel()
+                for shift in (0, step, 1j * step)
+            )
+            columns += [strength * (across - here) / step, strength * (up - here) / step, here]
+        return np.asarray(np.column_stack(columns) * ~np.isnan(self.data).reshape(-1, 1))
+
+    def normal(self, sources: Reals) -> tuple[Reals, Reals]:
+        """The inverse of the normal matrix, and the Gauss–Newton step."""
+        gram, right = np.zeros((sources.size, sources.size)), np.zeros(sources.size)
+        for block in self.blocks():
+            slopes = block.slopes(sources)
+            gram, right = gram + slopes.T @ slopes, right + slopes.T @ block.misfit(sources).ravel()
+        scales = np.outer(*[1 / np.sqrt(np.diag(gram) + 1e-200)] * 2)
+        inverse = np.linalg.inv(gram * scales + 1e-13 * np.eye(len(gram))) * scales
+        return inverse, (inverse @ right).reshape(-1, 3)
+
+    def improved(self, sources: Reals, steps: int) -> tuple[Reals, Reals]:
+        """Gauss–Newton steps, shortened until they help; and the inverse of the last normal matrix."""
+        cost = np.sum(self.misfit(sources) ** 2)
+        for _ in range(steps):
+            inverse, change = self.normal(sources)
+            errors = np.sqrt(np.diag(inverse) * cost / self.data.size)
+            trials = (_inside(sources + share * change) for share in (1, 0.5, 0.2, 0.05))
+            better = next(
+                (pair for s in trials if (pair := (s, np.sum(self.misfit(s) ** 2)))[1] < cost), None
+            )
+            sources, cost = better or (sources, cost)
+            if better is None or (np.abs(change.ravel()) < 2 * errors).all():
+                break
+        return sources, inverse
+
+
+def _inside(sources: Reals) -> Reals:
+    excess = np.maximum(1, np.hypot(sources[:, 0], sources[:, 1]) / _EDGE)
+    return np.column_stack([sources[:, :2] / excess[:, None], sources[:, 2]])
+
+
+def fit_series(flux: Flux, units: Units, positions: Complexes, strengths: Reals, sigma: float) -> SeriesFit:
+    """Improve these sources, and compare them with every reading.
+
+    The standard errors are for independent errors as large as the misfit, or as `sigma` if too few readings
+    are left over to show that.
+    """
+    sensors, turn = _frame(flux)
+    data, length = units.readings(flux), float(units.disk_radius)
+    scale = np.nanmax(np.abs(data)) or 1.0
+    whole, start = _Record(units.times(flux), data / scale, sensors), positions / (turn * length)
+    rows = spread_rows(whole.times, most := max(6, _SAMPLE // flux.sensors))
+    sources = _inside(np.column_stack([start.real, start.imag, strengths / scale]))
+    sources, inverse = whole.taken(rows).improved(sources, _NEWTON_STEPS)
+    if len(rows) < len(data) and data.size * len(sources) <= _MOST_WORK:
+        sources, inverse = whole.improved(sources, 1)
+    misfit, unit, counts = whole.misfit(sources), scale / length, np.count_nonzero(~np.isnan(data), axis=0)
+    sizes, spare = np.abs(misfit), counts.sum() - sources.size
     rows = np.union1d(rows, np.argsort(sizes.max(axis=1))[-most:])
-    floor = _minimax_floor(positions, strengths, flux.times[rows], data[rows], noise / scale)
+    floor, witness = _witness(whole.taken(rows).slopes(sources), misfit[rows], rows)
+    deviation = np.sqrt(np.sum(misfit**2) / spare) if spare >= _WITNESSES else sigma / unit
+    rotation = [[turn.real * length, -turn.imag * length, 0], [turn.imag * length, turn.real * length, 0]]
+    change = np.kron(np.eye(len(sources)), [*rotation, [0, 0, scale]])
+    errors = deviation * np.sqrt(np.abs(np.diag(change @ inverse @ change.T)))
+    if not (np.isfinite(errors).all() and np.isfinite(misfit).all() and np.isfinite(floor)):
+        raise FloatingPointError("the fit is not finite")
+    found = np.column_stack([(change @ sources.ravel()).reshape(-1, 3), errors.reshape(-1, 3)])
     row, sensor = divmod(int(sizes.argmax()), flux.sensors)
+    ordered = sorted(found.tolist())
     return SeriesFit(
-        positions=tuple(complex(position * turn) for position in positions),
-        strengths=tuple(float(strength * scale) for strength in strengths),
-        rms=float(scale * np.sqrt(np.mean(misfit**2))),
-        largest=float(scale * sizes[row, sensor]),
+        positions=tuple(complex(x, y) for x, y, *_ in ordered),
+        strengths=tuple(source[2] for source in ordered),
+        rms=float(unit * np.sqrt(np.sum(misfit**2) / counts.sum())),
+        largest=float(unit * sizes[row, sensor]),
         worst_time=float(flux.times[row]),
         worst_sensor=sensor,
-        floor=float(scale * max(0, floor - heat_accuracy(positions, strengths, flux.times, flux.sensors))),
+        floor=float(unit * floor),
+        errors=tuple((x, y, q) for *_, x, y, q in ordered),
+        units=units,
+        scatter=unit * np.sqrt(np.sum(misfit**2, axis=0) / np.maximum(1, counts)),
+        witness=witness,
     )
 
 
-def _inside(positions: Complexes) -> Complexes:
-    return positions / np.maximum(1, np.abs(positions) / _EDGE)
+def _witness(slopes: Reals, misfit: Reals, rows: Indices) -> tuple[float, Witness]:
+    """About the least largest misfit of the linearised fit, and the few readings that hold it up."""
+    chosen = np.argsort(np.abs(misfit.ravel()))[-_WORST:]
+    floor, weights = _lawson(slopes[chosen], misfit.ravel()[chosen])
+    chosen = chosen[np.argsort(np.abs(weights))[-3 * slopes.shape[1] - _WITNESSES :]]
+    places, columns = np.divmod(chosen, misfit.shape[1])
+    return floor, Witness(rows[places], columns, _lawson(slopes[chosen], misfit.ravel()[chosen])[1])
 
 
-def _stepped(positions: Complexes, strengths: Reals, change: Reals) -> tuple[Complexes, Reals]:
-    dx, dy, dq = change.reshape(-1, 3).T
-    return _inside(positions + dx + 1j * dy), strengths + dq
+def _lawson(slopes: Reals, misfit: Reals) -> tuple[float, Reals]:
+    """About min_x max |misfit − slopes·x|, from below, and weights c with c·slopes = 0 that show it.
 
-
-def _least_squares(
-    positions: Complexes, strengths: Reals, times: Reals, data: Reals
-) -> tuple[Complexes, Reals]:
-    """Gauss–Newton steps, halved until they help."""
-    misfit = data - heat_flux(positions, strengths, times, data.shape[1])
-    for _ in range(_NEWTON_STEPS):
-        jacobian = _jacobian(positions, strengths, times, data.shape[1])
-        change = np.linalg.lstsq(jacobian, misfit.ravel(), rcond=None)[0]
-        if np.linalg.norm(jacobian @ change) <= 0.01 * np.linalg.norm(misfit):
-            break
-        for share in (1, 0.5, 0.25, 0.1):
-            moved = _stepped(positions, strengths, share * change)
-            fresh = data - heat_flux(*moved, times, data.shape[1])
-            if np.linalg.norm(fresh) < np.linalg.norm(misfit):
-                (positions, strengths), misfit = moved, fresh
-                break
-        else:
-            break
-    return positions, strengths
-
-
-def _jacobian(positions: Complexes, strengths: Reals, times: Reals, sensors: int) -> Reals:
-    """Derivatives by x, y and q of each source in turn, from forward differences."""
-    columns = []
-    for position, strength in zip(positions, strengths, strict=True):
-        step = 1e-6 * (1 - abs(position))
-        here, across, up = (
-            heat_flux(np.array([position + shift]), np.ones(1), times, sensors).ravel()
-            for shift in (0, step, 1j * step)
-        )
-        columns += [strength * (across - here) / step, strength * (up - here) / step, here]
-    return np.column_stack(columns)
-
-
-def _minimax_floor(positions: Complexes, strengths: Reals, times: Reals, data: Reals, noise: float) -> float:
-    """The floor of the linearised fit. One above the noise may come from curvature, so it is taken again
-    about the best point of that fit.
+    For any shares of sum one, the weighted least-squares residual is such a bound. Reweighting raises it.
     """
-    least = np.inf
-    for _ in range(_LINEARISATIONS):
-        misfit = data - heat_flux(positions, strengths, times, data.shape[1])
-        floor, change = _lawson(_jacobian(positions, strengths, times, data.shape[1]), misfit.ravel())
-        least = min(least, floor)
-        if least <= noise:
-            break
-        positions, strengths = _stepped(positions, strengths, change)
-    return least
-
-
-def _lawson(jacobian: Reals, misfit: Reals) -> tuple[float, Reals]:
-    """A lower bound on min_x max |misfit − jacobian·x|, and an x near the best.
-
-    For any weights of sum one, the weighted least-squares residual is such a bound. Reweighting raises it.
-    """
-    worst = np.argsort(np.abs(misfit))[-_SAMPLE:]
-    (basis, triangle), misfit = np.linalg.qr(jacobian[worst]), misfit[worst]
-    weights, floor = np.ones(len(misfit)), 0.0
+    basis, shares = np.linalg.qr(slopes)[0], np.ones(len(misfit))
     for _ in range(_LAWSON_STEPS):
         checkpoint()
-        roots = np.sqrt(weights / weights.sum())
-        best = np.linalg.lstsq(basis * roots[:, None], misfit * roots, rcond=None)[0]
-        left = misfit - basis @ best
-        floor = max(floor, float(np.linalg.norm(roots * left)))
-        weights = roots**2 * np.abs(left)
-        if not weights.sum() > 0:
-            break
-    return floor, np.asarray(np.linalg.lstsq(triangle, best, rcond=None)[0], dtype=np.float64)
+        weighted = basis.T * shares
+        left = misfit - basis @ np.linalg.lstsq(weighted @ basis, weighted @ misfit, rcond=None)[0]
+        weights = shares * left
+        shares = np.abs(weights) / (np.abs(weights).sum() + 1e-300)
+    return float(weights @ misfit / (np.abs(weights).sum() + 1e-300)), weights

@@ -1,92 +1,108 @@
-"""Valid input for `recover`, and suggestions from the data for bounds that were left out."""
+"""Valid options for `recover`."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.flux import Flux
-from verifier.exact.numbers import Number, brief, exact, positive, round_up, text
+from verifier.exact.numbers import Number, brief, exact, positive, text
+from verifier.exact.units import Units
 from verifier.measurement.bounds import Bounds
 
-_LARGEST = 10**150
+DEFAULT_CONFIDENCE = Fraction("0.999")
+_DIGITS, _UNIT_DIGITS = 150, 30
 _MAX_RHO = Fraction("0.999999999")
-_MEANINGS = {
-    "noise": "bounds the error of each reading, calibration included. The readings show only its random part",
-    "max-rho": "bounds the distance of every source from the centre, where the sensors are at 1",
-    "max-total-strength": "bounds the sum of |q| over all sources. Sources of opposite sign can hide it",
-}
+_MAX_ANGLE_ERROR = 180
 
 
-def valid_flux(flux: Flux) -> Flux:
-    """A record built in Python gets the checks that a file gets."""
-    if not isinstance(flux, Flux):
-        raise InputError(f"{quote(flux)} is not a Flux. Build one, or read a file with verifier.load_flux.")
-    times, readings = flux.times, flux.readings
-    if not all(isinstance(array, np.ndarray) and array.dtype == np.float64 for array in (times, readings)):
-        raise InputError("flux: times and readings are not both NumPy arrays of float64. Convert them.")
-    if readings.ndim != 2 or times.shape != readings.shape[:1] or not readings.size:
-        raise InputError("flux: the shapes do not match. Give a row of readings for each of the times.")
-    if flux.unit not in ("deg", "rad"):
-        raise InputError(f"flux: the unit {quote(flux.unit)} is unknown. Give 'deg' or 'rad'.")
-    usable = (np.abs(times) <= _LARGEST) & (np.abs(readings) <= _LARGEST).all(axis=1)
-    if not usable.all():
-        raise InputError(
-            f"flux: row {usable.argmin() + 1} is not finite, or exceeds 1e150. Mend or remove it."
-        )
-    if (stalled := np.diff(times) <= 0).any():
-        raise InputError(f"flux: row {stalled.argmax() + 2} is no later than the one before. Sort the rows.")
-    angle, error = exact(flux.first_angle, "first_angle"), exact(flux.angle_error, "angle_error")
-    return Flux(times, readings, angle, flux.unit, abs(error), flux.notes)
+def check_sizes(flux: Flux, start: Fraction) -> None:
+    """Refuse numbers whose squares would overflow."""
+    largest = 10.0**_DIGITS
+    wild = (np.abs(flux.times) > largest) | (np.abs(flux.readings) > largest).any(axis=1)
+    if wild.any():
+        raise InputError(f"flux: row {wild.argmax() + 1} exceeds 1e{_DIGITS}. Mend or remove it.")
+    if abs(start) > largest:
+        raise InputError(f"start: {brief(start)} is out of range. Give at most 1e{_DIGITS}.")
+
+
+def valid_units(disk_radius: Number, diffusivity: Number, heat_flux: bool) -> Units:
+    radius, rate = (
+        _size(disk_radius, "disk-radius", _UNIT_DIGITS),
+        _size(diffusivity, "diffusivity", _UNIT_DIGITS),
+    )
+    return Units(radius, rate, heat_flux=_flag(heat_flux, "heat-flux"))
 
 
 def valid_bounds(
-    flux: Flux, noise: Number | None, max_rho: Number | None, max_total_strength: Number | None
+    units: Units,
+    noise: Number | None,
+    max_rho: Number,
+    max_total_strength: Number,
+    sigma: Number | None,
+    confidence: Number | None,
+    angle_error: Number,
+    only_positive: bool,
+    min_strength: Number | None,
+    min_separation: Number | None,
 ) -> Bounds:
-    if noise is None or max_rho is None or max_total_strength is None:
-        raise InputError(_missing(flux, (noise, max_rho, max_total_strength)))
-    rho = exact(max_rho, "max-rho")
-    if not 0 <= rho <= _MAX_RHO:
-        raise InputError(f"max-rho: {brief(rho)} is not inside the disk. Give 0 to {text(_MAX_RHO)}.")
-    if rho:
-        _size(rho, "max-rho")
-    return Bounds(_size(noise, "noise"), rho, _size(max_total_strength, "max-total-strength"))
+    """One of `noise` and `sigma` must be given."""
+    for field, value in (("min-strength", min_strength), ("min-separation", min_separation)):
+        if value is not None and not only_positive:
+            raise InputError(
+                f"{field}: it needs --positive, since sources of both signs can hide each other."
+            )
+    unbounded = sigma is not None and (noise is None or exact(noise, "noise") == 0)
+    return Bounds(
+        Fraction(0) if unbounded else _size(noise, "noise"),
+        _rho(max_rho, units.disk_radius),
+        _size(max_total_strength, "max-total-strength"),
+        None if sigma is None else _size(sigma, "sigma"),
+        _confidence(confidence, sigma is not None),
+        _angle(angle_error),
+        _flag(only_positive, "positive"),
+        None if min_strength is None else _size(min_strength, "min-strength"),
+        None if min_separation is None else _size(min_separation, "min-separation"),
+    )
 
 
-def _size(value: Number, field: str) -> Fraction:
+def _rho(value: Number, radius: Fraction) -> Fraction:
+    rho = exact(value, "max-rho")
+    if not 0 <= rho <= _MAX_RHO * radius:
+        raise InputError(
+            f"max-rho: {brief(rho)} is not inside the disk. Give 0 to {text(_MAX_RHO * radius)}."
+        )
+    return _size(rho, "max-rho") if rho else rho
+
+
+def _confidence(value: Number | None, random: bool) -> Fraction | None:
+    if value is None:
+        return DEFAULT_CONFIDENCE if random else None
+    if not random:
+        raise InputError("confidence: it needs --sigma. Under --noise alone, every claim is certain.")
+    chance = exact(value, "confidence")
+    if not 0 < chance < 1:
+        raise InputError(f"confidence: {brief(chance)} is not between 0 and 1. Give a chance such as 0.999.")
+    return chance
+
+
+def _angle(value: Number) -> Fraction:
+    angle = exact(value, "angle-error")
+    if not 0 <= angle <= _MAX_ANGLE_ERROR:
+        raise InputError(
+            f"angle-error: {brief(angle)} is out of range. Give 0 to {_MAX_ANGLE_ERROR} degrees."
+        )
+    return angle
+
+
+def _flag(value: object, field: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{field}: {quote(value)} is not valid. Give True or False.")
+    return bool(value)
+
+
+def _size(value: object, field: str, digits: int = _DIGITS) -> Fraction:
     number = positive(value, field)
-    if not Fraction(1, _LARGEST) <= number <= _LARGEST:
-        raise InputError(f"{field}: {brief(number)} is out of range. Give 1e-150 to 1e150.")
+    if not Fraction(1, 10**digits) <= number <= 10**digits:
+        raise InputError(f"{field}: {brief(number)} is out of range. Give 1e-{digits} to 1e{digits}.")
     return number
-
-
-def _missing(flux: Flux, given: tuple[Number | None, ...]) -> str:
-    lines = ["the proof needs bounds that the data cannot supply. Give ones that you know to hold:"]
-    for (name, meaning), value, guess in zip(_MEANINGS.items(), given, _suggestions(flux), strict=True):
-        if value is None:
-            lines.append(f"  --{name} {meaning}.\n    The data suggest --{name} {text(guess)}")
-    return "\n".join(lines)
-
-
-def _suggestions(flux: Flux) -> tuple[Fraction, Fraction, Fraction]:
-    """Guesses with some room, from the scatter in time and from how the last row's modes decay."""
-    noise = max(_scatter(flux), 1e-12 * np.abs(flux.readings).max(), 1e-149)
-    modes = np.abs(np.fft.rfft(flux.readings[-1], norm="forward"))[: (flux.sensors + 1) // 2]
-    peak = int(modes.argmax())
-    clear = np.flatnonzero(modes > max(2 * noise, 1e-3 * modes[peak]))
-    last = int(clear.max(initial=peak))
-    decay = (modes[last] / modes[peak]) ** (1 / (last - peak)) if last > peak else 0.25
-    rho = Fraction(min(99, math.ceil(100 * (decay + (1 - decay) / 3))), 100)
-    strength = 4 * math.pi * max(modes[peak] / max(decay, 0.25) ** min(peak, 20), noise)
-    return round_up(Fraction(noise), 1), rho, round_up(Fraction(strength), 1)
-
-
-def _scatter(flux: Flux) -> float:
-    """The largest distance of a late reading from the line through its neighbours in time."""
-    late = slice(-max(3, len(flux.times) // 5), None)
-    times, readings = flux.times[late], flux.readings[late]
-    if len(times) < 3:
-        return float(1e-3 * np.abs(readings).max())
-    share = ((times[1:-1] - times[:-2]) / (times[2:] - times[:-2]))[:, None]
-    return float(np.abs(readings[1:-1] - (1 - share) * readings[:-2] - share * readings[2:]).max())

@@ -1,0 +1,106 @@
+"""Counting and enclosing sources from the model of a whole record."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from flint import arb
+
+from verifier.approx.heat.fit import SeriesFit
+from verifier.base.attempt import attempt
+from verifier.exact.balls import ball
+from verifier.inversion.anywhere import as_places, moments
+from verifier.inversion.arrays import Balls
+from verifier.inversion.guesses import Guess
+from verifier.inversion.model import Model
+from verifier.inversion.prony import enclose_atoms, tighten
+from verifier.inversion.rank import least_count
+from verifier.inversion.refinement import Places, excludes, refine
+from verifier.inversion.search import search
+from verifier.jobs.recover.findings import Findings, Sources
+from verifier.measurement.averages import Series
+from verifier.measurement.whole_record import single_readings
+
+# The search does about this much work in a second, and always gets at least `_LEAST_WORK`.
+_WORK_RATE, _LEAST_WORK = 15_000, 60_000
+# About the work for three sources, and the factor for each further one.
+_USUAL_WORK, _GROWTH = 25_000, 13
+# A guess that is crowded by more than this has little hope of a proof.
+_CROWDED = 0.8
+
+
+def locate(model: Model, found: Findings, guesses: Sequence[Guess], seconds: float, positive: bool) -> None:
+    """Exclude one count after another, until the sources of one are enclosed or the work is too much."""
+    if not found.sources and len(guesses) not in (1, 2):
+        _by_moments(model, found)
+    if found.least is None:
+        found.at_least(0)
+    if not found.least and model.measured(model.data[None])[0][0] > 0:
+        found.at_least(1)
+    while not found.sources and (count := found.least):
+        work = attempt(lambda: _work(model, guesses, count, seconds), _WORK_RATE * seconds)
+        if usual_work(count) > max(work, _LEAST_WORK):
+            return
+        for places in search(model, count, max(work, _LEAST_WORK), positive):
+            _take(model, found, places, count)
+        if found.least == count:
+            return
+
+
+def usual_work(count: int) -> float:
+    return float(_USUAL_WORK * _GROWTH ** (count - 3))
+
+
+def usual_timeout(count: int) -> int:
+    """About the time limit under which the search for so many sources is tried."""
+    return math.ceil(usual_work(count) / _WORK_RATE)
+
+
+def _work(model: Model, guesses: Sequence[Guess], count: int, seconds: float) -> float:
+    """All the work that the time allows, unless the guesses show that it would be wasted."""
+    if guesses:
+        fitting = next((guess for guess in guesses if guess.fits), None)
+        if fitting is None or count > len(fitting.positions):
+            return 0
+        if count == len(fitting.positions) and fitting.crowding(model) > _CROWDED:
+            return 0
+    return _WORK_RATE * seconds
+
+
+def _take(model: Model, found: Findings, places: Places | None, count: int) -> None:
+    if places is None:
+        found.at_least(count + 1)
+    else:
+        found.enclose(places.enclosures(model))
+
+
+def _by_moments(model: Model, found: Findings) -> None:
+    """On a good ring, the moments give any number of sources at once."""
+    discs = moments(model)
+    found.at_least(least_count(discs))
+    count = found.least
+    if count and (atoms := enclose_atoms(discs, count)) is not None:
+        places = as_places(tighten(atoms, lambda _: discs))
+        found.enclose(places.enclosures(model))
+        _take(model, found, refine(model, places), count)
+
+
+def sharpen(model: Model, found: Findings) -> None:
+    """Shrink enclosures from the last row by the whole record, or prove that there are more sources."""
+    _take(model, found, refine(model, _places(model, found.sources)), len(found.sources))
+
+
+def confront(series: Series, found: Findings, fit: SeriesFit) -> None:
+    """Try to prove that there are more sources, from the few readings that `fit` cannot bring within the noise."""
+    if fit.witness is not None:
+        model = single_readings(series, *fit.witness)
+        if excludes(model, _places(model, found.sources), np.array([[1.0], [-1.0]])):
+            found.at_least(len(found.sources) + 1)
+
+
+def _places(model: Model, sources: Sources) -> Places:
+    """Enclosures are centred in the frame of the stated angles, so they hold the sources of the model."""
+    length, strength = ball(model.length), ball(model.strength)
+    x = Balls.of([(ball(s.x) + arb(0, ball(s.radius).upper())) / length for s in sources])
+    y = Balls.of([(ball(s.y) + arb(0, ball(s.radius).upper())) / length for s in sources])
+    return Places.around(x, y, Balls.of([ball(s.q.lower).union(ball(s.q.upper)) / strength for s in sources]))

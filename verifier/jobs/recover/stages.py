@@ -1,0 +1,183 @@
+"""The order of the work: the last row, the estimate, the whole record, and the count of positive sources."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from verifier.approx.heat.contour import ContourEstimate, contour_estimate
+from verifier.base.attempt import attempt
+from verifier.base.budget import checkpoint, time_limit
+from verifier.base.errors import OutOfTimeError, UndecidedError
+from verifier.exact.flux import Flux
+from verifier.inversion.anywhere import impossible
+from verifier.inversion.model import Model
+from verifier.inversion.positive.census import census
+from verifier.inversion.prony import as_sources, enclose_atoms, objection, tighten
+from verifier.inversion.rank import least_count
+from verifier.jobs.recover.estimate import Exploration, culprit, explore, fit_from
+from verifier.jobs.recover.findings import Findings, Sources
+from verifier.jobs.recover.locating import confront, locate, sharpen
+from verifier.jobs.recover.result import Recovery
+from verifier.jobs.recover.wording import Circumstances, advised, concluded
+from verifier.measurement.averages import Series
+from verifier.measurement.checks import contradiction, excess, slow_decay
+from verifier.measurement.last_row import LastRow, frame, last_full_row
+from verifier.measurement.whole_record import whole_record
+
+T = TypeVar("T")
+
+# The shares of the time limit for the estimate, for any other side step, and for enclosures before a census.
+_ESTIMATE, _SIDE, _BEFORE_CENSUS = 0.5, 0.15, 0.5
+_IMPOSSIBLE = (
+    "no sources within the bounds come close enough to the whole record. Raise the noise or a bound, or "
+    "check the units, the start and the angles"
+)
+
+
+class Stages:
+    """One recovery. Only `found` decides the verdict, and steps that prove nothing never write to it."""
+
+    def __init__(self, flux: Flux, blank: Recovery, seconds: float) -> None:
+        self.flux, self.result, self.seconds = flux, blank, seconds
+        self.bounds, self.units = blank.bounds, blank.units
+        self.found, self.seen = Findings(), Circumstances()
+        self.series = Series(flux, self.bounds, self.units)
+
+    def run(self) -> Recovery:
+        self._proving(self._last_row)
+        self._proving(self._build)
+        self._estimate()
+        if self.found.flaw is None and (model := self.seen.model) is not None:
+            with time_limit(self.seconds, _BEFORE_CENSUS if self.bounds.positive else 1):
+                self._proving(lambda: self._whole_record(model))
+            if self.bounds.positive and self.found.flaw is None:
+                self._proving(lambda: self._census(model))
+        self._cross_check()
+        result = concluded(self.result, self.found, self.seen)
+        return self._aside(lambda: advised(result, self.flux, self.found, self.seen), result)
+
+    def _proving(self, step: Callable[[], None]) -> None:
+        """A step that gives up leaves its reason. Once there is a verdict, no failure of a step can undo it."""
+
+        def guarded() -> None:
+            try:
+                checkpoint()
+                step()
+            except UndecidedError as stop:
+                self.seen.stop, self.seen.late = str(stop), isinstance(stop, OutOfTimeError)
+
+        if self.found.sources or self.found.flaw is not None:
+            attempt(guarded, None)
+        else:
+            guarded()
+
+    def _aside(self, step: Callable[[], T], fallback: T, share: float = _SIDE) -> T:
+        with time_limit(self.seconds, share):
+            return attempt(step, fallback)
+
+    def _last_row(self) -> None:
+        found, seen = self.found, self.seen
+        found.flaw = contradiction(self.flux, self.bounds, self.units)
+        if found.flaw is not None or (index := last_full_row(self.flux, self.bounds)) is None:
+            return
+        seen.row = row = LastRow(self.flux, self.bounds, self.units, index)
+        found.flaw = slow_decay(moments := row.moments(), row.bounds)
+        if found.flaw is not None:
+            return
+        seen.undoubted = count = least_count(moments)
+        found.at_least(count)
+        if not count or (atoms := enclose_atoms(moments, count)) is None:
+            return
+        atoms = tighten(atoms, row.moments_given)
+        seen.located, seen.excess = count, excess(atoms, self.bounds, self.units)
+        if seen.excess is None:
+            seen.objection = objection(row.moments_given(atoms), atoms)
+        if seen.excess is None and seen.objection is None:
+            found.enclose(as_sources(atoms, frame(self.flux, self.units)))
+        else:
+            found.at_least(count + 1)
+
+    def _build(self) -> None:
+        self.seen.model = whole_record(self.series)
+
+    def _estimate(self) -> None:
+        """Enclosures from the last row are the best start. The search for one takes longer."""
+        if self.found.sources:
+            self._refit()
+        if self.seen.fit is None:
+            self._explore()
+
+    def _explore(self) -> None:
+        seen = self.seen
+        seen.exploration = self._aside(
+            lambda: explore(self.flux, self.bounds, self.units, seen.model), Exploration(), _ESTIMATE
+        )
+        seen.fit = seen.exploration.fit or seen.fit
+
+    def _refit(self) -> None:
+        sources, seen = self.found.sources, self.seen
+        seen.fit = self._aside(
+            lambda: fit_from(sources, self.flux, self.bounds, self.units), seen.fit, _ESTIMATE
+        )
+
+    def _whole_record(self, model: Model) -> None:
+        found, seen = self.found, self.seen
+        if found.sources:
+            sharpen(model, found)
+            if not found.sources:
+                self._explore()
+        elif not (seen.located or self._aside(lambda: seen.exploration.explained, False)) and impossible(
+            model
+        ):
+            found.flaw = _IMPOSSIBLE
+            return
+        if not found.sources:
+            locate(model, found, seen.exploration.guesses, self.seconds, self.bounds.positive)
+        if found.sources:
+            self._aside(self._confront, None, _ESTIMATE)
+
+    def _confront(self) -> None:
+        """Averages hide a single bad reading, which a bound on the noise does not excuse."""
+        sources, fit = self.found.sources, self.seen.fit
+        if fit is None or not _agree(fit.positions, sources):
+            self._refit()
+        fit = self.seen.fit
+        if fit is not None and self.bounds.sigma is None and fit.floor > self.bounds.noise:
+            confront(self.series, self.found, fit)
+
+    def _census(self, model: Model) -> None:
+        found, bounds, before = self.found, self.bounds, self.found.least
+        for state in census(model, bounds.min_strength, bounds.min_separation, found.least or 0):
+            found.count(state, bounds)
+        if found.flaw is None and found.least != before and not found.sources:
+            locate(model, found, self.seen.exploration.guesses, self.seconds, True)
+            if found.census is not None:
+                found.count(found.census, bounds)
+
+    def _cross_check(self) -> None:
+        seen, fit = self.seen, self.seen.fit
+        if fit is not None and (blamed := self._aside(self._blame, None)) is not None:
+            self.result = replace(self.result, suspect=blamed)
+        if self.found.flaw is None and self.flux.even:
+            self.result = replace(self.result, contour=self._aside(self._contour, None))
+        self.result = replace(self.result, fit=seen.fit)
+
+    def _blame(self) -> str | None:
+        blamed = self.seen.fit and culprit(self.flux, self.bounds, self.units, self.seen.fit)
+        if not blamed:
+            return None
+        name, self.seen.fit = self.flux.names[blamed[0]], blamed[1]
+        return name
+
+    def _contour(self) -> ContourEstimate | None:
+        full = ~np.isnan(self.flux.readings).any(axis=1)
+        record = Flux(self.units.times(self.flux)[full], self.units.readings(self.flux)[full])
+        return contour_estimate(record, max(self.found.least or 0, 3) + 2)
+
+
+def _agree(positions: tuple[complex, ...], sources: Sources) -> bool:
+    """Whether an estimate has one source near each enclosure."""
+    near = (min(abs(p - complex(s.x, s.y)) for p in positions) <= 2 * s.radius for s in sources)
+    return len(positions) == len(sources) and all(near)
