@@ -3,8 +3,8 @@
     python benchmarks/symmetric.py [COUNT [SEED]]
 
 Each has up to eight sources: a polygon, concentric polygons or mirror pairs, often turned, and often with a
-source at the centre or a further one. mpmath checks every order of each configuration that fails, and of
-every tenth other one. It exits 1 if an order is undecided, or if mpmath disagrees.
+source at the centre or a further one. mpmath checks every order of every fifth configuration.
+It exits 1 if an order is undecided, or if mpmath disagrees.
 """
 
 import math
@@ -132,7 +132,7 @@ def main(count: int = 1000, seed: int = 0) -> int:
         start = time.process_time()
         result = audit(configuration, series_up_to=0)
         times.append(time.process_time() - start)
-        checked = not result.proved or index % 10 == 0
+        checked = index % 5 == 0
         wrong = disagreements(result) if checked else []
         undecided = sum(order.vanishing_order is None for order in result.orders)
         if wrong or undecided:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from flint import arb
 
 from verifier.base.attempt import attempt
-from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
+from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, share_of_time
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Judgement, Verdict, all_of
 from verifier.base.words import listed
@@ -130,12 +130,12 @@ def audit(
     with job(timeout):
         facts = vanishing_orders(sources, top)
         # Each side step keeps what it finds as it goes, and leaves time for those after it.
-        with time_limit(timeout, 1 / 4):
+        with share_of_time(1 / 4):
             attempt(lambda: shares.update(surviving_shares(sources, facts)), None)
         if series_up_to != 0:
-            with time_limit(timeout, 1 / 4 if vary else 1):
+            with share_of_time(1 / 3 if vary else 1):
                 attempt(lambda: confirmed.update(compare_routes(sources, facts, series_up_to)), None)
-        failing = _failures(sources, vary - 1, top, timeout) if vary else ()
+        failing = _failures(sources, vary - 1, top) if vary else ()
         orders = tuple(_order(m, fact, shares.get(m), confirmed) for m, fact in facts.items())
     theorem = lifting_theorem(sources)
     lifting = _verdict(facts, range(len(sources) + 1, top + 1), len(sources))
@@ -147,16 +147,16 @@ def audit(
     return Audit(lifting, minors, reason, theorem, sources, orders, vary, failing)
 
 
-def _failures(sources: Sequence[Source], index: int, top: int, timeout: float | None) -> tuple[Failures, ...]:
+def _failures(sources: Sequence[Source], index: int, top: int) -> tuple[Failures, ...]:
     """Balls bound the failures, exact sums settle them, and more precise balls try the rest."""
     found = {m: Failures(m, "undecided") for m in range(len(sources) + 1, top + 1)}
     steps: list[tuple[Callable[..., Failures], tuple[str, ...], float]] = [
         (by_balls, ("undecided",), 1 / 4),
-        (by_sums, ("undecided", "at most"), 1 / 2),
+        (by_sums, ("undecided", "at most"), 3 / 4),
         (partial(by_balls, persist=True), ("undecided",), 1),
     ]
     for step, improves, share in steps:
-        with time_limit(timeout, share):
+        with share_of_time(share):
             for m, known in found.items():
                 if known.kind in improves:
                     found[m] = attempt(partial(_in_time, step, sources, index, m), known)
@@ -176,10 +176,8 @@ def _order(
     if fact.coefficient is not None:
         with suppress(UndecidedError):  # too large or too small to write
             coefficient = enclose_complex(fact.coefficient / (-2 * arb.pi()) ** m, 12)
-    exact = confirmed.get(m)
-    return AuditOrder(
-        m, fact.order, fact.at_least, coefficient, exact, share, tuple(sorted(filter(None, routes)))
-    )
+    named = tuple(sorted(filter(None, routes)))
+    return AuditOrder(m, fact.order, fact.at_least, coefficient, confirmed.get(m), share, named)
 
 
 def _verdict(facts: Mapping[int, Vanishing], orders: range, count: int) -> Verdict:
