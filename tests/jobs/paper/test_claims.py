@@ -19,7 +19,7 @@ from verifier.plots.paper.figures import FIGURES
 RECORD = shipped_record()
 ENTRIES = {entry.id: entry for entry in RECORD.entries}
 STATUSES = ("reproduced", "consistent", "refuted", "not-checkable")
-STEPS = []
+STEPS, RANGES = [], {}
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +60,20 @@ def test_a_status_claims_no_more_than_its_evidence(result):
     assert all(claim.note for claim in result.having("refuted") + result.having("not-checkable"))
 
 
-def test_any_other_recorded_status_fails(result):
+@pytest.fixture
+def remembered(monkeypatch):
+    """Prove each range once, however often its record is altered."""
+
+    def certify(base, **options):
+        key = repr((base, options))
+        if key not in RANGES:
+            RANGES[key] = verifier.certify(base, **options)
+        return RANGES[key]
+
+    monkeypatch.setattr("verifier.jobs.paper.ranges.certify", certify)
+
+
+def test_any_other_recorded_status_fails(result, remembered):
     for entry in RECORD.entries:
         for status in set(STATUSES) - {entry.status}:
             assert check_claim(replace(entry, status=status), result.bench).status == "failed", entry.id
@@ -80,7 +93,7 @@ def wrong_values(entry):
     return [f"{entry.paper[:last]}{int(entry.paper[last]) + 1}{entry.paper[last + 1 :]}"]
 
 
-def test_any_altered_value_fails(result):
+def test_any_altered_value_fails(result, remembered):
     for entry in RECORD.entries:
         for value in wrong_values(entry) if entry.status != "not-checkable" else ():
             assert check_claim(replace(entry, paper=value), result.bench).status == "failed", entry.id
@@ -116,6 +129,27 @@ def test_a_false_counterexample_refutes_nothing(name, sources):
     assert check_claim(entry, bench).status == "failed"
 
 
+def sliver():
+    """The counts are right at both ends of this range, and wrong on a thin part between them."""
+    bench = bench_with("anchored-pair", sources=(("1/2", 0, 1), ("-1/4", 0, -1)), max_order=3)
+    ends, radius = (Fraction("-1.9"), Fraction("-1.1")), Fraction("1e-4")
+    return replace(ENTRIES["close-range"], paper="(0,0,1)", vary="q2", between=ends, radii=(radius,)), bench
+
+
+def test_a_range_is_not_judged_by_its_ends():
+    claim = check_claim(*sliver())
+    assert claim.status == "refuted"
+    assert -1.9 < Fraction(claim.computed.split()[-1]) < -1.1
+
+
+def test_a_range_that_is_not_decided_is_not_reproduced(monkeypatch):
+    def hurried(base, **options):
+        return verifier.certify(base, **options | {"timeout": 1e-9})
+
+    monkeypatch.setattr("verifier.jobs.paper.ranges.certify", hurried)
+    assert check_claim(ENTRIES["weak-range"], Bench(RECORD.setup)).status == "undecided"
+
+
 def test_a_change_within_the_margin_does_not_refute_necessity(monkeypatch):
     monkeypatch.setattr("verifier.jobs.paper.counterexamples._GAIN", Fraction(11, 10))
     assert check_claim(ENTRIES["rouche-necessary"], Bench(RECORD.setup)).status == "failed"
@@ -129,10 +163,11 @@ def test_a_smaller_contour_counts_the_counterexamples_rightly(name):
     assert certificate.radius < min(entry.radii)
 
 
-@pytest.mark.parametrize("name", ["five", "centre", "centred-dipole", "stray-zero"])
+@pytest.mark.parametrize("name", ["five", "centre", "centred-dipole", "stray-zero", "anchored-pair"])
 def test_families_are_the_examples_of_the_same_name(name):
     family = RECORD.setup.families[name]
-    assert family.member(family.values[-1]).sources == verifier.load(EXAMPLES / f"{name}.toml").sources
+    example = verifier.load(EXAMPLES / f"{name.removeprefix('anchored-')}.toml")
+    assert family.member(family.values[-1]).sources == example.sources
 
 
 def test_the_result_pickles_and_displays(result):

@@ -34,4 +34,5 @@ def _norm(matrix: acb_mat) -> arb:
     for _ in range(_SQUARINGS):
         power *= power
     trace = power.trace().real
-    return (arb.union(trace.log(), (trace / matrix.nrows()).log()) / 2 ** (_SQUARINGS + 1)).exp()
+    logarithm: arb = arb.union(trace.log(), (trace / matrix.nrows()).log()) / 2 ** (_SQUARINGS + 1)
+    return logarithm.exp()

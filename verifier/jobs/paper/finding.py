@@ -52,6 +52,11 @@ def proved_trend(entry: Entry, bench: Bench, rows: Sequence[Sequence[Interval]],
     return Finding(support(entry, bench, ours == entry.paper, against), f"{ours}: {detail}", "proved")
 
 
+def sequence(counts: Iterable[int | None]) -> str:
+    """Counts as the paper prints them."""
+    return f"({','.join(map(str, counts))})"
+
+
 def distinct(answers: Iterable[object]) -> str:
     """The answers without repeats, so that a single one stands for unanimity."""
     return ", ".join(dict.fromkeys(map(str, answers)))

@@ -2,7 +2,15 @@
 
 from verifier.jobs.certificate import Certificate
 from verifier.jobs.paper.bench import Bench
-from verifier.jobs.paper.finding import Finding, answer, distinct, printed_value, proved_trend, scientific
+from verifier.jobs.paper.finding import (
+    Finding,
+    answer,
+    distinct,
+    printed_value,
+    proved_trend,
+    scientific,
+    sequence,
+)
 from verifier.jobs.paper.record import Entry
 
 
@@ -11,7 +19,7 @@ def certificates(entry: Entry, bench: Bench) -> list[Certificate]:
 
 
 def counts(entry: Entry, bench: Bench) -> Finding:
-    sequences = (f"({','.join(map(str, found.windings))})" for found in certificates(entry, bench))
+    sequences = (sequence(found.windings) for found in certificates(entry, bench))
     return answer(entry, bench, distinct(sequences), "proved")
 
 

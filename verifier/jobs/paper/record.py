@@ -109,6 +109,8 @@ class Entry:
     quantity: str = ""
     note: str = ""
     experiment: str = ""
+    vary: str = ""
+    between: Row = ()
 
 
 @dataclass(frozen=True)

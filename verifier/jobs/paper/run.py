@@ -5,7 +5,7 @@ from collections.abc import Callable
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
 from verifier.base.errors import UndecidedError
-from verifier.jobs.paper import counterexamples, noiseless, noisy, recovery
+from verifier.jobs.paper import counterexamples, noiseless, noisy, ranges, recovery
 from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.finding import Finding
 from verifier.jobs.paper.record import Entry, shipped_record
@@ -20,6 +20,7 @@ _PROOFS: tuple[_Check, ...] = (
     noiseless.margin,
     noiseless.margin_by_parameter,
     noiseless.margin_by_radius,
+    ranges.whole_range,
     recovery.enclosed_sources,
     recovery.condition,
     recovery.condition_by_sources,
