@@ -31,7 +31,7 @@ def draw(result: SetCertificate) -> Figure:
         panels.append(_ranges)
     if any(order.margin for order in result.orders):
         panels.append(_margins)
-    figure = canvas(max(4.3 * len(panels), 6), 5.2)
+    figure = canvas(max(4.3 * len(panels), 6), 5.8)
     for panel, axes in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True):
         panel(axes, result)
     contour = "" if "radius" in result.ranges else f" on |s| = {brief(result.radius or Fraction(0))}"

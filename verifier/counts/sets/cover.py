@@ -40,11 +40,12 @@ class Arc(NamedTuple):
 
 
 class Prover:
-    """Lower bounds on Δ_1 … Δ_orders, on contours up to `radius`."""
+    """Lower bounds on Δ_1 … Δ_orders, on contours up to `radius`. `models` counts the work done."""
 
     def __init__(self, orders: int, radius: Fraction) -> None:
         self._radius, self._orders = radius, orders
         self._tables: dict[int, Weights] = {}
+        self.models = 0
 
     def cover(
         self,
@@ -77,6 +78,7 @@ class Prover:
 
     def _expand(self, spreads: Sequence[Spread], arc: Arc, radius: Fraction) -> tuple[Expansion, arb]:
         """The model on an arc and the radius of its disc, at a precision that makes rounding negligible."""
+        self.models += 1
         for doublings in range(_DOUBLINGS + 1):
             bits = (64 + 8 * self._orders) << doublings
             with precision(bits):

@@ -19,7 +19,7 @@ Floats = NDArray[np.float64]
 
 # How far inside the contour the zero is put, as a share of its first distance from it. Deeper is plainer.
 _DEPTHS = (0.3, 0.01, 1e-5)
-_MOST_NEWTON_STEPS = 200
+_MOST_NEWTON_STEPS = 25
 
 
 class Descent:

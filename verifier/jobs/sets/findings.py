@@ -16,11 +16,12 @@ from verifier.exact.interval import Interval
 from verifier.exact.numbers import round_nearest, round_up
 from verifier.jobs.certificate import Certificate, OrderCount
 from verifier.jobs.sets.certificate import ProvedPart, SetCertificate
+from verifier.jobs.sets.judge import Failure, Piece
 from verifier.jobs.sets.options import Request
 from verifier.jobs.sets.parts import merged
 from verifier.jobs.sets.reasons import explain
 from verifier.jobs.sets.region import Region
-from verifier.jobs.sets.survey import Failure, Piece, Survey
+from verifier.jobs.sets.survey import Survey
 from verifier.lifting.vanishing import generic_order
 
 # Each end of a margin is loosened by this factor, so that a simpler method can confirm it.

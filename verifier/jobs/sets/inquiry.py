@@ -16,11 +16,12 @@ from verifier.exact.radius import valid_radius
 from verifier.jobs.certify import certify
 from verifier.jobs.sets.certificate import SetCertificate
 from verifier.jobs.sets.findings import Findings
+from verifier.jobs.sets.judge import Judge
 from verifier.jobs.sets.options import Request
 from verifier.jobs.sets.region import Region, Values
 from verifier.jobs.sets.search import failures
 from verifier.jobs.sets.shrinking import Shrinker
-from verifier.jobs.sets.survey import Judge, Survey
+from verifier.jobs.sets.survey import Survey
 
 # With no radius given, these shares of the first choice are tried too.
 _SMALLER_CONTOURS = (Fraction(1, 10), Fraction(1, 1000))
@@ -64,7 +65,7 @@ class _Inquiry:
         findings, region = self.findings, self._region
         with self._step():
             findings.middle = self._judge.middle(region)
-        survey = Survey(region, self._judge)
+        survey = Survey(region, self._judge, self._timeout)
         with self._step(0.7 if region.loose or self._auto else 1):
             survey.run()
         findings.keep(survey)
@@ -80,7 +81,7 @@ class _Inquiry:
 
     def _try_contour(self, radius: Fraction) -> None:
         judge = Judge(self._region.base.max_order, radius)
-        survey = Survey(self._region, judge)
+        survey = Survey(self._region, judge, self._timeout)
         with self._step(0.1):
             middle = judge.middle(self._region)
             survey.run(to_the_end=False)
@@ -102,7 +103,9 @@ class _Inquiry:
         """Prove the ranges for a smaller neighbourhood, unless they fail without one."""
         if survey.failure is None:
             with self._step():
-                pieces = Shrinker(self._region, self._judge, keep_strengths=False).run(survey.stuck)
+                pieces = Shrinker(self._region, self._judge, self._timeout, keep_strengths=False).run(
+                    survey.stuck
+                )
                 self.findings.pieces += pieces or []
 
     def _widen(self) -> None:
@@ -115,6 +118,8 @@ class _Inquiry:
             start = min(start, round_down(root_above(findings.failure.square_distance) * Fraction(9, 10), 2))
             hardest.append(findings.failure.values)
         with self._step():
-            pieces = Shrinker(replace(region, within=start), self._judge, keep_strengths=True).run(hardest)
+            pieces = Shrinker(
+                replace(region, within=start), self._judge, self._timeout, keep_strengths=True
+            ).run(hardest)
             if pieces:
                 findings.pieces, findings.complete = pieces, True

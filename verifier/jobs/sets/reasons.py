@@ -14,6 +14,8 @@ _MOST_SPELT = 3
 def explain(result: SetCertificate, failure: Certificate | None, auto: bool, obstacle: str) -> str:
     """A few sentences: the outcome, the failure that was found, and what smaller set is proved."""
     members = f"configuration with {described(result.whole)}"
+    if auto and not result.proved:
+        members = f"configuration near {'these ranges' if result.ranges else 'the given one'}"
     pattern = f"the paper's pattern for {plural(len(result.sources), 'source')}"
     if "radius" not in result.ranges and result.radius is not None:
         pattern += f" on |s| = {brief(result.radius)}"
@@ -22,7 +24,6 @@ def explain(result: SetCertificate, failure: Certificate | None, auto: bool, obs
     elif result.verdict == "refuted":
         sentences = [f"Not every {members} follows {pattern}."]
     else:
-        members = "configuration near the given one" if auto else members
         cause = obstacle or "the bounds are too rough for a set this large, or this near to a failure"
         sentences = [f"It is not settled whether every {members} follows {pattern}. The cause: {cause}."]
     if failure is not None:

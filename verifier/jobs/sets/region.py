@@ -83,6 +83,12 @@ class Region:
     def spreads(self) -> list[Spread]:
         return [spread(corners, self.within, self.strength_within) for corners in self.extremes]
 
+    def has(self, values: Values) -> bool:
+        """Whether these are values of its fields."""
+        return values.keys() == self.ranges.keys() and all(
+            values[name] in self.ranges[name] for name in values
+        )
+
     def at(self, values: Values) -> "Region":
         """The subset with these values of the fields."""
         return replace(self, ranges={name: Interval(value, value) for name, value in values.items()})
@@ -105,7 +111,7 @@ class Region:
         None if the values or the strengths are not those of a member.
         """
         places = self.places(values)
-        if len(sources) != len(places) or any(values[name] not in span for name, span in self.ranges.items()):
+        if len(sources) != len(places) or not self.has(values):
             return None
         pairs = list(zip(sources, places, strict=True))
         if any(abs(source.q - place.q) > self.strength_within * abs(place.q) for source, place in pairs):

@@ -10,8 +10,8 @@ from verifier.base.budget import checkpoint
 from verifier.exact.numbers import log10
 from verifier.exact.source import Source
 from verifier.jobs.sets.descent import Descent
+from verifier.jobs.sets.judge import Failure, Judge
 from verifier.jobs.sets.region import Region, Values
-from verifier.jobs.sets.survey import Failure, Judge
 from verifier.jobs.sweep.separation import cartesian, direction
 
 Proposal = Callable[[], Sequence[tuple[Source, ...]]]

@@ -1,88 +1,25 @@
 """Proving a set piece by piece, and finding a member that fails between the pieces."""
 
-from collections import deque
-from collections.abc import Sequence
+from collections import Counter, deque
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
 
 from flint import arb
 
-from verifier.base.budget import checkpoint
-from verifier.base.errors import InputError
-from verifier.counts.sets.cover import Prover, Shrink
-from verifier.exact.balls import ball
-from verifier.exact.configuration import Configuration
-from verifier.exact.source import Source
-from verifier.jobs.certificate import Certificate
-from verifier.jobs.certify import certify
+from verifier.base.attempt import attempt
+from verifier.base.budget import time_limit
+from verifier.jobs.sets.crossing import crossing
+from verifier.jobs.sets.judge import Failure, Judge, Piece
 from verifier.jobs.sets.region import Region, Values
 
-# Pieces are cut this often before one that seems to fail throughout is left, before the proved parts are
-# final, and before a hunt for a thin failure ends.
-_COARSE, _FINE, _DEEPEST = 4, 10, 200
+# After so many cuts: a piece that seems to fail throughout is left; a failure is solved for; the proved parts
+# are final; and the hunt for a thin failure ends.
+_COARSE, _NEAR, _FINE, _DEEPEST = 4, 6, 10, 200
+_SOLVED_AT_A_DEPTH = 2
+# Taylor models to spend on the proved parts, once the whole set cannot be proved.
+_MODELS_FOR_PARTS = 800
 # A piece is cut above the first load, and given up above the second.
 _EASY_LOAD, _MOST_LOAD = 0.75, 0.98
-
-
-class Piece(NamedTuple):
-    """A set whose members all follow the pattern, with a lower bound on each |Δ_m| on their contours."""
-
-    region: Region
-    least: list[arb]
-
-
-class Failure(NamedTuple):
-    """A configuration that `certify` refutes, and the square of its distance from the places at `values`."""
-
-    values: Values
-    certificate: Certificate
-    square_distance: Fraction = Fraction(0)
-
-
-class Judge:
-    """Proofs about members and subsets. `radius` is the contour, unless a field gives a smaller one."""
-
-    def __init__(self, orders: int, radius: Fraction) -> None:
-        self.radius, self._orders = radius, orders
-        self._prover = Prover(orders, radius)
-        self._known: dict[Configuration, Certificate] = {}
-
-    def member(self, sources: Sequence[Source], radius: Fraction | None = None) -> Certificate | None:
-        """What `certify` says of one configuration; None if two of its sources coincide."""
-        try:
-            configuration = Configuration(sources, radius or self.radius, self._orders)
-        except InputError:
-            return None
-        if configuration not in self._known:
-            checkpoint()
-            found = certify(
-                configuration, timeout=None, isolate_up_to=radius or self.radius, cross_check=False
-            )
-            if found.verdict == "undecided":
-                checkpoint()  # a lack of time must not be remembered as an answer
-            self._known[configuration] = found
-        return self._known[configuration]
-
-    def middle(self, region: Region) -> Certificate | None:
-        return self.member(region.places(region.middle), region.middle.get("radius"))
-
-    def holds(self, region: Region, values: Values) -> bool:
-        certificate = self.member(region.places(values), values.get("radius"))
-        return certificate is not None and certificate.proved
-
-    def least(self, region: Region, most_load: float, shrink: Shrink = lambda load: None) -> list[arb] | None:
-        """Lower bounds on each |Δ_m| if every member follows the pattern. None proves nothing.
-
-        The set is connected, so if no member has a zero on the largest contour, all have the counts of the
-        witness. Then Δ_m/s^max(m − N, 0) has no zero inside, and is no smaller on a smaller contour.
-        """
-        if not self.holds(region, region.witness):
-            return None
-        radii = region.ranges.get("radius")
-        low, high = (self.radius, self.radius) if radii is None else (radii.lower, radii.upper)
-        bounds = self._prover.cover(region.spreads(), high, most_load, shrink)
-        count = len(region.base.sources)
-        return bounds and [bound * ball(low) ** max(m - count, 0) for m, bound in enumerate(bounds, 1)]
 
 
 class Survey:
@@ -91,22 +28,28 @@ class Survey:
     `pieces` cover the set if `complete` is true. `stuck` lists values of the fields that are not proved.
     """
 
-    def __init__(self, region: Region, judge: Judge) -> None:
-        self.region, self._judge = region, judge
+    def __init__(self, region: Region, judge: Judge, timeout: float | None) -> None:
+        self.region, self._judge, self._timeout = region, judge, timeout
         self.pieces: list[Piece] = []
         self.complete = False
         self.failure: Failure | None = None
         self.stuck: list[Values] = []
         self._tried: dict[tuple[Fraction, ...], list[arb] | None] = {}
+        self._solved: Counter[int] = Counter()
 
     def run(self, *, to_the_end: bool = True) -> None:
         """Cut the ranges until each piece is proved. Past a point that is not, go on only `to_the_end`."""
         for corner in self.region.corners:
             self._note_failure(corner)
         queue, unsettled = deque([(self.region, 0)]), []
-        while queue and (to_the_end or not self.stuck):
+        spent = self._judge.prover.models
+        while queue:
+            if self._open:
+                spent = self._judge.prover.models
+            elif not to_the_end or self._judge.prover.models > spent + _MODELS_FOR_PARTS:
+                return
             region, depth = queue.popleft()
-            if least := self._least(region):
+            if least := self._least(region, depth):
                 self.pieces.append(Piece(region, least))
             elif not region.free or (depth >= _COARSE and self._hopeless(region)):
                 continue
@@ -114,8 +57,13 @@ class Survey:
                 queue += [(half, depth + 1) for half in region.halves(depth)]
             else:
                 unsettled.append((region, depth))
-        if not (self.stuck or self.failure):
+        if self._open:
             self._hunt(unsettled)
+
+    @property
+    def _open(self) -> bool:
+        """Whether the whole set may still be proved. No piece is dropped while this is true."""
+        return not self.stuck and self.failure is None
 
     def _hunt(self, stack: list[tuple[Region, int]]) -> None:
         """Cut depth first, which closes in on a thin failure. The pieces count only if all are proved."""
@@ -123,28 +71,39 @@ class Survey:
         while stack:
             region, depth = stack.pop()
             if depth == _DEEPEST:
-                self._note_failure(
-                    {name: value.limit_denominator(10**9) for name, value in region.middle.items()}
-                )
                 self.stuck.append(region.witness)
                 return
             for half in region.halves(depth):
-                if least := self._least(half):
+                if least := self._least(half, depth + 1):
                     pieces.append(Piece(half, least))
-                elif self.stuck:
+                elif not self._open:
                     return
                 else:
                     stack.append((half, depth + 1))
         self.pieces += pieces
         self.complete = True
 
-    def _least(self, region: Region) -> list[arb] | None:
+    def _least(self, region: Region, depth: int) -> list[arb] | None:
         if not region.free:
             return self._point(region.witness)
         least = self._judge.least(region, _MOST_LOAD if region.loose else _EASY_LOAD)
         if least is None:
             self._sound(region.witness)
+            if depth >= _NEAR and self.failure is None and self._solved[depth] < _SOLVED_AT_A_DEPTH:
+                self._solved[depth] += 1
+                attempt(partial(self._solve, region, depth), None)
         return least
+
+    def _solve(self, region: Region, depth: int) -> None:
+        """Try the zeros of each order near this piece, and a simple fraction, where a symmetry may lie."""
+        with time_limit(self._timeout, 0.02):
+            for m in range(1, region.base.max_order + 1):
+                if values := attempt(
+                    partial(crossing, self.region, region.witness, m, self._judge.radius), None
+                ):
+                    self._note_failure(values)
+        simple = 2 ** (depth // 2)
+        self._note_failure({name: value.limit_denominator(simple) for name, value in region.middle.items()})
 
     def _hopeless(self, region: Region) -> bool:
         return not any(self._sound(values) for values in (region.witness, *region.corners))
@@ -166,7 +125,7 @@ class Survey:
         """Keep the first member that fails on the largest contour."""
         if "radius" in values:
             values = {**values, "radius": self._judge.radius}
-        if self.failure is None and all(values[name] in span for name, span in self.region.ranges.items()):
+        if self.failure is None and self.region.has(values):
             certificate = self._judge.member(self.region.places(values))
             if certificate is not None and certificate.verdict == "refuted":
                 self.failure = Failure(values, certificate)

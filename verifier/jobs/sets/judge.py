@@ -1,0 +1,78 @@
+"""Proofs about one member of a set, and about all members of a subset."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+from verifier.base.budget import checkpoint
+from verifier.base.errors import InputError
+from verifier.counts.sets.cover import Prover, Shrink
+from verifier.exact.balls import ball
+from verifier.exact.configuration import Configuration
+from verifier.exact.source import Source
+from verifier.jobs.certificate import Certificate
+from verifier.jobs.certify import certify
+from verifier.jobs.sets.region import Region, Values
+
+
+class Piece(NamedTuple):
+    """A set whose members all follow the pattern, with a lower bound on each |Δ_m| on their contours."""
+
+    region: Region
+    least: list[arb]
+
+
+class Failure(NamedTuple):
+    """A configuration that `certify` refutes, and the square of its distance from the places at `values`."""
+
+    values: Values
+    certificate: Certificate
+    square_distance: Fraction = Fraction(0)
+
+
+class Judge:
+    """Proofs about members and subsets. `radius` is the contour, unless a field gives a smaller one."""
+
+    def __init__(self, orders: int, radius: Fraction) -> None:
+        self.radius, self._orders = radius, orders
+        self.prover = Prover(orders, radius)
+        self._known: dict[Configuration, Certificate] = {}
+
+    def member(self, sources: Sequence[Source], radius: Fraction | None = None) -> Certificate | None:
+        """What `certify` says of one configuration; None if two of its sources coincide."""
+        try:
+            configuration = Configuration(sources, radius or self.radius, self._orders)
+        except InputError:
+            return None
+        if configuration not in self._known:
+            checkpoint()
+            found = certify(
+                configuration, timeout=None, isolate_up_to=radius or self.radius, cross_check=False
+            )
+            if found.verdict == "undecided":
+                checkpoint()  # a lack of time must not be remembered as an answer
+            self._known[configuration] = found
+        return self._known[configuration]
+
+    def middle(self, region: Region) -> Certificate | None:
+        return self.member(region.places(region.middle), region.middle.get("radius"))
+
+    def holds(self, region: Region, values: Values) -> bool:
+        certificate = self.member(region.places(values), values.get("radius"))
+        return certificate is not None and certificate.proved
+
+    def least(self, region: Region, most_load: float, shrink: Shrink = lambda load: None) -> list[arb] | None:
+        """Lower bounds on each |Δ_m| if every member follows the pattern. None proves nothing.
+
+        The set is connected, so if no member has a zero on the largest contour, all have the counts of the
+        witness. Then Δ_m/s^max(m − N, 0) has no zero inside, and is no smaller on a smaller contour.
+        """
+        if not self.holds(region, region.witness):
+            return None
+        radii = region.ranges.get("radius")
+        low, high = (self.radius, self.radius) if radii is None else (radii.lower, radii.upper)
+        bounds = self.prover.cover(region.spreads(), high, most_load, shrink)
+        count = len(region.base.sources)
+        return bounds and [bound * ball(low) ** max(m - count, 0) for m, bound in enumerate(bounds, 1)]
