@@ -16,8 +16,8 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-def readme_block(language):
-    return re.search(f"```{language}\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)[1]
+def block(language, page=PAGES[0]):
+    return re.search(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)[1]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -32,13 +32,19 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 def test_the_readme_quotes_the_report():
     printed = run("certify", EXAMPLES / "five.toml").out.splitlines()
-    assert set(readme_block("text").splitlines()) - set(printed) == {"…"}
+    assert set(block("text").splitlines()) - set(printed) == {"…"}
 
 
 def test_the_readme_example_runs():
     names = {}
-    exec(readme_block("python"), names)
+    exec(block("python"), names)
     assert len(names["pair"].sources) == 2
+
+
+def test_the_usage_example_runs():
+    names = {}
+    exec(block("python", ROOT / "docs" / "usage.md"), names)
+    assert names["result"].windings == (0, 0, 0, 1, 2, 3)
 
 
 def test_the_python_reference_is_current():
