@@ -17,7 +17,8 @@ from pathlib import Path
 import typer
 
 import verifier
-from verifier.cli import _application, main
+from verifier.cli import main
+from verifier.cli.application import application
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PAIR = verifier.Configuration([(0.5, 0, 85), (-0.25, 0, -128)])
@@ -45,7 +46,7 @@ def signatures():
 
 
 def flags():
-    commands = typer.main.get_command(_application([])).commands
+    commands = typer.main.get_command(application([])).commands
     return {
         name: sorted(flag for p in command.params for flag in p.opts if flag.startswith("-"))
         for name, command in commands.items()
