@@ -70,7 +70,7 @@ def double(value: object, field: str) -> float:
     if isinstance(value, np.timedelta64):
         raise InputError(f"{field}: {quote(value)} is a duration, not a number. Give numbers alone.")
     try:
-        return float(exact(value, field))
+        return float(value if type(value) is int else exact(value, field))
     except OverflowError:
         raise InputError(f"{field}: {quote(value)} is too large for a double. Rescale the data.") from None
 

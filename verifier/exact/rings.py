@@ -55,9 +55,11 @@ def fit_ring(angles: Sequence[Angle]) -> Ring | None:
 
     If each is the true angle rounded at its last digit, or at a later one with zeros dropped, then the
     true starting angle is within `error` of `first`. Degrees exactly on a ring are taken as exact if they
-    are whole or pass through 0.
+    are whole or pass through 0. Whole radians are too coarse to be a rounded ring.
     """
     unit, sensors = angles[0].unit, len(angles)
+    if unit == "rad" and all(angle.places <= 0 for angle in angles):
+        return None
     values, finest = scaled(angles)
     scale = 10**finest
     turn = round(TURN[unit] * scale)

@@ -71,6 +71,11 @@ def test_doubt_is_refused(read, times, message):
         read(timed(times))
 
 
+def test_a_column_of_dates_counts_the_days(read):
+    flux = read("Datum;Uhrzeit;0 deg\n05.01.2026;09:00:00;1\n06.01.2026;09:00:01;2")
+    assert flux.times.tolist() == [0, 86401]
+
+
 RECORD = timed("2026-01-05 23:59:50.5|2026-01-06 00:00:10")
 
 

@@ -71,6 +71,7 @@ def test_any_array(readings):
         (WIDE.melt("t").dropna(), {}),
         (WIDE.melt("t").set_index(["t", "variable"]), {}),
         (pd.DataFrame({"t": np.repeat(TIMES, 3), "angle_deg": [0, 30, 95] * 2, "q": np.ravel(READINGS)}), {}),
+        (pd.DataFrame(READINGS, pd.Index(TIMES, name="t"), pd.Index([0, 30, 95], name="angle_deg")), {}),
         (WIDE.to_dict("list"), {}),
         (WIDE.to_records(index=False), {}),
         ({"t": TIMES, "a": MASKED[:, 0], "b": MASKED[:, 1], "c": MASKED[:, 2]}, ANGLES),
@@ -166,6 +167,11 @@ def test_listed_whole_degrees_are_exact_and_stay_so_in_a_file(tmp_path):
     nearly_even = [0, 51, 103, 154, 206, 257, 309]
     save_flux(Flux([1], [range(7)], angles=nearly_even), tmp_path / "f.csv")
     assert degrees(load_flux(tmp_path / "f.csv")) == nearly_even
+
+
+def test_whole_radians_are_exact(read):
+    flux = read("t,0 rad,2 rad,4 rad\n1,1,2,3")
+    assert (flux.directions, flux.angle_error) == (((0, 0), (0, 2), (0, 4)), 0)
 
 
 def test_a_ring_computed_in_doubles_is_even():

@@ -118,6 +118,10 @@ WRITTEN = {
     "a step and a time": ("Step,Time,0 deg,120 deg,240 deg\n" + rows("{m},{t},{a},{b},{c}"), {}),
     "a temperature": ("T (K),t,0 deg,120 deg,240 deg\n" + rows("300,{t},{a},{b},{c}"), {"ignore": "T (K)"}),
     "a date and a time": ("Date;Time;0°;120°;240°\n" + rows("05.01.2026;09:00:{t:05.2f};{a};{b};{c}"), {}),
+    "a date between spaces": (
+        "Date Time 0° 120° 240°\n" + rows("2026-01-05 09:00:{t:05.2f} {a} {b} {c}"),
+        {},
+    ),
     "a clock between spaces": (rows("2026-01-05 09:00:{t:05.2f} {a} {b} {c}"), EVEN),
     "a clock and seconds": ("Time,Elapsed (s),a,b,c\n" + rows("09:00:0{n},{t},{a},{b},{c}"), EVEN),
     "compass points": ("t,N,SE,SW\n" + rows(), EVEN),
@@ -148,6 +152,8 @@ REFUSED = [
     (TOA5, EVEN, "'BattV'.* unlike the sensors.*--ignore"),
     (TOA5, {"angles": "0,1,2,3"}, "'BattV'.* is in 'Volts', but"),
     (TOA5, {**EVEN, "ignore": ["BattV", "shf(3)"]}, "may or may not have a place"),
+    ("t,ch1,ch2,ch4\n" + rows(), EVEN, "missing before column 4"),
+    ("t,top,left,right\n" + rows("{t},{a},open,{c}"), EVEN, "'open' is not a finite number"),
     (HEADER + rows(), {"angles": "0,90,240"}, "90 contradicts column 3"),
     ("t,0 deg,90 deg,240 deg\n" + rows(), EVEN, "headers are not even"),
     (HEADER + rows(), {"ignore": "7 deg"}, "ignore: no column is named '7 deg'"),
@@ -156,6 +162,8 @@ REFUSED = [
     ("t,x0Deg,x11_25Deg,x22_5Deg\n" + rows(), {}, "in doubt|is not known"),
     ("t,x11_25Deg,x22_5Deg,x33_75Deg\n" + rows(), {}, "in doubt.*--angles"),
     ("t,q_11p25deg,q_22p5deg,q_33p75deg\n" + rows(), {}, "in doubt"),
+    ("t,q.10deg,q.20deg,q.40deg\n" + rows(), {}, "in doubt"),
+    ("t,s1.10deg,s2.20deg,s3.40deg\n" + rows(), {}, "in doubt"),
     ("t,hf_1_rad,hf_2_rad,hf_3_rad\n" + rows(), {}, "in doubt"),
     ("t,q_m10deg,q_m20deg,q_m30deg\n" + rows(), {}, "in doubt"),
     ("t,q-10deg,q20deg,q40deg\n" + rows(), {}, "'q-10deg'.* is not known"),
@@ -200,6 +208,11 @@ def test_what_could_be_misread_is_refused(read, text, options, message):
 def test_an_ignored_sensor_moves_no_other(read, text, options):
     flux = read(text, **options)
     assert (degrees(flux), flux.readings.tolist()) == ([0, 240], ARRAY[:, [1, 3]].tolist())
+
+
+@pytest.mark.parametrize(("head", "gap"), [("", "NaN"), ("t,ch1,ch2,ch3\n", ""), ("t,top,left,right\n", "")])
+def test_a_silent_sensor_moves_no_other(read, head, gap):
+    assert degrees(read(head + rows("{t},{a},{b}," + gap), **EVEN)) == [0, 120, 240]
 
 
 def test_the_rest_of_a_rounded_ring_stays_rounded(read):

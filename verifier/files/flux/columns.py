@@ -35,6 +35,9 @@ class Survey:
     def has_numbers(self, index: int) -> bool:
         return any(is_numeric(row[index]) for row in self.sample if index < len(row))
 
+    def is_blank(self, index: int) -> bool:
+        return not any(row[index].strip() for row in self.sample if index < len(row))
+
     def has_clock(self, index: int) -> bool:
         return any(map(is_clock, self.cells(index)[:1]))
 
@@ -79,26 +82,26 @@ def survey(table: Table) -> Survey:
 def sort_columns(seen: Survey, options: Options) -> Columns:
     matches = {name: columns_named(seen.table.header, name) for name in options.ignore}
     ignored = frozenset(chain(*matches.values()))
-    used = [index for index, name in enumerate(seen.names) if name or seen.cells(index)]
+    used = [index for index, name in enumerate(seen.names) if name or not seen.is_blank(index)]
     span = range(used[0], used[-1] + 1) if used else range(0)
     free = [index for index in span if index not in ignored]
     times = _named_times(seen, free, options.time_column)
     named, times = bool(times), times or [_unnamed_time(seen, free)]
-    dates = [index for index in free if seen.names[index] == "date" and index not in times]
+    dates = [i for i in free if i not in times and seen.has_clock(i) and ":" not in seen.cells(i)[0]]
     passed = [
         index
         for index in free
         if index not in times
         and (seen.counts(index) or (is_time(seen.names[index]) and seen.names[index] != "t"))
     ]
-    taken = {*times, *dates, *passed}
+    taken = {*times, *dates[:1], *passed}
     return Columns(
         times,
         dates[0] if dates and seen.has_clock(times[0]) else None,
         named,
         [index for index in span if index not in taken],
         ignored,
-        passed + dates * (not seen.has_clock(times[0])),
+        passed + dates[:1] * (not seen.has_clock(times[0])),
         tuple(name for name, found in matches.items() if not found),
     )
 

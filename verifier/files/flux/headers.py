@@ -26,7 +26,8 @@ _UNIT = r"(?:(?P<rad>rad(?:ians?|s)?)|deg(?:rees?|s)?|[°º˚])"
 _ANGLE = re.compile(rf"(?:[^\W\d]++ ?= ?)?{_NUMBER}[ _]?[(\[]?{_UNIT}[)\].]?")
 # Within a name, a hyphen after a word joins the two, and degrees before C, F or K are a temperature.
 _WITHIN = re.compile(
-    rf"(?<![0-9])(?:(?<![^\W_])|(?![+-])){_NUMBER}[ _]?[(\[]?{_UNIT}(?![^\W_]|/|[ _]?[cfk](?![^\W_]))"
+    rf"(?<![0-9])(?:(?<![^\W_])|(?![+-]))(?![+-]?[.,]){_NUMBER}"
+    rf"[ _]?[(\[]?{_UNIT}(?![^\W_]|/|[ _]?[cfk](?![^\W_]))"
 )
 # What would make the number only a part of the angle, or turn it round.
 _QUALIFIED_BEFORE = re.compile(r"(?:[/*^+.π]|(?<![a-z])(?:pi|m|n|neg|minus)[ _]?|[0-9] ?[-+] |[0-9]e[+-]?)$")
@@ -62,6 +63,7 @@ class _Named(NamedTuple):
 
 def is_time(name: str) -> bool:
     """Whether a folded header names the time, rather than a count of steps or a temperature T."""
+    checkpoint()
     return _TIME.fullmatch(name) is not None and not denies_time(name)
 
 
@@ -107,6 +109,16 @@ def pattern(name: str) -> str:
     return _ANY_NUMBER.sub("#", folded(name)).replace("-#", "#")
 
 
+def skipped_channel(names: Sequence[str]) -> int | None:
+    """The index of a header such as ch4 that follows ch2, among channels that are numbered in order."""
+    numbers = [re.findall(r"[0-9]{1,9}", name) for name in names]
+    if any(len(found) != 1 for found in numbers):
+        return None
+    steps = [int(after[0]) - int(before[0]) for before, after in pairwise(numbers)]
+    in_order = 1 in steps
+    return next((index for index, step in enumerate(steps, 1) if 1 < step <= 4 and in_order), None)
+
+
 def commonest(patterns: Iterable[str]) -> str | None:
     """The pattern that more than half of some headers have, if there is one."""
     counts = Counter(patterns)
@@ -121,6 +133,7 @@ def parse_angle(name: str) -> Angle | None:
 
 def has_angle(name: str) -> bool:
     """Whether a folded header is an angle, or may have one within it."""
+    checkpoint()
     return _ANGLE.fullmatch(name) is not None or _WITHIN.search(name[:200]) is not None
 
 
@@ -137,7 +150,6 @@ def header_angles(names: Mapping[int, str]) -> dict[int, Angle]:
     """
     plain = {}
     for index, name in names.items():
-        checkpoint()
         if angle := parse_angle(folded(name)):
             plain[index] = angle
     if plain:
@@ -154,7 +166,6 @@ def header_angles(names: Mapping[int, str]) -> dict[int, Angle]:
 
 
 def _within(name: str) -> _Named | None:
-    checkpoint()
     found = list(_WITHIN.finditer(name)) if len(name) <= 200 else []
     if len(found) != 1:
         return None
@@ -162,11 +173,12 @@ def _within(name: str) -> _Named | None:
 
 
 def _doubt(named: dict[int, _Named]) -> int | None:
-    """A column whose number may be a channel's, as in hf_1_rad, or part of an angle, as in x11_25deg."""
+    """A column whose number may be a channel's (hf_1_rad, s1.30deg) or part of an angle (x11_25deg)."""
     for index, (before, _, after) in named.items():
         if _QUALIFIED_BEFORE.search(before) or _QUALIFIED_AFTER.search(after):
             return index
-    values = sorted(found.angle.value for found in named.values())
+    glued = all(found.before[-1:].isalpha() for found in named.values())
+    values = sorted(found.angle.value // 1 if glued else found.angle.value for found in named.values())
     if len(values) < 360 and values[0] in (0, 1) and _count_up(values) and values != [0]:
         return next(iter(named))
     split = [int(part[1]) for found in named.values() if (part := _SPLIT_NUMBER.search(found.before))]

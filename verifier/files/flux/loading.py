@@ -16,13 +16,14 @@ from verifier.exact.listing import is_collection, is_matrix
 from verifier.exact.rings import Unit
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, ZIP_MARK, decode, file_name, naming, plain, read_bytes
-from verifier.files.flux.headers import CURE, is_time
+from verifier.files.flux.headers import CURE, angle_unit, is_angle_column, is_time
 from verifier.files.flux.options import Options, options
 from verifier.files.flux.record import check_shapes, tidy, with_angles, without
 from verifier.files.flux.search import Found, by_angles, by_numbers
 from verifier.files.flux.table import read_flux
 from verifier.files.tables.cells import folded
 from verifier.files.tables.lines import Line, grid_lines, text_lines
+from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.objects import Column, column_rows, index_columns, listed_rows, named_columns
 from verifier.files.tables.table import UNNUMBERED, Table
 from verifier.files.tables.workbook import sheet_lines
@@ -110,6 +111,9 @@ def _read(given: Any, chosen: Options) -> Flux:
     columns = named_columns(given)
     if columns is not None:
         index = index_columns(given)
+        axis = folded(str(getattr(getattr(given, "columns", None), "name", "")))
+        if is_angle_column(axis):  # a long table that was pivoted
+            columns = [(f"{name} {angle_unit(axis)}" if is_numeric(name) else name, v) for name, v in columns]
         if any(is_time(folded(name)) or name == chosen.time_column for name, _ in columns):
             index = [column for column in index if column[0]]
         return read_flux(_table(index + columns), chosen)

@@ -1,4 +1,4 @@
-"""Which columns are sensors, and at which angles: from their headers, or from the option `angles`."""
+"""The angle of each sensor's column: from its header, or from the option `angles`."""
 
 import math
 import re
@@ -11,23 +11,13 @@ from verifier.base.errors import InputError, quote
 from verifier.exact.numbers import brief
 from verifier.exact.rings import TURN, Angle, Unit
 from verifier.exact.sensors import Direction, Placement, direction, place, typed_direction
-from verifier.files.flux.headers import CURE, commonest, header_angles, is_counter, parse_angle, pattern
+from verifier.files.flux.counting import Candidate, counted, sensor_columns
+from verifier.files.flux.headers import CURE, header_angles, parse_angle
 from verifier.files.flux.options import Options
 from verifier.files.tables.cells import folded, is_unnamed
 from verifier.files.tables.numerals import is_numeric
 
 _BEGINS_AS_NUMBER = re.compile(r"[+-]?[.,]?[0-9]")
-_LIST_CURE = "list the angles, as in --angles 0,30,95"
-
-
-class Candidate(NamedTuple):
-    """A column that may be a sensor's. `where` names it in a message."""
-
-    name: str
-    where: str
-    numeric: bool = True
-    empty: bool = False
-    ignored: bool = False
 
 
 class Sensors(NamedTuple):
@@ -47,7 +37,7 @@ def find_sensors(candidates: Mapping[int, Candidate], options: Options) -> Senso
         return _from_headers(candidates, headed, options)
     if not options.places_sensors:
         raise InputError(f"no column is headed by an angle. {CURE}")
-    ring = _ring_members(candidates, options)
+    ring = sensor_columns(candidates, options)
     angles = options.angles or _ring(Fraction(0), "deg", len(ring))
     sensors = _placed(candidates, dict(zip(ring, angles, strict=True)), options.unit, by_header=False)
     first, last = (candidates[index].where for index in (ring[0], ring[-1]))
@@ -102,7 +92,7 @@ def _from_headers(candidates: Mapping[int, Candidate], headed: dict[int, Angle],
         members = [
             index for index in headed if len(options.angles) == len(headed) or not candidates[index].ignored
         ]
-        given = dict(zip(_counted(members, candidates, options), options.angles, strict=True))
+        given = dict(zip(counted(members, candidates, options), options.angles, strict=True))
         for index, entry in given.items():
             if not _rounds_to(float(typed_direction(entry, options.unit)), headed[index]):
                 raise InputError(
@@ -128,58 +118,6 @@ def _rounds_to(radians: float, angle: Angle) -> bool:
         abs(math.remainder(radians - float(angle.value) * scale, math.tau))
         <= 10.0**-angle.places * scale + 1e-9
     )
-
-
-def _ring_members(candidates: Mapping[int, Candidate], options: Options) -> list[int]:
-    """The columns that the option `angles` counts.
-
-    A wrong count would move every sensor of an even ring, so that needs headers that leave no doubt. An
-    ignored column keeps its place if it lies between sensors and is headed like them.
-    """
-    patterns = {
-        index: "" if is_unnamed(folded(c.name)) else pattern(c.name) for index, c in candidates.items()
-    }
-    usual = commonest(patterns[index] for index, c in candidates.items() if c.numeric and not c.ignored)
-    alike = [
-        index
-        for index, column in candidates.items()
-        if patterns[index] == usual
-        or (
-            usual is None
-            and (column.numeric or column.empty)
-            and not (column.ignored and is_counter(folded(column.name)))
-        )
-    ]
-    known = set(alike)
-    kept = [index for index, c in candidates.items() if not c.ignored and (c.numeric or index in known)]
-    if not kept:
-        raise InputError(f"no column holds readings. {CURE}")
-    if options.angles:
-        every = sorted(known.union(kept))
-        return _counted(every if len(options.angles) == len(every) else kept, candidates, options)
-    for index in kept:
-        if index not in known:
-            raise InputError(
-                f"{candidates[index].where} is headed unlike the sensors. "
-                f"Leave it out with --ignore, or {_LIST_CURE}."
-            )
-    for index in alike:
-        if candidates[index].ignored and (usual is None or not kept[0] < index < kept[-1]):
-            raise InputError(
-                f"{candidates[index].where} is ignored, and may or may not have a place in the even ring. "
-                f"If it is a sensor, give its angle to --ignore, as in '67.5 deg'. If not, {_LIST_CURE}."
-            )
-    return alike
-
-
-def _counted(members: list[int], candidates: Mapping[int, Candidate], options: Options) -> list[int]:
-    if len(members) != len(options.angles):
-        raise InputError(
-            f"angles: there are {len(options.angles)} for {len(members)} columns of readings, from "
-            f"{candidates[members[0]].where} to {candidates[members[-1]].where}. "
-            "Give one angle a sensor, and leave other columns out with --ignore."
-        )
-    return members
 
 
 def _placed(

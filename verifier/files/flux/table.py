@@ -9,15 +9,16 @@ from numpy.typing import NDArray
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
-from verifier.exact.clock import elapsed
+from verifier.exact.clock import Elapsed, elapsed
 from verifier.exact.flux import Flux
 from verifier.files.decoding import naming
 from verifier.files.flux.body import data_rows
 from verifier.files.flux.columns import TIME_CURE, Columns, Survey, sort_columns, survey
+from verifier.files.flux.counting import Candidate
 from verifier.files.flux.headers import suggests_time, time_unit
-from verifier.files.flux.long import long_columns, sensor_candidates, spread
+from verifier.files.flux.long import Long, long_columns, sensor_candidates, spread
 from verifier.files.flux.options import Options
-from verifier.files.flux.placing import Candidate, Sensors, find_sensors
+from verifier.files.flux.placing import Sensors, find_sensors
 from verifier.files.flux.readings import read_numbers
 from verifier.files.flux.record import tidy, without
 from verifier.files.tables.cells import is_label, is_unnamed
@@ -40,25 +41,27 @@ class _Body(NamedTuple):
 
 def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Flux:
     """The valid record in a table, with `notes` before its own."""
-    seen = survey(table)
-    with naming(f"row {table.header_row}" if table.header_row > 0 else ""):
+    seen, header = survey(table), f"row {table.header_row}" if table.header_row > 0 else ""
+    with naming(header):
         columns = sort_columns(seen, options)
-        long = long_columns(seen, columns)
-        sensors = None if long else find_sensors(_candidates(seen, columns), options)
-    if long:
-        body = _read(seen, replace(columns, passed=columns.passed + long.labels), [long.value], [long.key])
-        sensors = find_sensors(sensor_candidates(body.keys, long, columns.unmatched), options)
-        first, readings = spread(body.times, body.keys, body.readings[:, 0], body.rows, sensors.columns)
-        body = body._replace(rows=[body.rows[i] for i in first], times=body.times[first], readings=readings)
-        unmatched = tuple(name for name in columns.unmatched if name not in body.keys)
+        layout = long_columns(seen, columns) or find_sensors(_candidates(seen, columns), options)
+    if isinstance(layout, Long):
+        body, sensors = _read_long(seen, columns, layout, options)
     else:
-        assert sensors is not None
-        body, unmatched = _read(seen, columns, sensors.columns, []), columns.unmatched
+        body, sensors = _read(seen, columns, layout.columns, []), layout
         if not sensors.by_header:
-            _check_readings(seen.table, sensors.columns, body.readings)
+            _check_readings(table, sensors.columns, body.readings)
     _check_time(seen, columns, body)
-    flux = _record(body, sensors, notes)
-    return tidy(without(flux, unmatched, table.header), body.rows.__getitem__)
+    unmatched = [name for name in columns.unmatched if name not in body.keys]
+    return tidy(without(_record(body, sensors, notes), unmatched, table.header), body.rows.__getitem__)
+
+
+def _read_long(seen: Survey, columns: Columns, long: Long, options: Options) -> tuple[_Body, Sensors]:
+    body = _read(seen, replace(columns, passed=columns.passed + long.labels), [long.value], [long.key])
+    sensors = find_sensors(sensor_candidates(body.keys, long, columns.unmatched), options)
+    first, readings = spread(body.times, body.keys, body.readings[:, 0], body.rows, sensors.columns)
+    rows = [body.rows[index] for index in first]
+    return body._replace(rows=rows, times=body.times[first], readings=readings), sensors
 
 
 def _record(body: _Body, sensors: Sensors, notes: tuple[str, ...]) -> Flux:
@@ -110,17 +113,23 @@ def _read(seen: Survey, columns: Columns, sensors: list[int], keys: list[int]) -
     notes = _notes(seen, columns, {*sensors, *keys}, [] if clocked else [seen.names[time], *units])
     if not clocked:
         return _Body(rows, numbers[:, 0].copy(), numbers[:, 1:].copy(), key_cells, None, notes)
-    cells = words[time]
+    times, clock = _clock_times(words[time], words[dates[0]] if dates else [], rows, table.column(time))
+    return _Body(rows, times, numbers.copy(), key_cells, clock.clock, notes + clock.notes)
+
+
+def _clock_times(
+    cells: list[str], dates: list[str], rows: Sequence[int], column: str
+) -> tuple[NDArray[np.float64], Elapsed]:
+    """The seconds of each row. A time of day takes its date from the column of dates, if there is one."""
     if dates:
-        pairs = zip(words[dates[0]], cells, strict=True)
+        pairs = zip(dates, cells, strict=True)
         cells = [
             f"{date.strip()} {cell.strip()}" if ":" in cell.strip()[:3] else cell for date, cell in pairs
         ]
     distinct = list(dict.fromkeys(cells))
-    clock = elapsed(distinct, lambda index: f"row {rows[cells.index(distinct[index])]}, {table.column(time)}")
+    clock = elapsed(distinct, lambda index: f"row {rows[cells.index(distinct[index])]}, {column}")
     seconds = dict(zip(distinct, clock.seconds, strict=True))
-    times = np.array([seconds[cell] for cell in cells])
-    return _Body(rows, times, numbers.copy(), key_cells, clock.clock, notes + clock.notes)
+    return np.array([seconds[cell] for cell in cells]), clock
 
 
 def _check_time(seen: Survey, columns: Columns, body: _Body) -> None:

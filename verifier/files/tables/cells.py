@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from verifier.base.budget import checkpoint
+
 COMMENT_MARK = re.compile(r"\s*+(?:#++|%++|//++|!++)\s*+")
 # How programs write that there is no value, in lower case. Spreadsheets' error values are gaps too.
 _GAPS = frozenset(["", "-", "--", "---", "?", "na", "n/a", "<na>", "nat", "none", "null", "missing"]).union(
@@ -20,6 +22,7 @@ _PAIRS = (("(", ")"), ("[", "]"), ("{", "}"), ('"', '"'), ("'", "'"))
 
 def folded(cell: str) -> str:
     """A header or a key, without regard to letter case and padding."""
+    checkpoint()
     return " ".join(cell.lower().split())
 
 
@@ -31,6 +34,7 @@ def headers(cells: Sequence[str]) -> list[str]:
 
 def _bare(cell: str) -> str:
     """A bracket with no partner belongs to a pair round the whole row."""
+    checkpoint()
     word = cell.strip()
     if word[:1].isalnum() and word[-1].isalnum():
         return word

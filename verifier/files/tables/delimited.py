@@ -23,7 +23,7 @@ _NUMBERS_ALONE = re.compile(r"[-+.,0-9eE\s]*+")
 _BRACKETED = re.compile(r'\((".*")\)|[(\[]([^()\[\]]*+)[)\]]')
 _WORD = re.compile(
     r"""(?:"([^"]*+)"|'([^']*+)'|\[([^\]]*+)\])(?!\S)"""
-    r"|(\S++(?: (?:deg|rad|°|\(|\[|step\b|[0-9]++:|[ap]m\b)\S*+)*+)",
+    r"|(\S++(?: (?:deg|rad|°|\(|\[|step\b|(?<=date )time\b|[0-9]++:|[ap]m\b)\S*+)*+)",
     re.IGNORECASE,
 )
 _TWO_NUMBERS = re.compile(r"[0-9] *+[\t;,|] *+[-+.]*+[0-9]")
