@@ -26,6 +26,10 @@ class Guess(NamedTuple):
     misfit: float
     fits: bool
 
+    @property
+    def at_edge(self) -> bool:
+        return bool(np.abs(self.positions).max() > 0.999)
+
     def crowding(self, model: Model) -> float:
         """About how many times too large the noise is for these sources to be told apart, and from zero."""
         slopes = model.approx_slopes(self.positions)
@@ -45,7 +49,7 @@ def guesses(model: Model) -> Iterator[Guess]:
     """The best fit found for 1, 2, … sources, for as long as more sources may help."""
     points, random = scattered(_SAMPLES), np.random.default_rng(0)
     values = model.approx(points)
-    best, misfits = np.zeros((0, 3)), [float(np.linalg.norm(model.data))]
+    best, misfits, pressed = np.zeros((0, 3)), [float(np.linalg.norm(model.data))], 0
     for count in range(1, min(_MOST, max(1, len(model.data) // 3)) + 1):
         starts = [
             *_added(model, best, points, values),
@@ -59,7 +63,8 @@ def guesses(model: Model) -> Iterator[Guess]:
         misfits.append(guess.misfit)
         if guess.fits and (guess.misfit < 0.25 or not _helps(model, count, *misfits[-2:])):
             return
-        if count > 2 and guess.misfit > 0.8 * misfits[-3]:
+        pressed = pressed + 1 if np.count_nonzero(np.abs(guess.positions) > 0.999) > count / 2 else 0
+        if pressed > 3 or (count > 2 and guess.misfit > 0.8 * misfits[-3]):
             return
 
 

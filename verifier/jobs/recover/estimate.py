@@ -9,6 +9,7 @@ import numpy as np
 
 from verifier.approx.heat.fit import SeriesFit, fit_series
 from verifier.base.attempt import attempt
+from verifier.base.budget import share_of_time
 from verifier.exact.flux import Flux
 from verifier.exact.units import Units
 from verifier.inversion.arrays import Reals
@@ -20,32 +21,51 @@ from verifier.measurement.bounds import Bounds
 from verifier.measurement.whole_record import whole_record
 
 # A model for guesses keeps to these shares of the disk's radius, and of the largest reading.
-_NARROW, _WIDE, _CLEAR = Fraction("0.3"), Fraction("0.95"), 0.1
-_SUSPECTS = 3
+_WIDE, _CLEAR = Fraction("0.95"), Fraction("0.1")
+_ROOM = Fraction("0.9")
+# So many sensors are tried, and the others must have so many readings more than there are unknowns.
+_SUSPECTS, _SPARE = 3, 6
 
 
 class Exploration(NamedTuple):
-    """The best guess for 1, 2, … sources, and the likeliest of them, fitted to every reading."""
+    """The best guess within the bounds for 1, 2, … sources, and the likeliest sources, fitted to every reading.
+
+    With `outside`, those explain the data, but break a bound.
+    """
 
     guesses: tuple[Guess, ...] = ()
     fit: SeriesFit | None = None
+    outside: bool = False
 
     @property
     def explained(self) -> bool:
-        return any(guess.fits for guess in self.guesses)
+        return self.outside or any(guess.fits for guess in self.guesses)
 
 
 def explore(flux: Flux, bounds: Bounds, units: Units, model: Model | None = None) -> Exploration:
-    """`model` is that of these bounds, if there is one. It is not used if the bounds would hide the sources."""
+    """`model` is that of these bounds, if there is one. Sources that press against them get more room."""
     usable = _usable(flux, bounds, units)
     if model is None or usable != bounds:
         model = whole_record(Series(flux, usable, units))
-    found: list[Guess] = []
-    attempt(lambda: found.extend(guesses(model)), None)
+    found = _guessed(model)
     best = likeliest(model, found)
-    start = best.positions * float(model.length), best.strengths * float(model.strength)
-    fit = attempt(lambda: fit_series(flux, units, *start, _deviation(bounds)), None)
-    return Exploration(tuple(found) if usable == bounds else (), fit)
+    if any(guess.at_edge for guess in found[-3:]) and usable.max_rho < (room := _ROOM * units.disk_radius):
+        wide = whole_record(Series(flux, replace(usable, max_rho=room), units))
+        other = likeliest(wide, _guessed(wide))
+        if not best.fits or (other.fits and len(other.positions) < len(best.positions)):
+            model, best = wide, other
+    positions, strengths = best.positions * float(model.length), best.strengths * float(model.strength)
+    fit = attempt(lambda: fit_series(flux, units, positions, strengths, _deviation(bounds)), None)
+    broken = np.abs(positions).max() > bounds.max_rho or np.abs(strengths).sum() > bounds.max_total_strength
+    return Exploration(tuple(found) if usable == bounds else (), fit, bool(best.fits and broken))
+
+
+def _guessed(model: Model) -> list[Guess]:
+    """The guesses that half of the time allows."""
+    found: list[Guess] = []
+    with share_of_time(0.5):
+        attempt(lambda: found.extend(guesses(model)), None)
+    return found
 
 
 def fit_from(sources: Sequence[SourceEnclosure], flux: Flux, bounds: Bounds, units: Units) -> SeriesFit:
@@ -63,8 +83,8 @@ def _usable(flux: Flux, bounds: Bounds, units: Units) -> Bounds:
     share = bounds.max_rho / units.disk_radius
     return replace(
         bounds,
-        noise=min(bounds.noise, largest * Fraction(_CLEAR)),
-        max_rho=bounds.max_rho if _NARROW <= share <= _WIDE else units.disk_radius * Fraction("0.9"),
+        noise=min(bounds.noise, largest * _CLEAR),
+        max_rho=bounds.max_rho if share <= _WIDE else _ROOM * units.disk_radius,
         max_total_strength=max(bounds.max_total_strength, largest * units.disk_radius / 4),
     )
 
@@ -87,7 +107,12 @@ def culprit(flux: Flux, bounds: Bounds, units: Units, fit: SeriesFit) -> tuple[i
         readings[:, sensor] = np.nan
         rest = replace(flux, readings=readings)
         other = explore(rest, bounds, units).fit
-        if other is not None and excesses(other, rest, bounds).max() <= 1:
+        spare = np.count_nonzero(~np.isnan(readings)) - _SPARE
+        if (
+            other is not None
+            and spare > 3 * len(other.positions)
+            and excesses(other, rest, bounds).max() <= 1
+        ):
             left = np.nanmean((flux.readings - other.readings(flux))[:, sensor] ** 2) ** 0.5
             if left > 1.3 * other.rms:
                 return sensor, other

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from flint import arb
@@ -17,6 +18,7 @@ from verifier.inversion.prony import enclose_atoms, tighten
 from verifier.inversion.rank import least_count
 from verifier.inversion.refinement import Places, excludes, refine
 from verifier.inversion.search import search
+from verifier.jobs.recover.estimate import Exploration
 from verifier.jobs.recover.findings import Findings, Sources
 from verifier.measurement.averages import Series
 from verifier.measurement.whole_record import single_readings
@@ -29,19 +31,21 @@ _USUAL_WORK, _GROWTH = 25_000, 13
 _CROWDED = 0.8
 
 
-def locate(model: Model, found: Findings, guesses: Sequence[Guess], seconds: float, positive: bool) -> None:
-    """Exclude one count after another, until the sources of one are enclosed or the work is too much."""
-    if not found.sources and len(guesses) not in (1, 2):
-        _by_moments(model, found)
-    if found.least is None:
-        found.at_least(0)
-    if not found.least and model.measured(model.data[None])[0][0] > 0:
-        found.at_least(1)
-    while not found.sources and (count := found.least):
-        work = attempt(lambda: _work(model, guesses, count, seconds), _WORK_RATE * seconds)
-        if usual_work(count) > max(work, _LEAST_WORK):
+def locate(model: Model, found: Findings, seen: Exploration, seconds: float, positive: bool) -> None:
+    """Exclude one count after another, until the sources of one are enclosed or the work is too much.
+
+    If sources beyond a bound explain the data, the search ends with their number. More sources within the
+    bounds could only mimic them.
+    """
+    most = attempt(lambda: len(seen.fit.positions) if seen.outside and seen.fit else math.inf, math.inf)
+    if not found.sources and (found.least or 0) <= most and len(seen.guesses) not in (1, 2):
+        _by_moments(model, found, most)
+    found.at_least(int(model.measured(model.data[None])[0][0] > 0))
+    while not found.sources and (count := found.least) and count <= most:
+        work = max(_LEAST_WORK, attempt(partial(_work, model, seen.guesses, count, seconds), math.inf))
+        if usual_work(count) > work:
             return
-        for places in search(model, count, max(work, _LEAST_WORK), positive):
+        for places in search(model, count, work, positive):
             _take(model, found, places, count)
         if found.least == count:
             return
@@ -58,13 +62,14 @@ def usual_timeout(count: int) -> int:
 
 def _work(model: Model, guesses: Sequence[Guess], count: int, seconds: float) -> float:
     """All the work that the time allows, unless the guesses show that it would be wasted."""
+    work = _WORK_RATE * seconds
     if guesses:
         fitting = next((guess for guess in guesses if guess.fits), None)
-        if fitting is None or count > len(fitting.positions):
+        if fitting is None or count > len(fitting.positions) or usual_work(len(fitting.positions)) > work:
             return 0
         if count == len(fitting.positions) and fitting.crowding(model) > _CROWDED:
             return 0
-    return _WORK_RATE * seconds
+    return work
 
 
 def _take(model: Model, found: Findings, places: Places | None, count: int) -> None:
@@ -74,20 +79,24 @@ def _take(model: Model, found: Findings, places: Places | None, count: int) -> N
         found.enclose(places.enclosures(model))
 
 
-def _by_moments(model: Model, found: Findings) -> None:
+def _by_moments(model: Model, found: Findings, most: float) -> None:
     """On a good ring, the moments give any number of sources at once."""
     discs = moments(model)
     found.at_least(least_count(discs))
     count = found.least
-    if count and (atoms := enclose_atoms(discs, count)) is not None:
+    if count and count <= most and (atoms := enclose_atoms(discs, count)) is not None:
         places = as_places(tighten(atoms, lambda _: discs))
         found.enclose(places.enclosures(model))
         _take(model, found, refine(model, places), count)
 
 
-def sharpen(model: Model, found: Findings) -> None:
+def sharpen(model: Model, found: Findings, positive: bool) -> None:
     """Shrink enclosures from the last row by the whole record, or prove that there are more sources."""
-    _take(model, found, refine(model, _places(model, found.sources)), len(found.sources))
+    count = len(found.sources)
+    _take(model, found, places := refine(model, _places(model, found.sources)), count)
+    if places is not None and not places.sharp and usual_work(count) <= _LEAST_WORK:
+        for places in search(model, count, _LEAST_WORK, positive):
+            _take(model, found, places, count)
 
 
 def confront(series: Series, found: Findings, fit: SeriesFit) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from verifier.approx.heat.contour import ContourEstimate, contour_estimate
 from verifier.base.attempt import attempt
-from verifier.base.budget import checkpoint, time_limit
+from verifier.base.budget import checkpoint, share_of_time
 from verifier.base.errors import OutOfTimeError, UndecidedError
 from verifier.exact.flux import Flux
 from verifier.inversion.anywhere import impossible
@@ -28,8 +28,8 @@ from verifier.measurement.whole_record import whole_record
 
 T = TypeVar("T")
 
-# The shares of the time limit for the estimate, for any other side step, and for enclosures before a census.
-_ESTIMATE, _SIDE, _BEFORE_CENSUS = 0.5, 0.15, 0.5
+# The shares of the time that is left for the estimate, for any other side step, and for enclosures before a census.
+_ESTIMATE, _SIDE, _BEFORE_CENSUS = 0.7, 0.3, 0.5
 _IMPOSSIBLE = (
     "no sources within the bounds come close enough to the whole record. Raise the noise or a bound, or "
     "check the units, the start and the angles"
@@ -50,7 +50,7 @@ class Stages:
         self._proving(self._build)
         self._estimate()
         if self.found.flaw is None and (model := self.seen.model) is not None:
-            with time_limit(self.seconds, _BEFORE_CENSUS if self.bounds.positive else 1):
+            with share_of_time(_BEFORE_CENSUS if self.bounds.positive else 1):
                 self._proving(lambda: self._whole_record(model))
             if self.bounds.positive and self.found.flaw is None:
                 self._proving(lambda: self._census(model))
@@ -74,7 +74,7 @@ class Stages:
             guarded()
 
     def _aside(self, step: Callable[[], T], fallback: T, share: float = _SIDE) -> T:
-        with time_limit(self.seconds, share):
+        with share_of_time(share):
             return attempt(step, fallback)
 
     def _last_row(self) -> None:
@@ -114,7 +114,7 @@ class Stages:
         seen.exploration = self._aside(
             lambda: explore(self.flux, self.bounds, self.units, seen.model), Exploration(), _ESTIMATE
         )
-        seen.fit = seen.exploration.fit or seen.fit
+        seen.fit = seen.fit or seen.exploration.fit
 
     def _refit(self) -> None:
         sources, seen = self.found.sources, self.seen
@@ -125,7 +125,7 @@ class Stages:
     def _whole_record(self, model: Model) -> None:
         found, seen = self.found, self.seen
         if found.sources:
-            sharpen(model, found)
+            sharpen(model, found, self.bounds.positive)
             if not found.sources:
                 self._explore()
         elif not (seen.located or self._aside(lambda: seen.exploration.explained, False)) and impossible(
@@ -133,8 +133,8 @@ class Stages:
         ):
             found.flaw = _IMPOSSIBLE
             return
-        if not found.sources:
-            locate(model, found, seen.exploration.guesses, self.seconds, self.bounds.positive)
+        if not found.sources and seen.excess is None:
+            locate(model, found, seen.exploration, self.seconds, self.bounds.positive)
         if found.sources:
             self._aside(self._confront, None, _ESTIMATE)
 
@@ -152,7 +152,7 @@ class Stages:
         for state in census(model, bounds.min_strength, bounds.min_separation, found.least or 0):
             found.count(state, bounds)
         if found.flaw is None and found.least != before and not found.sources:
-            locate(model, found, self.seen.exploration.guesses, self.seconds, True)
+            locate(model, found, self.seen.exploration, self.seconds, True)
             if found.census is not None:
                 found.count(found.census, bounds)
 
