@@ -20,12 +20,14 @@ _SECOND: int = 10**_PLACES
 _HOUR = 3600 * _SECOND
 _DAY = 24 * _HOUR
 _CLOCK = re.compile(
-    r"\s*+(?:(?:(?P<date>[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})|(?P<days>-?[0-9]{1,9}) days?)"
+    r"\s*+(?:(?:(?P<date>[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|[0-9]{1,2}[- ][a-z]{3}[- ][0-9]{4})"
+    r"|(?P<days>-?[0-9]{1,9}) days?)"
     r"(?:(?:T|_|,? ++)\+?|\s*+$))?"
     r"(?:(?P<a>[0-9]{1,2}):(?P<b>[0-5][0-9])(?::(?P<c>[0-5][0-9]))?(?:[.,](?P<part>[0-9]{1,24}))?"
     r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|GMT|[+-][01][0-9](?::?[0-5][0-9])?)?)?\s*+",
     re.IGNORECASE,
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CURE = "Write times as 2026-01-05 09:00:00.16, all alike, or as seconds."
 
 
@@ -183,7 +185,9 @@ def _days(dates: list[str], place: Callable[[int], str]) -> dict[str, int]:
 
 def _day_number(date: str, day_first: bool) -> int:
     """The day's number in the calendar, or 0 if this is no date with a year in full."""
-    first, middle, last = re.split(r"[-/.]", date)
+    first, middle, last = re.split(r"[-/. ]", date.lower())
+    if middle in _MONTHS:
+        middle, day_first = str(_MONTHS.index(middle) + 1), True
     if len(first) == 4:
         year, month, day = first, middle, last
     else:

@@ -134,4 +134,6 @@ def _unnamed_time(seen: Survey, free: list[int]) -> int:
     time = free[first_angle - 1]
     if denies_time(seen.names[time]):
         raise InputError(f"there is no time column: {seen.table.column(time)} is not one. {TIME_CURE}")
+    if any(seen.has_numbers(index) and not seen.counts(index) for index in free[: first_angle - 1]):
+        raise InputError(f"more than one column may be the time. {TIME_CURE}")
     return time

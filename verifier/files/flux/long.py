@@ -35,7 +35,8 @@ def long_columns(seen: Survey, columns: Columns) -> Long | None:
     within = [index for index in free if any(has_angle(folded(cell)) for cell in seen.cells(index)[:1])]
     names = [index for index in free if is_sensor_column(seen.names[index])]
     keys = (angles or within or names)[:1]
-    values = [index for index in free if index not in keys + names and seen.has_numbers(index)]
+    others = [index for index in free if index not in keys + names]
+    values = [index for index in others if seen.has_numbers(index)] or (others if angles else [])
     if keys and len(values) == 1:
         return Long(keys[0], values[0], [i for i in names if i not in keys], angle_unit(seen.names[keys[0]]))
     if angles and values:

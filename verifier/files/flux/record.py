@@ -56,8 +56,8 @@ def with_angles(flux: Flux, options: Options) -> Flux:
         return flux
     if flux.even and not (flux.labels or flux.first_angle):
         error = flux.angle_error * TURN["deg"] / TURN[flux.unit]
-        own: dict[str, Any] = {"unit": "deg", "angle_error": error, "angles": options.angles}
-        return replace(flux, **own)
+        changes: dict[str, Any] = {"unit": "deg", "angle_error": error, "angles": options.angles}
+        return replace(flux, **changes)
     given = Flux(flux.times, flux.readings, angles=options.angles or None)
     slack = 1e-9 + 2 * math.tau * float(flux.angle_error / TURN[flux.unit])
     for name, own, other in zip(flux.names, flux.directions, given.directions, strict=True):

@@ -90,9 +90,11 @@ def by_numbers(lines: list[Line], time_column: str | None) -> Found | None:
     def timed(header: _Header) -> bool:
         return any(is_time(name) or name == folded(time_column or "\0") for name in _names(header.cells))
 
-    heads = [list(_heads(lines, start, shape.separator)) for start in starts]
-    header = next((header for options in heads for header in options if timed(header)), None)
-    if header := header or max(filter(_is_plausible, heads[0]), key=_variety, default=None):
+    # A first row whose time is damaged has another shape, and must not hide the header.
+    heads = (header for start in starts for header in _heads(lines, start, shape.separator, past=2))
+    header = next(filter(timed, heads), None)
+    nearest = _heads(lines, starts[0], shape.separator, past=0)
+    if header := header or max(filter(_is_plausible, nearest), key=_variety, default=None):
         return _under(header, lines)
     return _headless(
         lines, starts[0], [line for line, member in zip(lines, inside, strict=True) if member], shape
@@ -129,13 +131,14 @@ def _values(cells: list[str]) -> list[int]:
     return values if len(values) > 1 or any(map(is_gap, some[values[0] + 1 :][:1])) else []
 
 
-def _heads(lines: list[Line], start: int, separator: str) -> Iterator[_Header]:
-    """The lines that fit as a header, from the nearest above a row back to the next row of numbers."""
+def _heads(lines: list[Line], start: int, separator: str, past: int) -> Iterator[_Header]:
+    """The lines that fit as a header, upwards from a row, and `past` so many rows of numbers."""
     below = lines[start].cells(separator)
     for line in reversed(lines[:start]):
         splits = sorted(_splits(line), key=lambda split: split[0] != separator)
         yield from (_Header(line, cells, separator) for _, cells in splits if _fits(cells, below))
-        if _values(line.cells(separator)):
+        past -= bool(_values(line.cells(separator)))
+        if past < 0:
             return
 
 

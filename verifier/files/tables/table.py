@@ -27,7 +27,7 @@ UNNUMBERED = -1
 
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|mean|average):?")
 # What begins a label, or else a comment in some language.
-_DOUBTFUL_MARK = re.compile(r"(?:[#%!]|//|(?:;|--|/?\*|rem )(?=.*\w))", re.IGNORECASE)
+_DOUBTFUL_MARK = re.compile(r"(?:[#%!]|//|(?:;|--|/\*|\* |rem )(?=.*\w))", re.IGNORECASE)
 _TAG = re.compile(r"#(?:\S| \d)|[^#%!/]")
 _PUNCTUATION = re.compile(r"""[\s,;|"'()\[\]#%!/]""")
 
