@@ -1,93 +1,175 @@
-"""The picture of a recovery: the disk with its sensors and enclosures, and the data against the fit."""
+"""The picture of a recovery: the disk with what is proved in it, and the readings against the fit."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from verifier.approx.heat.fit import spread_rows
-from verifier.approx.heat.flux import Reals, first_radians, unit_roots
+from verifier.approx.heat.flux import Reals, first_radians
+from verifier.base.attempt import attempt
+from verifier.base.errors import InputError
 from verifier.base.words import plural
 from verifier.exact.flux import Flux
-from verifier.jobs.recover.run import Recovery
-from verifier.measurement.checks import sensor_name
+from verifier.exact.numbers import brief, round_up
+from verifier.inversion.prony import SourceEnclosure
+from verifier.jobs.recover.result import Recovery
+from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, disk
 
-_TRACES = 6
-_DOTS = 60
-_ROWS = 2000
-_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+_COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", "black")
+_DOTS, _LINE, _MOST_SENSORS, _MOST_LABELS, _CLOSE_UPS = 80, 1000, 720, 10, 5
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
+_BESIDE = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "fontsize": 8, "frameon": False}
 
 
-def draw(result: Recovery, flux: Flux) -> Figure:
-    """`flux` is the record that gave `result`."""
-    figure = Figure(figsize=(12, 6.4), layout="constrained")
-    axes = figure.subplot_mosaic([["disk", "series"], ["disk", "misfit"]], height_ratios=[2, 1])
-    shown = sorted({sensor * flux.sensors // _TRACES for sensor in range(_TRACES)})
-    model = None if result.fit is None else result.fit.readings(flux)
-    _disk(axes["disk"], result, flux, shown)
-    _series(axes["series"], flux, model, shown)
-    if model is None:
-        _profile(axes["misfit"], flux)
-    else:
-        _misfit(axes["misfit"], flux, model, float(result.bounds.noise))
+def draw(result: Recovery) -> Figure:
+    """The disk, a close-up of each enclosure, some sensors' readings, and the misfit of every sensor."""
+    flux, fit, figure = result.flux, result.fit, canvas(12.5, 7.4)
+    if flux is None:
+        raise InputError("this result holds no readings to draw. Take one from verifier.recover.")
+    left, right = figure.subfigures(1, 2, width_ratios=(1, 1.15))
+    close = result.sources[:_CLOSE_UPS]
+    grid = left.add_gridspec(1 + bool(close), max(3, len(close)), height_ratios=(4, 1)[: 1 + bool(close)])
+    angles, shown = _angles(flux), _shown(result, flux)
+    _disk(left.add_subplot(grid[0, :]), result, angles, shown)
+    for index, source in enumerate(close):
+        _close_up(left.add_subplot(grid[1, index]), result, source, index + 1)
+    if close and fit is not None:
+        left.supxlabel("Close-ups of the enclosures, with the fit ± two standard errors", fontsize=9)
+    model = None if fit is None else attempt(lambda: fit.readings(flux), None)
+    series, sensors = right.subplots(2, height_ratios=(2, 1))
+    _series(series, result, flux, model, shown)
+    _sensors(sensors, result, flux, model, np.degrees(angles) % 360)
     figure.suptitle(_title(result))
     return figure
 
 
 def _title(result: Recovery) -> str:
+    chance = "" if result.confidence is None else f" (confidence {brief(result.confidence)})"
     if result.verdict == "refuted":
-        return "Refuted: the data contradict the assumptions"
+        return f"Refuted{chance}: the data contradict the assumptions"
+    if result.exactly is not None:
+        return f"Proved{chance}: exactly {plural(result.exactly, 'source')}"
     count = f"at least {plural(result.at_least or 0, 'source')}"
     if result.sources:
-        return f"Proved: {count}; the enclosures hold if there are no more"
-    return f"Undecided: {count}, not located" if result.at_least else "Undecided"
+        return f"Proved{chance}: {count}; the enclosures hold if there are no more"
+    return f"Undecided: {count}{chance}, not enclosed" if result.at_least else "Undecided"
 
 
-def _disk(axes: Axes, result: Recovery, flux: Flux, shown: list[int]) -> None:
-    points = unit_roots(flux.sensors) * np.exp(1j * first_radians(flux))
-    axes.add_patch(Circle((0, 0), 1, fill=False, color="0.3"))
+def _angles(flux: Flux) -> Reals:
+    if flux.even:
+        return first_radians(flux) + 2 * np.pi * np.arange(flux.sensors) / flux.sensors
+    return np.array([float(direction) for direction in flux.directions])
+
+
+def _shown(result: Recovery, flux: Flux) -> list[int]:
+    """A few sensors that have readings. One that contradicts the rest is among them."""
+    working = np.flatnonzero(~np.isnan(flux.readings).all(axis=0))
+    suspects = [] if result.suspect not in flux.names else [flux.names.index(result.suspect)]
+    count = len(_COLOURS) - len(suspects)
+    return sorted({*working[np.arange(count) * len(working) // count].tolist(), *suspects})
+
+
+def _disk(axes: Axes, result: Recovery, angles: Reals, shown: list[int]) -> None:
+    radius = float(result.units.disk_radius)
+    points = radius * np.exp(1j * angles)
+    few = points[:: -(-len(points) // _MOST_SENSORS)]
+    disk(axes, radius)
     axes.add_patch(
         Circle((0, 0), float(result.bounds.max_rho), fill=False, ls=":", label="assumed largest ρ")
     )
-    axes.plot(points.real, points.imag, "s", color="0.5", ms=3, label="sensors")
-    for index, sensor in enumerate(shown):
-        axes.plot(points[sensor].real, points[sensor].imag, "s", color=f"C{index}", ms=8)
-    for index, source in enumerate(result.sources):
-        centre, radius = (float(source.x), float(source.y)), float(source.radius)
-        label = None if index else "enclosures, to scale"
-        axes.add_patch(Circle(centre, radius, color="crimson", alpha=0.4, label=label))
-        axes.plot(*centre, "+", color="crimson")
-        words = f"q ≈ {float(source.q.midpoint):.4g}\nradius {radius:.3g}"
+    axes.plot(few.real, few.imag, "s", color=GREY, ms=3, label="sensors")
+    for colour, sensor in zip(_COLOURS, shown, strict=False):
+        axes.plot(points[sensor].real, points[sensor].imag, "s", color=colour, ms=8)
+    for discs, colour, name in ((result.regions, GREEN, "regions"), (result.sources, RED, "enclosures")):
+        for index, one in enumerate(discs):
+            axes.add_patch(_circle(one, colour, None if index else f"{name}, to scale"))
+    if result.fit is not None and result.fit.positions:
+        fitted = np.array(result.fit.positions)
+        axes.plot(fitted.real, fitted.imag, "+", color="black", label="least squares, unproved")
+    for x, y, words in _labels(result)[:_MOST_LABELS]:
         axes.annotate(
-            words, centre, xytext=(0, 8), textcoords="offset points", ha="center", fontsize=8, bbox=_BACKING
+            words, (x, y), xytext=(0, 7), textcoords="offset points", ha="center", fontsize=8, bbox=_BACKING
         )
-    axes.set(xlim=(-1.1, 1.1), ylim=(-1.2, 1.1), aspect="equal", xlabel="x", ylabel="y")
-    axes.legend(loc="lower center", ncols=3, fontsize=8, frameon=False)
+    if result.strength_outside == 0:
+        axes.set_title("No source is outside the regions", fontsize=10)
+    elif result.strength_outside is not None:
+        axes.set_title(f"Strength outside the regions: at most {brief(result.strength_outside)}", fontsize=10)
+    axes.set_ylim(bottom=-1.45 * radius)
+    axes.legend(loc="lower center", ncols=2, fontsize=8, frameon=False)
 
 
-def _series(axes: Axes, flux: Flux, model: Reals | None, shown: list[int]) -> None:
-    dots, rows = spread_rows(flux.times, _DOTS), spread_rows(flux.times, _ROWS)
-    for index, sensor in enumerate(shown):
-        name = sensor_name(flux, sensor)
-        axes.plot(flux.times[dots], flux.readings[dots, sensor], ".", color=f"C{index}", label=name)
+def _circle(disc: SourceEnclosure, colour: str, label: str | None = None) -> Circle:
+    centre = float(disc.x), float(disc.y)
+    return Circle(centre, float(disc.radius), facecolor=(colour, 0.25), edgecolor=colour, label=label)
+
+
+def _labels(result: Recovery) -> list[tuple[float, float, str]]:
+    """The proved strengths, rounded outward, or else the fitted ones."""
+    if result.regions and (result.exactly is None or not result.sources):
+        discs, name = result.regions, "region {}: Σq"
+    elif result.sources or result.fit is None:
+        discs, name = result.sources, "{}: q"
+    else:
+        fitted = zip(result.fit.positions, result.fit.strengths, strict=True)
+        return [(point.real, point.imag, f"q ≈ {q:.3g}") for point, q in fitted]
+    return [(float(d.x), float(d.y), f"{name.format(n)} in {d.q.rounded(3)}") for n, d in enumerate(discs, 1)]
+
+
+def _close_up(axes: Axes, result: Recovery, source: SourceEnclosure, number: int) -> None:
+    """One enclosure at its own scale, with the fit and two of its standard errors in x and in y."""
+    centre, radius = complex(source.x, source.y), float(source.radius) or 1.0
+    axes.add_patch(Circle((0, 0), 1, facecolor=(RED, 0.25), edgecolor=RED))
+    if (fit := result.fit) is not None:
+        for position, (across, up, _) in zip(fit.positions, fit.errors, strict=False):
+            if abs(offset := (position - centre) / radius) < 2:
+                spread = 2 * across / radius, 2 * up / radius
+                axes.errorbar(offset.real, offset.imag, spread[1], spread[0], fmt=".", color="black", lw=1)
+    axes.set(xlim=(-1.2, 1.2), ylim=(-1.2, 1.2), aspect="equal")
+    axes.set_title(f"{number}: radius {brief(round_up(source.radius, 2))}", fontsize=8)
+    axes.set_axis_off()
+
+
+def _series(axes: Axes, result: Recovery, flux: Flux, model: Reals | None, shown: list[int]) -> None:
+    rows = _spread(len(flux.times), _LINE)
+    for colour, sensor in zip(_COLOURS, shown, strict=False):
+        present = np.flatnonzero(~np.isnan(flux.readings[:, sensor]))
+        dots = present[_spread(len(present), _DOTS)]
+        axes.plot(flux.times[dots], flux.readings[dots, sensor], ".", ms=4, color=colour)
         if model is not None:
-            axes.plot(flux.times[rows], model[rows, sensor], color=f"C{index}", lw=1)
-    title = "Readings" if model is None else "Readings (dots) and the fit (lines)"
-    axes.set(title=title, xlabel="t", ylabel="flux")
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8, frameon=False)
+            axes.plot(flux.times[rows], model[rows, sensor], color=colour, lw=1)
+    dotted = [line for line in axes.lines if line.get_marker() == "."]
+    names = [name[:24] + " (suspect)" * (name == result.suspect) for name in (flux.names[n] for n in shown)]
+    legend = axes.legend(dotted, names, **_BESIDE)
+    for name in legend.get_texts():
+        name.set_parse_math(False)
+    if flux.times[0] < (start := float(result.units.start)):
+        axes.axvline(start, color=GREY, ls=":", lw=1)
+    axes.set_title("Readings" if model is None else "Readings (dots) and the least-squares fit (lines)")
+    axes.set(xlabel="t", ylabel="outward heat flux" if result.units.heat_flux else "∂u/∂ν")
 
 
-def _misfit(axes: Axes, flux: Flux, model: Reals, noise: float) -> None:
-    """Long records are drawn in blocks of rows, so that no outlier is skipped."""
-    starts = spread_rows(flux.times, _ROWS)
-    worst = np.maximum.reduceat(np.abs(flux.readings - model).max(axis=1), starts)
-    axes.plot(flux.times[starts], worst, color="0.2", lw=1, label="misfit")
-    axes.axhline(noise, color="crimson", ls="--", label="noise bound")
-    axes.set(title="Largest misfit over all sensors", xlabel="t", ylim=(0, 1.15 * max(noise, worst.max())))
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8, frameon=False)
+def _spread(count: int, most: int) -> list[int]:
+    """Up to `most` of so many rows, with the first and the last, and closer together at the beginning."""
+    return sorted({round((count - 1) * (step / (most - 1)) ** 1.5) for step in range(most)} if count else ())
 
 
-def _profile(axes: Axes, flux: Flux) -> None:
-    degrees = (np.degrees(first_radians(flux)) + 360 * np.arange(flux.sensors) / flux.sensors) % 360
-    axes.plot(degrees, flux.readings[-1], ".", color="0.2")
-    axes.set(title="The last readings", xlabel="angle (deg)", ylabel="flux")
+def _sensors(axes: Axes, result: Recovery, flux: Flux, model: Reals | None, degrees: Reals) -> None:
+    """Each sensor's misfit over all of its readings. With no fit, its last reading."""
+    present = ~np.isnan(flux.readings)
+    working = np.flatnonzero(present.any(axis=0))
+    axes.set(xlabel="angle (deg)", xlim=(-8, 368), xticks=range(0, 361, 45))
+    if model is None:
+        last = len(present) - 1 - present[::-1].argmax(axis=0)[working]
+        axes.plot(degrees[working], flux.readings[last, working], ".", color="black")
+        axes.set_title("The last reading of each sensor")
+        return
+    misfit, bounds = np.abs(flux.readings - model)[:, working], result.bounds
+    if bounds.sigma is None:
+        kind, sizes, level, name = "Largest", np.nanmax(misfit, axis=0), bounds.noise, "noise bound"
+    else:
+        kind, level, name = "Root-mean-square", bounds.sigma + bounds.noise, "stated error"
+        sizes = float(level) * np.sqrt(np.nanmean((misfit / float(level)) ** 2, axis=0))
+    axes.plot(degrees[working], sizes, ".", color="black", label="misfit")
+    axes.axhline(float(level), color=RED, ls="--", label=name)
+    axes.set(title=f"{kind} misfit of each sensor", ylim=(0, 1.2 * np.fmax(float(level), sizes.max())))
+    axes.legend(**_BESIDE)

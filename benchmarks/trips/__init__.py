@@ -1,0 +1,1 @@
+"""Seeded experiments with known sources, for round_trips.py."""
