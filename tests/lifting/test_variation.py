@@ -114,6 +114,12 @@ def test_roots_that_are_multiple_zero_or_not_real_are_told_apart():
     assert variation.exact_roots(with_roots(ROOT_TWO + off, ROOT_TWO - off), 1) == ()
 
 
+def test_a_root_that_balls_cannot_tell_from_a_real_one_is_not_called_real(monkeypatch):
+    monkeypatch.setattr(variation, "_MAX_BITS", 256)
+    off = EIGHTHS.total([(fmpq(1, 10**200), 2, 0)])
+    assert variation.exact_roots(with_roots(ROOT_TWO + off), 1) == ()
+
+
 def test_irrational_roots_beside_a_rational_one_are_not_taken_for_it():
     third, gap = EIGHTHS.number(Fraction(1, 3)), ROOT_TWO * EIGHTHS.number(Fraction(1, 10**90))
     below, middle, above = variation.exact_roots(with_roots(third - gap, third, third + gap), 1)
