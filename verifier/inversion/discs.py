@@ -7,6 +7,8 @@ from typing import NamedTuple
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
 
 from verifier.base.budget import checkpoint
+from verifier.exact.balls import precision
+from verifier.inversion.stepwise import approx_solve, is_quick, product
 
 
 class Disc(NamedTuple):
@@ -55,6 +57,7 @@ class MomentDiscs:
 
     def apply(self, polynomial: acb_poly, shift: int = 0) -> Disc:
         """A disc that holds Σ_j w_j g(λ_j), where g = x^shift · polynomial has degree below len(self)."""
+        checkpoint()
         total, spread, energy = acb(0), arb(0), arb(0)
         for n, coefficient in enumerate(polynomial.coeffs(), shift):
             size = coefficient.abs_upper()
@@ -71,10 +74,12 @@ class MomentDiscs:
 
 def approx_inverse(rows: Sequence[Sequence[acb]], trust: Sequence[arb]) -> acb_mat:
     """About the G with G·rowsᵀ = I and the least Σ |G_in|²/trust_n. It is not finite if there is none."""
-    checkpoint()
-    dual = acb_mat([[a.conjugate() * b for a, b in zip(row, trust, strict=True)] for row in rows])
-    gram = dual * acb_mat([list(row) for row in rows]).transpose()
-    return gram.solve(dual, nonstop=True, algorithm="approx")
+    weighted = []
+    for row in rows:
+        checkpoint()
+        weighted.append([a.conjugate() * b for a, b in zip(row, trust, strict=True)])
+    dual = acb_mat(weighted)
+    return approx_solve(product(dual, acb_mat([list(row) for row in rows]).transpose()), dual)
 
 
 def as_polynomials(matrix: acb_mat) -> list[acb_poly]:
@@ -94,7 +99,8 @@ def solution_bound(matrix: Sequence[Sequence[Disc]], right: Sequence[arb]) -> li
     )
     tiny = arb(2) ** -ctx.prec
     raised = [(value + tiny * matrix[i][i].largest).upper() for i, value in enumerate(right)]
-    solution = comparison.solve(arb_mat([[value] for value in raised]), nonstop=True).entries()
+    with precision(ctx.prec if is_quick(len(matrix)) else 64):  # the call cannot be interrupted
+        solution = comparison.solve(arb_mat([[value] for value in raised]), nonstop=True).entries()
     if all(value.is_finite() and value > 0 for value in (*raised, *solution)):
         return [value.upper() for value in solution]
     return None

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb
 
+from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.inversion.discs import Disc, MomentDiscs, approx_inverse, as_polynomials, solution_bound
+from verifier.inversion.stepwise import approx_eigenvalues, product
 
 
 class Guess(NamedTuple):
@@ -25,19 +27,25 @@ def guess_nodes(moments: MomentDiscs, count: int, length: int) -> Guess | None:
     trust = [(1 / sum(variances[a : a + count + 1], arb(0))).mid() for a in rows]
     first, second = ([[moments.discs[a + b + k].centre for a in rows] for b in range(count)] for k in (0, 1))
     inverse = approx_inverse(first, trust)
-    companion = inverse * acb_mat(second).transpose()
+    companion = product(inverse, acb_mat(second).transpose())
     if not all(entry.is_finite() for entry in companion.entries()):
         return None
-    nodes = [value.mid() for value in companion.eig(algorithm="approx")]
+    nodes = approx_eigenvalues(companion)
     if not all((a - b).abs_lower() > 0 for a, b in combinations(nodes, 2)):
         return None
-    return Guess(nodes, as_polynomials(acb_mat([[z**b for b in range(count)] for z in nodes]) * inverse))
+    return Guess(nodes, as_polynomials(product(acb_mat([powers(z, count) for z in nodes]), inverse)))
+
+
+def powers(point: acb, count: int) -> list[acb]:
+    checkpoint()
+    return [point**n for n in range(count)]
 
 
 def lagrange_basis(points: Sequence[acb]) -> tuple[list[acb_poly], list[acb]]:
     """The Lagrange polynomials l_i of the points z, and P′(z_i) for P = Π(x − z_j)."""
     basis, slopes = [], []
     for i, point in enumerate(points):
+        checkpoint()
         others = acb_poly.from_roots([*points[:i], *points[i + 1 :]])
         slopes.append(others(point))
         basis.append(others * (1 / slopes[-1]))
@@ -52,16 +60,14 @@ def isolate_nodes(moments: MomentDiscs, count: int, length: int) -> list[Disc] |
     system for u. Its matrix being invertible shows that there are no fewer nodes, so every root of Q is
     one. None means that the first `length` moments are too uncertain for this.
     """
-    guess = guess_nodes(moments, count, length)
+    guess = attempt(lambda: guess_nodes(moments, count, length), None)
+    checkpoint()
     if guess is None:
         return None
     basis, slopes = lagrange_basis(guess.nodes)
-    product = acb_poly.from_roots(guess.nodes)
-    matrix = []
-    for test in guess.tests:
-        checkpoint()
-        matrix.append([moments.apply(test * column) for column in basis])
-    bounds = solution_bound(matrix, [moments.apply(test * product).largest for test in guess.tests])
+    monic = acb_poly.from_roots(guess.nodes)
+    matrix = [[moments.apply(test * column) for column in basis] for test in guess.tests]
+    bounds = solution_bound(matrix, [moments.apply(test * monic).largest for test in guess.tests])
     if bounds is None:
         return None
     corrections = [(bound / slope.abs_lower()).upper() for bound, slope in zip(bounds, slopes, strict=True)]

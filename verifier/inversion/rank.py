@@ -6,6 +6,7 @@ import numpy as np
 from flint import acb, acb_poly, arb
 from numpy.typing import NDArray
 
+from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.inversion.discs import MomentDiscs, solution_bound
 
@@ -31,7 +32,8 @@ def least_count(moments: MomentDiscs) -> int:
     sources. Floats propose the polynomials, and balls prove the matrix invertible. A small k proves
     nothing about the greatest number of sources.
     """
-    windows = _windows(moments)
+    windows: list[_Window] = attempt(lambda: _windows(moments), [])
+    checkpoint()
     count = 0
     while True:
         able = [window for window in windows if len(window.promise) > count and window.promise[count] > 1]

@@ -13,6 +13,7 @@ from verifier.inversion.discs import (
     as_polynomials,
     solution_bound,
 )
+from verifier.inversion.nodes import powers
 
 
 def weigh(moments: MomentDiscs, nodes: Sequence[Disc]) -> list[Atom] | None:
@@ -65,9 +66,9 @@ def _moved(node: Disc, product: Disc, weight: Disc) -> Disc:
 
 def _deviations(test: acb_poly, nodes: Sequence[Disc], index: int, power: int) -> list[arb]:
     """For each disc j, a bound on |test(x) − δ_{index,j}·(x − z_j)^power| there, by Taylor's formula."""
-    checkpoint()
     bounds = []
     for j, node in enumerate(nodes):
+        checkpoint()
         local = test(acb_poly([node.centre, 1])) - acb_poly([0] * power + [int(j == index)])
         bound = arb(0)
         for coefficient in reversed(local.coeffs()):
@@ -79,7 +80,7 @@ def _deviations(test: acb_poly, nodes: Sequence[Disc], index: int, power: int) -
 def _hermite_polynomials(moments: MomentDiscs, points: Sequence[acb]) -> list[acb_poly]:
     """Approximate g_i, then h_i, with the least weighted coefficients. Any choice would be sound."""
     trust = [1 / variance for variance in moments.approx_variances()[: useful_length(len(points))]]
-    values = [[point**n for n in range(len(trust))] for point in points]
+    values = [powers(point, len(trust)) for point in points]
     slopes = [[acb(0), *(n * power for n, power in enumerate(row[:-1], 1))] for row in values]
     return as_polynomials(approx_inverse(values + slopes, trust))
 

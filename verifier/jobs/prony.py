@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 from flint import acb, arb
 
 from verifier.base.attempt import attempt
-from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
+from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, share_of_time
 from verifier.base.errors import InputError, OutOfTimeError, UndecidedError
 from verifier.base.result import Judgement, Verdict
 from verifier.base.words import plural
@@ -89,7 +89,7 @@ def prony(
             boxes = _boxes(given)
             with precision(_bits(boxes, errors, count)):
                 known = _discs(boxes, errors)
-                fit = _decide(known, count, timeout)
+                fit = _decide(known, count)
                 estimate = attempt(lambda: approx_sources(known, count), ())
                 if fit.verdict == "refuted" and attempt(lambda: _rounded(given, boxes, errors, count), True):
                     fit = replace(fit, reason=f"{fit.reason}. {_ROUNDING}")
@@ -98,13 +98,13 @@ def prony(
             return PronyFit("undecided", str(stop), count)
 
 
-def _decide(moments: MomentDiscs, count: int, timeout: float | None = None) -> PronyFit:
+def _decide(moments: MomentDiscs, count: int) -> PronyFit:
     """The enclosures hold whether or not such sources exist, so they outlast an unfinished test of that."""
     atoms, flaw, late = None, None, None
     try:
         atoms = first = enclose_atoms(moments, count)
         if first is not None:
-            with time_limit(timeout, share=0.5):
+            with share_of_time(0.5):
                 atoms = attempt(lambda: tighten(first, lambda _: moments), first)
             flaw = beyond(atoms, Fraction(1)) or objection(moments, atoms)
         if flaw is None and len(moments) > 2 * count and (least := least_count(moments)) > count:

@@ -80,7 +80,7 @@ def test_the_condition_number_is_that_of_the_singular_values(size):
         values = mpmath.svd_c(mpmath.matrix([[z**n for n in range(size)] for z in nodes]), compute_uv=False)
         kappa = condition_number(sources)
         assert max(values) / min(values) in kappa
-    assert kappa.width < kappa.lower / 10**10
+    assert kappa.width < kappa.lower / 10**8
 
 
 def test_equal_singular_values_are_enclosed():

@@ -10,7 +10,7 @@ from verifier.exact.balls import enclose, precision
 from verifier.exact.interval import Interval
 from verifier.exact.source import Source
 
-_SQUARINGS = 40
+_SQUARINGS = 32
 _BITS = 512
 _DIGITS = 12
 
