@@ -87,21 +87,26 @@ def sort_columns(seen: Survey, options: Options) -> Columns:
     free = [index for index in span if index not in ignored]
     times = _named_times(seen, free, options.time_column)
     named, times = bool(times), times or [_unnamed_time(seen, free)]
-    dates = [i for i in free if i not in times and seen.has_clock(i) and ":" not in seen.cells(i)[0]]
+    others = [index for index in free if index not in times]
+    dates = (
+        [i for i in others if seen.has_clock(i) and ":" not in seen.cells(i)[0]]
+        if seen.has_clock(times[0])
+        else []
+    )
     passed = [
         index
-        for index in free
-        if index not in times
+        for index in others
+        if not seen.names[index][:1].isdigit()
         and (seen.counts(index) or (is_time(seen.names[index]) and seen.names[index] != "t"))
     ]
     taken = {*times, *dates[:1], *passed}
     return Columns(
         times,
-        dates[0] if dates and seen.has_clock(times[0]) else None,
+        dates[0] if dates else None,
         named,
         [index for index in span if index not in taken],
         ignored,
-        passed + dates[:1] * (not seen.has_clock(times[0])),
+        passed,
         tuple(name for name, found in matches.items() if not found),
     )
 

@@ -1,6 +1,6 @@
 """Which columns the option `angles` counts as sensors. A wrong count would move all of an even ring."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from verifier.base.errors import InputError
@@ -12,13 +12,17 @@ _LIST_CURE = "list the angles, as in --angles 0,30,95"
 
 
 class Candidate(NamedTuple):
-    """A column that may be a sensor's. `where` names it in a message."""
+    """A column that may be a sensor's. `describe` gives words for it, which only a message needs."""
 
     name: str
-    where: str
+    describe: Callable[[], str]
     numeric: bool = True
     empty: bool = False
     ignored: bool = False
+
+    @property
+    def where(self) -> str:
+        return self.describe()
 
 
 def sensor_columns(candidates: Mapping[int, Candidate], options: Options) -> list[int]:

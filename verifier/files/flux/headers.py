@@ -64,7 +64,7 @@ class _Named(NamedTuple):
 def is_time(name: str) -> bool:
     """Whether a folded header names the time, rather than a count of steps or a temperature T."""
     checkpoint()
-    return _TIME.fullmatch(name) is not None and not denies_time(name)
+    return name[:1].isalpha() and _TIME.fullmatch(name) is not None and not denies_time(name)
 
 
 def time_unit(name: str) -> str:

@@ -1,6 +1,7 @@
 """A long table: each row has a time, a sensor's angle or name, and one reading."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -52,11 +53,15 @@ def sensor_candidates(keys: list[str], long: Long, ignore: Sequence[str]) -> dic
     return {
         index: Candidate(
             f"{key} {long.unit}".strip() if is_numeric(key) else key,
-            f"the sensor {quote(key)}",
+            partial(_describe, key),
             ignored=key in ignore,
         )
         for index, key in enumerate(dict.fromkeys(keys))
     }
+
+
+def _describe(key: str) -> str:
+    return f"the sensor {quote(key)}"
 
 
 def spread(

@@ -136,7 +136,5 @@ def _placed(
         columns.sort(key=spots.__getitem__)
         placement = placement._replace(directions=tuple(spots[index] for index in columns))
     labels = tuple(candidates[index].name for index in columns)
-    usable = all(not is_unnamed(folded(label)) for label in labels) and (
-        by_header or len(set(labels)) == len(labels)
-    )
+    usable = by_header or (len(set(labels)) == len(labels) and not any(map(is_unnamed, map(folded, labels))))
     return Sensors(columns, placement, unit, labels if usable else (), by_header)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +86,11 @@ def _candidates(seen: Survey, columns: Columns) -> dict[int, Candidate]:
         numeric = seen.has_numbers(index)
         empty = not numeric and not seen.cells(index)
         return Candidate(
-            seen.table.header[index], seen.table.column(index), numeric, empty, index in columns.ignored
+            seen.table.header[index],
+            partial(seen.table.column, index),
+            numeric,
+            empty,
+            index in columns.ignored,
         )
 
     return {index: candidate(index) for index in columns.rest}
