@@ -90,8 +90,11 @@ class Model:
     def patches(self, boxes: Reals) -> Patches:
         """Taylor models of A, as [box, …]."""
         terms, slack = self.kernel.patches(boxes)
-        sway = 0 if self.sway is None else self.noise.gain * norm(self.sway(boxes))
-        return Patches(terms[:, 0], grown(slack[:, 0] + sway))
+        return Patches(terms[:, 0], grown(slack[:, 0] + self.sway_norms(boxes)))
+
+    def sway_norms(self, boxes: Reals) -> Reals:
+        """A bound on the norm of A − kernel on each box."""
+        return np.zeros(len(boxes)) if self.sway is None else grown(self.noise.gain * norm(self.sway(boxes)))
 
     def given(self, boxes: Reals, sizes: Reals) -> "Model":
         """The model with no sway, for sources that are one in each box, with |q| up to these sizes."""

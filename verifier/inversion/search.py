@@ -6,60 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Indices, Mask, Reals, norm
-from verifier.inversion.boxes import WHOLE, frames, halves
-from verifier.inversion.model import Model
-from verifier.inversion.narrowing import Strengths, cushioned, needs, tested
-from verifier.inversion.polynomials import Patches
+from verifier.inversion.arrays import Indices, Mask, Reals
+from verifier.inversion.boxes import frames
+from verifier.inversion.cells import Cells
+from verifier.inversion.narrowing import Strengths, needs, tested
 from verifier.inversion.proposals import Ridge, proposed
 from verifier.inversion.refinement import Places, refine
 
-# These three bound the memory, to about 500 MB.
-_MAX_CELLS, _MAX_TUPLES, _BLOCK = 30_000, 1_500_000, 256
-_KEPT = 15
-# Places in the order of the cells are exact up to this depth.
-_MAX_DEPTH = 52
+# This bounds the memory, to about 500 MB.
+_MAX_TUPLES = 1_000_000
+_BLOCK = 128
 # The work of making a cell, counted in tuples.
 _CELL_WORK = 4
 # A cell is not worth cutting once it can move the data by less than this share of the noise.
 _SETTLED = 0.1
-
-
-class Cells:
-    """A binary tree of boxes, which grows on demand. Children take the two halves of their parent's place
-    in [0, 1], which orders the points of the disc. The models keep the first `size` components.
-    """
-
-    def __init__(self, model: Model, size: int) -> None:
-        self.model, self.size, self.count = model, size, 0
-        self.boxes, self.terms = np.empty((_MAX_CELLS, 4)), np.empty((_MAX_CELLS, _KEPT, size))
-        self.slack, self.curve, self.slope, self.start, self.width = np.empty((5, _MAX_CELLS))
-        self.children = np.zeros(_MAX_CELLS, dtype=np.intp)
-        self._add(WHOLE, np.zeros(1), np.ones(1))
-
-    def _add(self, boxes: Reals, starts: Reals, widths: Reals) -> None:
-        new = slice(self.count, self.count + len(boxes))
-        terms, slack = self.model.patches(boxes)
-        self.terms[new], self.slack[new] = cushioned(Patches(terms[:, :, : self.size], slack), _KEPT)
-        sizes = norm(terms)
-        self.slope[new] = sizes[:, 1:3].sum(axis=1)
-        self.curve[new] = (
-            sizes[:, 3:].sum(axis=1) + np.where(self.model.sway, 0, slack) + self.slope[new] / 100
-        )
-        self.boxes[new], self.start[new], self.width[new], self.count = boxes, starts, widths, new.stop
-
-    def cut(self, cells: Indices) -> bool:
-        """Give these cells children, at `children` and the next index. False if there is no room."""
-        fresh = np.unique(cells[self.children[cells] == 0])
-        if self.count + 2 * len(fresh) > _MAX_CELLS or (self.width[fresh] <= 2.0**-_MAX_DEPTH).any():
-            return False
-        for start in range(0, len(fresh), _BLOCK):
-            part = fresh[start : start + _BLOCK]
-            half, first = self.width[part] / 2, self.count
-            starts = np.stack([self.start[part], self.start[part] + half], axis=1).ravel()
-            self._add(halves(self.boxes[part]), starts, half.repeat(2))
-            self.children[part] = first + 2 * np.arange(len(part))
-        return True
 
 
 class Tuples(NamedTuple):
@@ -81,16 +41,15 @@ class Tuples(NamedTuple):
         return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
-def search(model: Model, count: int, work: float, positive: bool = False) -> Iterator[Places | None]:
+def search(cells: Cells, count: int, work: float, positive: bool = False) -> Iterator[Places | None]:
     """Ever smaller places that hold any `count` sources with these data, one in each.
 
     Strengths may be zero, so fewer sources are covered too. None proves that there are no such sources. The
     search ends after about `work` tuples, and may then have yielded nothing.
     """
-    cells = Cells(model, min(len(model.data), 16 + 8 * count))
-    ones = np.ones((1, count))
+    model, ones = cells.model, np.ones((1, count))
     left = Tuples(np.zeros((1, count), dtype=np.intp), 0 * ones if positive else -ones, ones)
-    done, tried = 0, np.inf
+    done, tried = -_CELL_WORK * cells.count, np.inf
     while True:
         largest = left.strengths.largest
         busy = (largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED
@@ -135,20 +94,17 @@ def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
 
 
 def _survivors(cells: Cells, tuples: Tuples) -> Iterator[Tuples]:
-    data, radius = cells.model.data[: cells.size], cells.model.noise.radius
     for start in range(0, len(tuples.cells), _BLOCK):
         checkpoint()
-        part = tuples.taken(slice(start, start + _BLOCK))
-        strengths, excluded = _test(
-            data, radius, Patches(cells.terms[part.cells], cells.slack[part.cells]), part
-        )
-        yield Tuples(part.cells, *strengths).taken(~excluded)
+        yield _narrowed(cells, tuples.taken(slice(start, start + _BLOCK)))
 
 
-def _test(data: Reals, radius: float, patches: Patches, part: Tuples) -> tuple[Strengths, Mask]:
+def _narrowed(cells: Cells, part: Tuples) -> Tuples:
+    data, radius, patches = cells.data, cells.model.noise.radius, cells.patches(part.cells)
     shape = len(part.cells), 1 + 2 * part.cells.shape[1], len(data)
     weights = proposed(lambda: Ridge(data, patches, part.strengths, radius).excluding(), *shape)
-    return tested(weights, patches, needs(weights, data, radius), part.strengths)
+    strengths, excluded = tested(weights, patches, needs(weights, data, radius), part.strengths)
+    return Tuples(part.cells, *strengths).taken(~excluded)
 
 
 def _hull(cells: Cells, tuples: Tuples) -> Places | None:

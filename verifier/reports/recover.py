@@ -63,11 +63,12 @@ def _claims(result: Recovery) -> Iterator[Block]:
 def _regions(result: Recovery) -> Iterator[Block]:
     if result.strength_outside is None:
         return
-    outside = text(round_up(result.strength_outside, 3))
+    most = text(round_up(result.strength_outside, 3))
+    outside = f"at most {most}" if result.strength_outside else "none"
     if not result.regions:
-        yield f"However many sources there are, their total strength is at most {outside}."
+        yield f"However many sources there are, their total strength is at most {most}."
         return
-    yield f"However many sources there are, these regions hold these totals, and at most {outside} lies outside:"
+    yield f"However many sources there are, these regions hold these totals, and {outside} lies outside:"
     yield Table(["region", "x", "y", "radius", "total strength"], source_table(result.regions).rows)
 
 

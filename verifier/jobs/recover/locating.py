@@ -12,6 +12,7 @@ from verifier.base.attempt import attempt
 from verifier.exact.balls import ball
 from verifier.inversion.anywhere import as_places, moments
 from verifier.inversion.arrays import Balls
+from verifier.inversion.cells import Cells
 from verifier.inversion.guesses import Guess
 from verifier.inversion.model import Model
 from verifier.inversion.prony import enclose_atoms, tighten
@@ -24,9 +25,9 @@ from verifier.measurement.averages import Series
 from verifier.measurement.whole_record import single_readings
 
 # The search does about this much work in a second, and always gets at least `_LEAST_WORK`.
-_WORK_RATE, _LEAST_WORK = 15_000, 60_000
+_WORK_RATE, _LEAST_WORK = 10_000, 20_000
 # About the work for three sources, and the factor for each further one.
-_USUAL_WORK, _GROWTH = 25_000, 13
+_USUAL_WORK, _GROWTH = 1500, 13
 # A guess that is crowded by more than this has little hope of a proof.
 _CROWDED = 0.8
 
@@ -41,11 +42,13 @@ def locate(model: Model, found: Findings, seen: Exploration, seconds: float, pos
     if not found.sources and (found.least or 0) <= most and len(seen.guesses) not in (1, 2):
         _by_moments(model, found, most)
     found.at_least(int(model.measured(model.data[None])[0][0] > 0))
+    cells = None
     while not found.sources and (count := found.least) and count <= most:
         work = max(_LEAST_WORK, attempt(partial(_work, model, seen.guesses, count, seconds), math.inf))
         if usual_work(count) > work:
             return
-        for places in search(model, count, work, positive):
+        cells = cells or Cells(model)
+        for places in search(cells, count, work, positive):
             _take(model, found, places, count)
         if found.least == count:
             return
@@ -95,7 +98,7 @@ def sharpen(model: Model, found: Findings, positive: bool) -> None:
     count = len(found.sources)
     _take(model, found, places := refine(model, _places(model, found.sources)), count)
     if places is not None and not places.sharp and usual_work(count) <= _LEAST_WORK:
-        for places in search(model, count, _LEAST_WORK, positive):
+        for places in search(Cells(model), count, _LEAST_WORK, positive):
             _take(model, found, places, count)
 
 

@@ -157,19 +157,16 @@ class Stages:
                 found.count(found.census, bounds)
 
     def _cross_check(self) -> None:
-        seen, fit = self.seen, self.seen.fit
-        if fit is not None and (blamed := self._aside(self._blame, None)) is not None:
-            self.result = replace(self.result, suspect=blamed)
+        self.result = replace(self.result, fit=self.seen.fit)
+        self.result = self._aside(self._blamed, self.result)
         if self.found.flaw is None and self.flux.even:
             self.result = replace(self.result, contour=self._aside(self._contour, None))
-        self.result = replace(self.result, fit=seen.fit)
 
-    def _blame(self) -> str | None:
-        blamed = self.seen.fit and culprit(self.flux, self.bounds, self.units, self.seen.fit)
-        if not blamed:
-            return None
-        name, self.seen.fit = self.flux.names[blamed[0]], blamed[1]
-        return name
+    def _blamed(self) -> Recovery:
+        fit = self.seen.fit
+        if fit is None or (blame := culprit(self.flux, self.bounds, self.units, fit)) is None:
+            return self.result
+        return replace(self.result, suspect=self.flux.names[blame[0]], fit=blame[1])
 
     def _contour(self) -> ContourEstimate | None:
         full = ~np.isnan(self.flux.readings).any(axis=1)
