@@ -20,7 +20,7 @@ from scipy.linalg import hankel
 from scipy.special import hyp0f1, iv
 
 import verifier
-from verifier.approx.count import POINTS, approx_nodes, sampled_counts
+from verifier.approx.count import POINTS, approx_counts, approx_nodes, sampled_moments
 from verifier.exact.configuration import Configuration
 
 Counts = list[int | None]
@@ -35,7 +35,9 @@ def ours_alone(configuration: Configuration) -> Counts:
 
 
 def with_numpy(configuration: Configuration) -> Counts:
-    return sampled_counts(configuration.sources, float(configuration.radius), configuration.max_order)
+    """The paper's recipe: each determinant by elimination at each point."""
+    top = configuration.max_order
+    return approx_counts(sampled_moments(configuration.sources, float(configuration.radius), top), top)
 
 
 def with_cxroots(configuration: Configuration) -> Counts:
