@@ -13,14 +13,21 @@ from support import EXAMPLES
 
 import verifier
 from verifier import Configuration
-from verifier.counts.circle import least_ratio, winding
+from verifier.counts.circle import _zeros_squared, least_ratio, winding
 from verifier.counts.contour import margin
 from verifier.determinants import family as family_module
 from verifier.determinants.family import Family
 from verifier.determinants.hankel import chebyshev_minors, minors
-from verifier.determinants.majorant import REACH, entry_bounds, majorants, mode_profiles
+from verifier.determinants.majorant import INNER_REACH, REACH, entry_bounds, majorants, mode_profiles
 from verifier.determinants.matrices import determinant, gram_minors
-from verifier.determinants.models import Model, f0_model, interpolate, interpolation_error, rounded
+from verifier.determinants.models import (
+    Model,
+    f0_model,
+    interpolate,
+    interpolation_error,
+    restricted,
+    rounded,
+)
 from verifier.determinants.moments import MomentCircle, bessel_terms, roots_of_unity
 from verifier.determinants.nodes import nodes
 from verifier.exact.balls import ball, precision
@@ -90,7 +97,7 @@ def test_the_profiles_behind_the_majorant_count_their_tails(monkeypatch):
         assert value.rad() < 0.1
 
 
-@given(triples(3), st.sampled_from([Fraction(1, 100), 1, REACH]), st.integers(0, 7))
+@given(triples(3), st.sampled_from([Fraction(1, 100), 1, INNER_REACH, 6, REACH]), st.integers(0, 7))
 def test_majorants_are_true(sources, reach, eighth):
     assume(any(x or y for x, y, _ in sources))
     sources = Configuration(sources).sources
@@ -106,6 +113,8 @@ def test_majorants_are_true(sources, reach, eighth):
     [
         ([(0.5, 0, 1)], 1, 13, 1.0001),
         ([(0.5, 0, 1)], 2, -13, 60),
+        ([(0.5, 0, 1)], 14, -0.01, 1.01),
+        ([(0.99999, 0, 1)], 1, 4, 1.001),
         ([(0.5, 0, 1), (0, 0, 1000)], 2, 0.01, 1.1),
         ([(0.5, 0, 1), (-0.5, 0, 1), (0, 0, 1000)], 3, 0.01, 1.1),
         ([(s.x, s.y, s.q) for s in FIVE], 8, -1, 1000),
@@ -166,6 +175,25 @@ def test_rounding_counts_dropped_terms_lost_digits_and_radii(coefficients, least
     assert least < miss(fit, lambda _: truth, mp.mpf(1)) <= 1
 
 
+@pytest.mark.parametrize("error", [0, 10**4])
+def test_a_restricted_model_keeps_its_error_and_its_power_of_z(error):
+    wide = model([(5, -2), (7, 1), (-3, 9)], error, 10**6)._replace(unit=arb(3), shift=2)
+    fit = restricted(wide, ball(Fraction(1, 3)), 20)
+
+    def function(z):
+        return 3 * (z / 3) ** 2 * (10**6 * mp.polyval([-3 + 9j, 7 + 1j, 5 - 2j], z / 3) + error)
+
+    assert (0.99 if error else 0) <= max(miss(fit, function, mp.expj(k)) for k in range(6)) <= 1
+    assert error or fit.error < 10
+
+
+def test_a_folded_series_gives_the_same_moments():
+    with precision(256):
+        circle, units = MomentCircle(nodes(FIVE), 5, arb(3)), roots_of_unity(3)
+        for (_, plain), (_, folded) in zip(circle.at(units), circle.at(units, 3), strict=True):
+            assert all(abs(a - b) < 1e-70 for a, b in zip(plain, folded, strict=True))
+
+
 def test_the_model_of_f0_counts_its_tail(monkeypatch):
     monkeypatch.setattr(
         "verifier.determinants.models.bessel_terms", lambda *a: [r[:4] for r in bessel_terms(*a)]
@@ -199,6 +227,17 @@ def test_a_zero_on_or_near_the_circle_gives_no_winding(pairs):
     assert winding(model(pairs, 1)) is None
 
 
+@pytest.mark.parametrize("error", [0, 50, 161])
+def test_squaring_the_zeros_carries_the_error_along(error):
+    """(10 + 6z)² has no dominant term, and comes within 16 of zero."""
+    assert winding(model([(100, 0), (120, 0), (36, 0)], error, 10)) == (0 if error < 160 else None)
+
+
+def test_a_squared_model_covers_the_worst_function():
+    fit = _zeros_squared(model([(7, 0)], 5))
+    assert (fit.re, fit.error) == ([49], 12**2 - 49)
+
+
 def test_the_dominant_term_allows_for_rounded_square_roots():
     """4 exceeds 1 + 1 + 1, but not √2 + √2 + √2."""
     pairs = [(4, 0)] + [(-1, -1) if k % 8 == 1 else (0, 0) for k in range(1, 18)]
@@ -224,6 +263,7 @@ def test_least_ratio_gives_up_the_slack_that_it_prunes_with():
 
 
 def test_a_margin_spans_both_bounds_of_the_search(monkeypatch):
+    monkeypatch.setattr("verifier.counts.contour.least_ratio_at_one_dip", lambda *_: None)
     monkeypatch.setattr("verifier.counts.contour.least_ratio", lambda *_: (Fraction(99**2), Fraction(100**2)))
     found = margin(0, model([(100, 0)]), model([(1, 0)]), arb(1))
     assert 98.9 < found.lower <= 99 < 100 <= found.upper < 100.1

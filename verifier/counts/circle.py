@@ -17,7 +17,8 @@ from verifier.determinants.models import Model
 Piece = tuple[fmpz_poly, ...]
 
 _FAR_HALF = fmpz_poly([1, 2])
-_TOLERANCE_BITS = 22
+_SQUARINGS = 2
+TOLERANCE_BITS = 22
 
 
 def winding(model: Model) -> int | None:
@@ -25,9 +26,11 @@ def winding(model: Model) -> int | None:
 
     None means that the model comes too near to zero on the circle, for its error.
     """
-    dominant = _dominant_term(model)
-    if dominant is not None:
-        return model.shift + dominant
+    squared = model
+    for step in range(_SQUARINGS + 1):
+        squared = _zeros_squared(squared) if step else model
+        if (dominant := _dominant_term(squared)) is not None:
+            return model.shift + dominant
     degree = len(model.re) // 2 * 2
     # On the line, the model is multiplied by (1 − ix)^degree, which winds −degree/2 times.
     whole = (*_on_line(model, degree), fmpz_poly([1, 0, 1]) ** (degree // 2) * model.error)
@@ -43,6 +46,20 @@ def _dominant_term(model: Model) -> int | None:
     sizes = [(a * a + b * b).isqrt() for a, b in zip(model.re, model.im, strict=True)]
     largest = max(sizes)
     return sizes.index(largest) if 2 * largest > sum(sizes, model.error + len(sizes)) else None
+
+
+def _zeros_squared(model: Model) -> Model:
+    """Graeffe's step: a model of g(z²) = f(z)·f(−z), which has as many zeros in the disk and on the circle.
+
+    If |f − p| ≤ ε and the coefficients of p have moduli that sum to S, then g errs by at most ε·(2S + ε).
+    """
+    checkpoint()
+    re, im = fmpz_poly(model.re), fmpz_poly(model.im)
+    mirrored_re, mirrored_im = _mirrored((re, im))
+    parts = re * mirrored_re - im * mirrored_im, re * mirrored_im + im * mirrored_re
+    even_re, even_im = ([part[2 * k] for k in range(len(model.re))] for part in parts)
+    size = sum(map(abs, model.re + model.im), fmpz(0))
+    return model._replace(re=even_re, im=even_im, error=model.error * (2 * size + model.error))
 
 
 def _half_planes(stack: list[tuple[Piece, bool]], degree: int) -> list[int] | None:
@@ -81,7 +98,7 @@ def least_ratio(top: Model, bottom: Model, floor: Fraction) -> tuple[Fraction, F
     whole = tuple(re * re + im * im for re, im in (_on_line(top, half), _on_line(bottom, half)))
     queue = deque([whole, _reversed(_mirrored(whole), 2 * half)])
     best = whole[0][0], whole[1][0]
-    scale = 1 << _TOLERANCE_BITS
+    scale = 1 << TOLERANCE_BITS
     while queue:
         piece = above, below = queue.popleft()
         if above[0] * best[1] < below[0] * best[0]:

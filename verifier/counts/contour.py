@@ -6,28 +6,33 @@ from typing import TypeVar
 
 from flint import arb
 
+from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.counts.circle import least_ratio, winding
+from verifier.counts.dip import least_ratio_at_one_dip
 from verifier.determinants.family import Family, precisions
-from verifier.determinants.models import Model, f0_model
+from verifier.determinants.models import Model, f0_model, restricted
 from verifier.determinants.moments import bessel_f0
 from verifier.exact.balls import approx_log2, ball, enclose, precision, upper
 from verifier.exact.interval import Interval
 
 T = TypeVar("T")
 
-_FIRST_BITS = 32
+_FIRST_BITS = 30
 _MAX_BITS = 1200
 # A model's error may move each end of a margin by this share.
-_MODEL_SHARE = Fraction(1, 2**24)
+_MODEL_SHARE = 2.0**-24
 # Each end then moves out by this share, so that other code can confirm it without equal accuracy.
-_PADDING = Fraction(2, 10**8)
+_PADDING = 2e-8
 
 
 class Contour:
-    """The circle |s| = radius. It keeps the best models so far, and refines those that fall short."""
+    """The circle |s| = radius. It keeps the best models so far, and refines those that fall short.
 
-    def __init__(self, family: Family, radius: Fraction) -> None:
+    The models of a wider contour `within`, of the same family, serve here too, at far less cost.
+    """
+
+    def __init__(self, family: Family, radius: Fraction, within: "Contour | None" = None) -> None:
         self.family = family
         self.radius = radius
         # A fraction p/q can lie within about 1/q² of the pole.
@@ -38,9 +43,24 @@ class Contour:
                 break
         # Near the pole, dividing by F_0 magnifies a model's error by this many bits.
         self._pole_bits = round(min(_MAX_BITS, max(0, -approx_log2(self._least_f0))))
-        self._bits = _FIRST_BITS + min(self._pole_bits, 64)
-        self.models = family.models(radius, list(family.shifts), self._bits)
+        self._bits: int
+        self.models: dict[int, Model]
+        if within is not None and radius <= within.radius:
+            self._bits = within._bits
+            self.models = within._restricted(radius)
+        else:
+            self._bits = _FIRST_BITS + min(self._pole_bits, 64)
+            self.models = family.models(radius, list(family.shifts), self._bits)
         self._windings: dict[int, int] = {}
+
+    def _restricted(self, radius: Fraction) -> dict[int, Model]:
+        models = {}
+        with precision(self._bits + 30):
+            factor = ball(radius / self.radius)
+            for m, model in self.models.items():
+                checkpoint()
+                models[m] = restricted(model, factor, self._bits)
+        return models
 
     def windings(self) -> Iterator[tuple[int, int]]:
         """Each order with its number of zeros inside. Raises UndecidedError at the end if any is left."""
@@ -63,18 +83,19 @@ class Contour:
         pending = sorted(orders)
         while True:
             for m in list(pending):
+                checkpoint()
                 answer = decide(m, self.models[m]) if m in self.models else None
                 if answer is not None:
                     pending.remove(m)
                     yield m, answer
             if not pending:
                 return
-            if 2 * self._bits > _MAX_BITS:
+            if self._bits >= _MAX_BITS:
                 raise UndecidedError(
                     f"Δ_{pending[0]} comes too near to zero on the contour, or the contour too near to the "
                     f"pole, to settle with {self._bits} bits; try another radius"
                 )
-            self._bits *= 2
+            self._bits = min(2 * self._bits, _MAX_BITS)
             self.models |= self.family.models(self.radius, pending, self._bits)
 
 
@@ -86,11 +107,13 @@ def margin(order: int, model: Model, divisor: Model, least_f0: arb) -> Interval 
     """
     least = least_f0 / divisor.unit
     relative, absolute = divisor.error / least, model.error / least
-    if not (least > 0 and relative < ball(_MODEL_SHARE)):
+    if not (least > 0 and relative < _MODEL_SHARE):
         return None
-    squares = least_ratio(model, divisor, (upper(absolute) / _MODEL_SHARE) ** 2)
-    if squares is None:
+    floor = (absolute / _MODEL_SHARE).upper()
+    ratio = least_ratio_at_one_dip(model, divisor)
+    if ratio is None and (squares := least_ratio(model, divisor, upper(floor) ** 2)):
+        ratio = ball(squares[0]).union(ball(squares[1])).sqrt()
+    if ratio is None or not ratio.upper() > floor:
         return None
-    ratio = ball(squares[0]).union(ball(squares[1])).sqrt()
-    slack = ratio * (relative + ball(_PADDING)) + absolute
+    slack = ratio * (relative + _PADDING) + absolute
     return enclose((ratio + arb(0, slack.upper())) * model.unit / divisor.unit / (2 * arb.pi()) ** order, 10)

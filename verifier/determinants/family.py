@@ -7,29 +7,39 @@ m_0 has it, and F_0 clears it.
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import acb, arb
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.hankel import minors
-from verifier.determinants.majorant import REACH, majorants
+from verifier.determinants.majorant import INNER_REACH, REACH, majorants
 from verifier.determinants.models import Model, interpolate, interpolation_error, points_needed
 from verifier.determinants.moments import MomentCircle, roots_of_unity
 from verifier.determinants.nodes import nodes
 from verifier.exact.balls import approx_log2, ball, precision
+from verifier.exact.numbers import log10
 from verifier.exact.source import Source
 
 MAX_PRECISION = 1 << 17
 MAX_POINTS = 4096
 _SPARE_BITS = 12
 # The bound is taken on a circle this many times wider than the contour, where there is room.
-_WIDENING = 4096
+_WIDENING = 1 << 18
 
 
 def probe_direction() -> acb:
     """A point of the unit circle that no symmetry singles out."""
     return acb(-3, 4) / 5
+
+
+class _Bounds(NamedTuple):
+    """|A_m(s)| ≤ values[m − 1] for |s| ≤ reach. `sharp` says that more precision would not lower them."""
+
+    reach: Fraction
+    values: list[arb]
+    sharp: bool
 
 
 class Family:
@@ -46,12 +56,8 @@ class Family:
         self.shifts = shifts
         self._doubtful = doubtful
         self._safe = next(m for m in range(1, len(shifts) + 2) if m not in shifts or m in doubtful)
-        self._lost_bits = 32 + 6 * max(shifts)
-        self._bounds: tuple[Fraction, list[arb]] = (Fraction(0), [])
-
-    def probe(self, radius: Fraction, orders: Collection[int], bits: int) -> dict[int, acb]:
-        """A_m(radius·probe_direction()), to `bits` bits unless m is doubtful."""
-        return self._calibrate(radius, orders, bits)[2]
+        self._lost_bits = round(max(shifts) * (5.7 + max(shifts) / 90))  # usual for random sources
+        self._bounds = _Bounds(Fraction(0), [], sharp=False)
 
     def models(self, radius: Fraction, orders: Collection[int], bits: int) -> dict[int, Model]:
         """Models of z ↦ A_m(radius·z). Their errors are proved, and aim at 2^−bits of the values.
@@ -62,77 +68,136 @@ class Family:
         orders = [m for m in orders if probe[m].abs_lower() > 0]
         if not orders:
             return {}
-        reach, bounds = self._majorants(radius, max(orders), working)
-        ratio = ball(radius / reach)
-        count = max(
-            points_needed(bounds[m - 1], ratio, approx_log2(abs(probe[m])) - bits) - self.shifts[m]
-            for m in orders
-        )
+        targets = {m: approx_log2(abs(probe[m])) - bits for m in orders}
+        bounds = self._majorants(radius, targets, bits)
+        ratio, count = ball(radius / bounds.reach), self._points(radius, bounds, targets)
         if count > MAX_POINTS:
             raise UndecidedError(f"the series need over {MAX_POINTS} terms; try a smaller radius or order")
-        count = max(2, count + count % 2)
-        with precision(working):
-            values = self._values(circle, roots_of_unity(count), orders)
+        goals = {m: probe[m].abs_upper() / 2 ** (bits - 2) for m in orders if m not in self._doubtful}
+        values = self._samples(radius, count, orders, goals, (working, circle))
         models = {}
         with precision(bits + 30):
             for m in orders:
                 checkpoint()
                 column = [point[m] for point in values]
                 if all(value.is_finite() for value in column):
-                    error = interpolation_error(bounds[m - 1], ratio, count + self.shifts[m])
+                    error = interpolation_error(bounds.values[m - 1], ratio, count + self.shifts[m])
                     models[m] = interpolate(column, self.shifts[m], error, bits)
         return models
 
+    def _samples(
+        self,
+        radius: Fraction,
+        count: int,
+        orders: Collection[int],
+        goals: Mapping[int, arb],
+        calibrated: tuple[int, MomentCircle],
+    ) -> list[dict[int, acb]]:
+        """The values at `count` even points, in balls no wider than `goals`.
+
+        The recurrence divides by the lower minors, so a point next to a zero of one takes more precision.
+        """
+        start, circle = calibrated
+        values: dict[int, dict[int, acb]] = {}
+        for working in precisions(start):
+            with precision(working):
+                circle = circle if working == start else self._circle(radius, orders)
+                units = {k: unit for k, unit in enumerate(roots_of_unity(count)) if k not in values}
+                points = self._values(circle, list(units.values()), orders, count)
+                for k, point in zip(units, points, strict=True):
+                    if all(point[m].rad() < goal for m, goal in goals.items()):
+                        values[k] = point
+            if len(values) == count:
+                return [values[k] for k in range(count)]
+        raise _out_of_precision()
+
+    def _circle(self, radius: Fraction, orders: Collection[int]) -> MomentCircle:
+        return MomentCircle(nodes(self.sources), 2 * max(orders) - 1, ball(radius))
+
     def _values(
-        self, circle: MomentCircle, units: Sequence[acb], orders: Collection[int]
+        self, circle: MomentCircle, units: Sequence[acb], orders: Collection[int], period: int | None = None
     ) -> list[dict[int, acb]]:
         return [
             {m: f0 * minor for m, minor in minors(moments, orders, self._safe).items()}
-            for f0, moments in circle.at(units)
+            for f0, moments in circle.at(units, period)
         ]
 
     def _calibrate(
         self, radius: Fraction, orders: Collection[int], bits: int
     ) -> tuple[int, MomentCircle, dict[int, acb]]:
         """Raise the precision until one point of the circle is accurate, and remember what it took."""
-        for working in precisions(self._lost_bits + bits + _SPARE_BITS):
+        wanted = bits + _SPARE_BITS
+        working = _whole(self._lost_bits + wanted)
+        while working <= MAX_PRECISION:
             with precision(working):
-                circle = MomentCircle(nodes(self.sources), 2 * max(orders) - 1, ball(radius))
+                circle = self._circle(radius, orders)
                 probe = self._values(circle, [probe_direction()], orders)[0]
-            accuracy = min(
-                (_accuracy(value) for m, value in probe.items() if m not in self._doubtful), default=working
-            )
-            if accuracy >= bits + _SPARE_BITS:
-                self._lost_bits = working - min(accuracy, working) + _SPARE_BITS
+            accuracy = {m: _accuracy(value) for m, value in probe.items() if m not in self._doubtful}
+            least = min([working, *accuracy.values()])
+            if least >= wanted:
+                self._lost_bits = working - least + _SPARE_BITS
                 return working, circle, probe
+            working = _whole(working * _growth(accuracy, working, wanted + _SPARE_BITS))
         raise _out_of_precision()
 
-    def _majorants(self, radius: Fraction, top: int, start: int) -> tuple[Fraction, list[arb]]:
-        """A wider radius and the bounds there. The last ones serve again if the radius is similar."""
-        wanted = min(Fraction(REACH), _WIDENING * radius)
-        reach, bounds = self._bounds
-        if (
-            len(bounds) >= top
-            and wanted / 8 <= reach <= wanted * 8
-            and (reach == REACH or reach > 8 * radius)
-        ):
-            return self._bounds
-        for working in precisions(start):
+    def _points(self, radius: Fraction, bounds: _Bounds, targets: Mapping[int, float]) -> int:
+        """How many points bring the interpolation error of each order m below 2^targets[m]."""
+        ratio = ball(radius / bounds.reach)
+        needs = (
+            points_needed(bounds.values[m - 1], ratio, aim) - self.shifts[m] for m, aim in targets.items()
+        )
+        return max(2, *needs)
+
+    def _majorants(self, radius: Fraction, targets: Mapping[int, float], bits: int) -> _Bounds:
+        """Bounds on a wider circle. The last ones serve again if they are nearly as good as expected."""
+        top, widest = max(targets), min(Fraction(REACH), _WIDENING * radius)
+        reaches = [Fraction(reach) for reach in (1, 2, INNER_REACH - 1) if 2 * radius < reach < widest]
+        expected, reach = min(
+            (_expected_points(radius, each, top, bits), each) for each in [*reaches, widest]
+        )
+        enough, last = 1.5 * expected + 2, self._bounds
+        usable = len(last.values) >= top and 2 * radius < last.reach
+        if usable and ((last.sharp and last.reach == reach) or self._points(radius, last, targets) <= enough):
+            return last
+        previous = math.inf
+        for working in precisions(48 + 2 * self._lost_bits // 5):
             with precision(working):
-                bounds = majorants(nodes(self.sources), top, ball(wanted))
-            if all(_accuracy(bound) > 2 for bound in bounds):
-                self._bounds = wanted, [bound.upper() for bound in bounds]
-                return self._bounds
+                values = majorants(nodes(self.sources), top, ball(reach))
+                bounds = _Bounds(reach, [value.upper() for value in values], sharp=False)
+            if all(value.is_finite() for value in values):
+                points = self._points(radius, bounds, targets)
+                if points <= enough or points >= previous:
+                    self._bounds = bounds._replace(sharp=points >= previous)
+                    return self._bounds
+                previous = points
         raise _out_of_precision()
+
+
+def _expected_points(radius: Fraction, reach: Fraction, top: int, bits: int) -> float:
+    """A rule of thumb to choose a reach by. A wider one has a larger bound, but each point gains more."""
+    excess = top * (float(reach) / 4 + 1.5 * (reach > INNER_REACH))
+    return (bits + excess) / ((log10(reach) - log10(radius)) * math.log2(10))
+
+
+def _growth(accuracy: Mapping[int, int], working: int, wanted: int) -> float:
+    """The factor of precision that should give `wanted` bits, if the loss grows evenly with the order."""
+    if min(accuracy.values()) > 0:
+        return 1 + (wanted - min(accuracy.values())) / working
+    first_lost = min(m for m, bits in accuracy.items() if bits <= 0)
+    return min(2.5, max(1.25, 1.15 * max(accuracy) / first_lost + wanted / working))
 
 
 def _accuracy(value: acb | arb) -> int:
     return value.rel_accuracy_bits() if value.is_finite() else 0
 
 
+def _whole(bits: float) -> int:
+    return 16 * math.ceil(bits / 16)
+
+
 def precisions(start: int) -> Iterable[int]:
-    """Whole words of at least `start` bits, doubling up to the limit."""
-    bits = 64 * math.ceil(start / 64)
+    """At least `start` bits, doubling up to the limit."""
+    bits = _whole(start)
     while bits <= MAX_PRECISION:
         yield bits
         bits *= 2

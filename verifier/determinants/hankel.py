@@ -6,7 +6,7 @@ from typing import TypeVar
 from flint import acb, acb_poly
 
 from verifier.base.budget import checkpoint
-from verifier.determinants.matrices import determinant, unknown
+from verifier.determinants.matrices import determinant, unknown, useful_precision
 
 T = TypeVar("T")
 
@@ -27,11 +27,14 @@ def chebyshev_minors(moments: Sequence[acb], top: int) -> list[acb]:
     minors = [pivot]
     while len(minors) < top and pivot.abs_lower() > 0:
         checkpoint()
-        slope = row[1] / pivot
-        following = (row - previous * (pivot / last_pivot)).right_shift(1) - row * (slope - last_slope)
-        row, previous = following.right_shift(1).truncate(2 * (top - len(minors)) - 1), row
-        pivot, last_pivot, last_slope = row[0], pivot, slope
-        minors.append(minors[-1] * pivot)
+        with useful_precision(pivot):
+            rest = row.right_shift(1)
+            slope, length = rest[0] / pivot, 2 * (top - len(minors)) - 1
+            further = rest.right_shift(1)
+            following = further - rest.truncate(length) * (slope - last_slope)
+            row, previous = following - previous.truncate(length) * (pivot / last_pivot), further
+            pivot, last_pivot, last_slope = row[0], pivot, slope
+            minors.append(minors[-1] * pivot)
     return minors
 
 

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from functools import reduce
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
-from verifier.determinants.matrices import gram_minors, multiply, powers
+from verifier.base.budget import checkpoint
+from verifier.determinants.gram import minor_bounds
+from verifier.determinants.matrices import multiply, powers
 from verifier.determinants.moments import bessel_f0, bessel_terms, with_tail
 from verifier.determinants.nodes import Node
 from verifier.determinants.nodes import nodes as nodes_of
@@ -15,19 +17,25 @@ from verifier.exact.source import Source
 
 # Every moment but m_0 is analytic for |s| < j_{1,1}² = 14.68…, and so is F_0·m_0.
 REACH = 13
+# m_0 itself is analytic for |s| < j_{0,1}² = 5.78….
+INNER_REACH = 5
 
 
 def majorants(nodes: Sequence[Node], top: int, reach: arb) -> list[arb]:
     """K_1 … K_top with |F_0(s)·det(m_{a+b}(s))| ≤ K_m for |s| ≤ R = reach ≤ REACH.
 
-    With S = Σ|q|·F_0(Rρ²), P = max ρ and the Gram matrix Q of `gram_matrix`: K_1 = S, and
-    K_m = det Q_{m−1} · P^{m−2} · (P·S + F_0(R)·Q_00). docs/method.md has the proof.
-    A bound that this precision cannot reach is not finite.
+    Let Q and Q′ be the `gram_matrix` from 0 and from 1. If R ≤ INNER_REACH, K_m = F_0(R)·det Q_m.
+    Otherwise, with S = Σ|q|·F_0(Rρ²) and P = max ρ, K_1 = S and
+    K_m = det Q′_{m−1} · P^{m−2} · (P·S + F_0(R)·Q′_00). docs/method.md has the proof.
+    Too low a precision makes a bound loose, or not finite.
     """
+    if reach <= INNER_REACH:
+        f0 = bessel_f0(reach)
+        return [f0 * minor for minor in minor_bounds(gram_matrix(nodes, top, reach, 0))[1:]]
     first = _corner_bound(nodes, reach)
     if top == 1:
         return [first]
-    minors = gram_minors(gram_matrix(nodes, top - 1, reach))
+    minors = minor_bounds(gram_matrix(nodes, top - 1, reach, 1))
     farthest = reduce(arb.max, (node.rho_squared for node in nodes)).sqrt()
     border = farthest * first + bessel_f0(reach) * minors[1]
     return [first] + [minors[m - 1] * farthest ** (m - 2) * border for m in range(2, top + 1)]
@@ -51,20 +59,26 @@ def entry_bounds(sources: Sequence[Source], order: int) -> tuple[arb, arb]:
 
 def _corner_bound(nodes: Sequence[Node], reach: arb) -> arb:
     """A bound on F_0·m_0 = Σ q·F_0(sρ²)."""
-    return sum((abs(node.strength) * bessel_f0(reach * node.rho_squared) for node in nodes), arb(0))
+    with precision(min(ctx.prec, 128)):
+        return sum((abs(node.strength) * bessel_f0(reach * node.rho_squared) for node in nodes), arb(0))
 
 
-def gram_matrix(nodes: Sequence[Node], size: int, reach: arb) -> list[list[acb]]:
-    """The upper triangle of Q_ab = Σ_j |q_j| ρ_j λ_j^a conj(λ_j)^b F_n(−Rρ_j²)/F_n(−R), n = a + b + 1."""
-    outer = [node for node in nodes if not node.rho_squared.is_zero()]
-    radii = [node.rho_squared.sqrt() for node in outer]
-    profiles = mode_profiles(outer, 2 * size, reach)[1:]
-    phases = [
-        powers(node.value.conjugate() / rho, size, abs(node.strength))
-        for node, rho in zip(outer, radii, strict=True)
-    ]
-    sums = multiply(profiles, phases)
-    return [[sums[a + b][b - a] for b in range(a, size)] for a in range(size)]
+def gram_matrix(nodes: Sequence[Node], size: int, reach: arb, first: int) -> list[list[acb]]:
+    """The upper triangle of Q_ab = Σ_j |q_j| ρ_j^first λ_j^a conj(λ_j)^b g_n(−R), n = a + b + first.
+
+    Here g_n(s) = F_n(sρ_j²)/F_n(s). A term is a profile, which depends on a + b, times a phase, which
+    depends on b − a. Those have one parity, so two matrix products give all the sums.
+    """
+    nodes = sorted(nodes, key=lambda node: node.rho_squared.mid())  # FLINT is faster on blocks of like size
+    profiles = mode_profiles(nodes, 2 * size - 1 + first, reach)[first:]
+    phases = [powers(_direction(node), size, abs(node.strength)) for node in nodes]
+    sums = [multiply(profiles[odd::2], [row[odd::2] for row in phases]) for odd in range(min(2, size))]
+    return [[sums[(a + b) % 2][(a + b) // 2][(b - a) // 2] for b in range(a, size)] for a in range(size)]
+
+
+def _direction(node: Node) -> acb:
+    """conj(λ)/ρ. At the centre any value serves, as only the profile n = 0 is not zero."""
+    return acb(1) if node.rho_squared.is_zero() else node.value.conjugate() / node.rho_squared.sqrt()
 
 
 def mode_profiles(nodes: Sequence[Node], count: int, reach: arb) -> list[list[arb]]:
@@ -75,8 +89,11 @@ def mode_profiles(nodes: Sequence[Node], count: int, reach: arb) -> list[list[ar
     terms = bessel_terms(count, reach)
     columns = [with_tail(-square, len(terms[0])) for square in (arb(1), *(n.rho_squared for n in nodes))]
     values = multiply(terms, list(zip(*columns, strict=True)))
-    scales = zip(*(powers(node.rho_squared.sqrt(), count) for node in nodes), strict=True)
-    return [
-        [(value * factor / row[0]).real for value, factor in zip(row[1:], scale, strict=True)]
-        for row, scale in zip(values, scales, strict=True)
-    ]
+    radii = [node.rho_squared.sqrt() for node in nodes]
+    scales, rows = [arb(1)] * len(nodes), []
+    for divisor, *row in values:
+        checkpoint()
+        inverse = 1 / divisor.real
+        rows.append([value.real * inverse * scale for value, scale in zip(row, scales, strict=True)])
+        scales = [scale * rho for scale, rho in zip(scales, radii, strict=True)]
+    return rows

@@ -11,7 +11,7 @@ from verifier.base.errors import UndecidedError
 from verifier.determinants.family import MAX_POINTS, precisions, probe_direction
 from verifier.determinants.hankel import hankel
 from verifier.determinants.majorant import REACH, entry_bounds
-from verifier.determinants.matrices import powers
+from verifier.determinants.matrices import adjugate, powers
 from verifier.determinants.models import Model, interpolation_error, points_needed
 from verifier.determinants.moments import MomentCircle, roots_of_unity
 from verifier.determinants.nodes import nodes
@@ -73,10 +73,8 @@ def adjugate_model(sources: Sequence[Source], radius: Fraction, order: int) -> M
     """F_0·adj H_m, for an order whose determinant has no zero on the circle."""
 
     def entries(f0: acb, moments: list[acb]) -> list[acb] | None:
-        matrix = acb_mat(hankel(moments, order))
-        inverse = matrix.inv(nonstop=True)
-        values: list[acb] = (inverse * (f0 * matrix.det())).entries()
-        return values if all(value.is_finite() for value in values) else None
+        rows = adjugate(hankel(moments, order))
+        return None if rows is None else [f0 * entry for row in rows for entry in row]
 
     return _model(sources, radius, order, entries, entry_bounds(sources, order)[1])
 

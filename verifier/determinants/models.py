@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from operator import sub
 from typing import NamedTuple
 
 from flint import acb, arb, fmpz
 
 from verifier.base.errors import UndecidedError
+from verifier.determinants.matrices import powers
 from verifier.determinants.moments import bessel_terms
 from verifier.exact.balls import approx_log2
 
@@ -55,18 +57,24 @@ def rounded(coefficients: Sequence[acb], error: arb, bits: int) -> Model:
     negligible = unit * 2 ** (_GUARD_BITS - 2)
     while sizes[-1] < negligible:
         error += sizes.pop()
-    re, im, slack = [], [], error / unit
-    for coefficient in coefficients[: len(sizes)]:
-        scaled = coefficient / unit
-        re.append(_floor(scaled.real.mid()))
-        im.append(_floor(scaled.imag.mid()))
-        slack += (scaled - acb(re[-1], im[-1])).abs_upper()
-    return Model(re, im, _floor(slack.upper()) + 1, unit, 0)
+    scaled = [coefficient / unit for coefficient in coefficients[: len(sizes)]]
+    re, im = [floor(term.real) for term in scaled], [floor(term.imag) for term in scaled]
+    slack = sum(map(acb.abs_upper, map(sub, scaled, map(acb, re, im))), error / unit)
+    return Model(re, im, floor(slack.upper()) + 1, unit, 0)
 
 
-def _floor(point: arb) -> fmpz:
-    mantissa, exponent = point.man_exp()
+def floor(value: arb) -> fmpz:
+    """The floor of the ball's midpoint."""
+    mantissa, exponent = value.mid().man_exp()
     return mantissa << int(exponent) if exponent >= 0 else mantissa >> int(-exponent)
+
+
+def restricted(model: Model, factor: arb, bits: int) -> Model:
+    """The model of z ↦ f(factor·z), for 0 < factor ≤ 1. The error holds on the whole disk, so also there."""
+    scales = powers(factor, len(model.re))
+    terms = [acb(re, im) * scale for re, im, scale in zip(model.re, model.im, scales, strict=True)]
+    inner = rounded(terms, arb(model.error), bits)
+    return inner._replace(unit=inner.unit * model.unit * factor**model.shift, shift=model.shift)
 
 
 def f0_model(radius: arb, bits: int) -> Model:

@@ -5,15 +5,20 @@ The code sums F_n(s)/n! = Σ_k (s/4)^k / (k!(n+k)!), as n! cancels in each ratio
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from operator import mul, truediv
 
 from flint import acb, arb, ctx
 
 from verifier.base.budget import checkpoint
+from verifier.base.errors import UndecidedError
 from verifier.determinants.matrices import multiply, powers
 from verifier.determinants.nodes import Node
 from verifier.exact.balls import approx_log2, disc
 
 _POINTS_AT_ONCE = 32
+# The most bits in one table of terms. A few such tables are held at once, in about 2 GB.
+_MAX_TABLE_BITS = 1 << 32
 
 
 def bessel_terms(count: int, radius: arb) -> list[list[arb]]:
@@ -25,16 +30,17 @@ def bessel_terms(count: int, radius: arb) -> list[list[arb]]:
     length, log_quarter = 3, approx_log2(radius) - 2
     while (length - 1) * log_quarter - 2 * math.lgamma(length) / math.log(2) > -ctx.prec:
         length += 1
-    inverse = [arb(1)]
-    for k in range(1, count + length):
-        inverse.append(inverse[-1] / k)
-    leading = [arb(1)]
+    if count * length * ctx.prec > _MAX_TABLE_BITS:
+        raise UndecidedError(f"the series at {ctx.prec} bits need too much memory; try a lower --max-order")
+    inverse = list(accumulate(range(1, count + length), truediv, initial=arb(1)))
+    leading, quarter = [arb(1)], radius / 4
     for k in range(1, length):
-        leading.append(leading[-1] * radius / (4 * k))
+        checkpoint()
+        leading.append(leading[-1] * quarter / k)
     rows = []
     for n in range(count):
         checkpoint()
-        rows.append([a * b for a, b in zip(leading, inverse[n:], strict=False)])
+        rows.append(list(map(mul, leading, inverse[n:])))
     return rows
 
 
@@ -59,20 +65,32 @@ class MomentCircle:
         self._rows: list[Sequence[acb | arb]] = []
         for row, factors in zip(terms, sums, strict=True):
             checkpoint()
-            self._rows.append([a * b for a, b in zip(factors, row, strict=True)])
+            self._rows.append(list(map(mul, factors, row)))
             self._rows.append([*row[:-1], tail * row[-1]])
 
-    def at(self, units: Sequence[acb]) -> Iterator[tuple[acb, list[acb]]]:
-        """F_0(s) and the moments, at s = radius·u for each u on the unit circle."""
+    def at(self, units: Sequence[acb], period: int | None = None) -> Iterator[tuple[acb, list[acb]]]:
+        """F_0(s) and the moments, at s = radius·u for each u on the unit circle.
+
+        If u^period = 1 for all of them, terms of a long series that share a power of u are added up first.
+        """
+        rows = self._rows
+        if period is not None and 2 * period < self._length:
+            rows = [_folded(row, period) for row in rows]
         for start in range(0, len(units), _POINTS_AT_ONCE):
-            columns = [powers(unit, self._length) for unit in units[start : start + _POINTS_AT_ONCE]]
-            for values in zip(*multiply(self._rows, list(zip(*columns, strict=True))), strict=True):
-                yield values[1], [a / b for a, b in zip(values[::2], values[1::2], strict=True)]
+            columns = [powers(unit, len(rows[0])) for unit in units[start : start + _POINTS_AT_ONCE]]
+            for values in zip(*multiply(rows, list(zip(*columns, strict=True))), strict=True):
+                checkpoint()
+                yield values[1], list(map(truediv, values[::2], values[1::2]))
+
+
+def _folded(row: Sequence[acb | arb], period: int) -> Sequence[acb | arb]:
+    checkpoint()
+    return [sum(row[k::period], acb(0)) for k in range(period)]
 
 
 def roots_of_unity(count: int) -> list[acb]:
     """exp(2πi·l/count) for l < count."""
-    return [(acb(2 * index) / count).exp_pi_i() for index in range(count)]
+    return powers((acb(2) / count).exp_pi_i(), count)
 
 
 def bessel_f0(s: arb) -> arb:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
+from verifier.base.budget import checkpoint
 from verifier.exact.balls import ball, precision, rational
 from verifier.exact.source import Position, Source
 
@@ -28,9 +29,12 @@ def unit_factor(position: Position) -> acb:
 
 
 def nodes(sources: Sequence[Source]) -> list[Node]:
+    """The sources in balls, at the current precision."""
     result = []
     for source in sources:
+        checkpoint()
         position = source.position
-        point = acb(ball(position.re), ball(position.im)) * unit_factor(position)
-        result.append(Node(point.conjugate(), ball(position.rho_squared), ball(source.q)))
+        re, im = ball(position.re), ball(position.im)
+        point = acb(re, im) * unit_factor(position) if position.turn or position.radians else acb(re, im)
+        result.append(Node(point.conjugate(), re * re + im * im, ball(source.q)))
     return result

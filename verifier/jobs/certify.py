@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import flint
 
+from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Verdict, all_of
@@ -89,6 +90,8 @@ class _Evidence:
                 self._count(contour)
         with self._step():
             self.isolation = isolate(family, self.facts, limit, contour)
+            if self.isolation.cut_short:
+                self.obstacles.append(self.isolation.cut_short)
             if self.radius is None:
                 self.radius = self.isolation.contour.radius
                 self._count(self.isolation.contour)
@@ -100,12 +103,8 @@ class _Evidence:
             self.margins.update(contour.margins())
 
     def sample(self, configuration: Configuration) -> None:
-        from verifier.approx.count import sampled_counts
-
-        if self.radius is not None:
-            with self._step():
-                counts = sampled_counts(configuration.sources, float(self.radius), configuration.max_order)
-                self.sampled = dict(enumerate(counts, 1))
+        if (radius := self.radius) is not None:
+            self.sampled = attempt(lambda: _cross_check(configuration, radius), {})
 
     def certificate(self, configuration: Configuration) -> Certificate:
         count = len(configuration.sources)
@@ -115,14 +114,13 @@ class _Evidence:
         )
         verdict = all_of(*(_verdict(order, self.facts[order.m], count) for order in orders))
         isolation_radius = self._isolation_radius(orders)
-        stray = self.isolation.nearest if self.isolation else None
         obstacles = self.obstacles + [
             fact.why_undecided for fact in self.facts.values() if fact.order is None
         ]
         return Certificate(
             verdict=verdict,
             reason=explain(
-                verdict, orders, self.facts, count, self.radius, isolation_radius, stray, obstacles
+                verdict, orders, self.facts, count, self.radius, isolation_radius, self.isolation, obstacles
             ),
             sources=configuration.sources,
             radius=self.radius,
@@ -130,7 +128,7 @@ class _Evidence:
             paper_estimate=paper_estimate([order.winding for order in orders]),
             estimate=count,  # Δ_N(0) ≠ 0 by the Vandermonde product, and τ_m ≥ m − N beyond
             orders=orders,
-            stray_zero=stray,
+            stray_zero=self.isolation.nearest if self.isolation else None,
             versions={
                 "heat-source-verifier": VERSION,
                 "python-flint": flint.__version__,
@@ -154,6 +152,14 @@ class _Evidence:
         ):
             radii.append(self.radius)
         return max(radii, default=None)
+
+
+def _cross_check(configuration: Configuration, radius: Fraction) -> dict[int, int | None]:
+    """The double-precision count of each order that has one."""
+    from verifier.approx.count import sampled_counts
+
+    counts = sampled_counts(configuration.sources, float(radius), configuration.max_order)
+    return {m: int(count) for m, count in enumerate(counts, 1) if count is not None}
 
 
 def _verdict(order: OrderCount, fact: Vanishing, count: int) -> Verdict:

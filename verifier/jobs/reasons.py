@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from verifier.base.result import Verdict
 from verifier.base.words import listed, plural
-from verifier.counts.isolation import StrayZero
+from verifier.counts.isolation import Isolation, StrayZero
 from verifier.exact.numbers import brief
 from verifier.exact.spelling import complex_text
 from verifier.jobs.certificate import OrderCount
@@ -19,10 +19,11 @@ def explain(
     count: int,
     radius: Fraction | None,
     isolation_radius: Fraction | None,
-    stray: StrayZero | None,
+    search: Isolation | None,
     obstacles: Sequence[str],
 ) -> str:
     """A few sentences: the outcome, each cause of failure, the radius to use, and what was left open."""
+    stray = search.nearest if search else None
     circle = "" if radius is None else f" on |s| = {brief(radius)}"
     pattern = f"the paper's pattern for {plural(count, 'source')}"
     if verdict == "proved":
@@ -36,6 +37,8 @@ def explain(
         elif isolation_radius is not None:
             sentences.append(f"Any radius up to {brief(isolation_radius)} gives the pattern.")
     gaps = list(_gaps(orders, isolation_radius))
+    if isolation_radius is not None and search and search.cut_short:
+        gaps.append("whether a much wider circle isolates s = 0")
     if gaps and obstacles:
         sentences.append(f"Left open: {listed(gaps)}. The cause: {obstacles[0]}.")
     return " ".join(sentences)
