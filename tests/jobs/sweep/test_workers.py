@@ -87,6 +87,17 @@ def test_a_member_that_overruns_is_undecided_and_its_worker_is_killed():
     assert "--timeout" in row.reason
 
 
+def test_a_member_that_runs_out_of_memory_keeps_what_it_had_proved(tmp_path, monkeypatch):
+    def exhaust(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("verifier.jobs.sweep.member._audited", exhaust)
+    with ThreadPoolExecutor(1) as executor:
+        result = verifier.sweep(RandomDraws(1, 1), tmp_path / "t.csv", executor=executor)
+    (row,) = result.rows()
+    assert (row.verdict, row.lifting, row.reason, result.exit_code) == ("proved", None, "Memory ran out.", 3)
+
+
 def test_a_script_needs_no_main_guard(tmp_path):
     script = "import verifier\nprint(verifier.sweep(verifier.RandomDraws(2, 1), 't.csv', workers=1).computed)"
     (tmp_path / "script.py").write_text(script)

@@ -63,7 +63,7 @@ def resolution_margin(result: PaperRegression) -> Figure:
 
 
 def conditioning(result: PaperRegression) -> Figure:
-    figure, (axes,) = panels("Condition number of the Vandermonde matrix (double precision)")
+    figure, (axes,) = panels("Proved condition number of the Vandermonde matrix")
     sizes = range(1, 5)
     for family, colour, label in (("five", COLOURS[0], _OWN), ("fitted-five", FITTED, _WITNESS)):
         kappas = [result.bench.condition(family, Fraction(size)) for size in sizes]
