@@ -28,7 +28,7 @@ from .jobs.recover.run import recover as recover
 from .jobs.sets.certificate import SetCertificate as SetCertificate
 from .jobs.sets.run import certify as certify
 from .jobs.simulate import simulate as simulate
-from .jobs.stability.run import Stability as Stability
+from .jobs.stability.result import Stability as Stability
 from .jobs.stability.run import stability as stability
 from .jobs.sweep import RandomDraws as RandomDraws
 from .jobs.sweep import Sweep as Sweep

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from verifier.exact.numbers import brief, log10
 from verifier.exact.spelling import about
-from verifier.jobs.stability.run import Stability
+from verifier.jobs.stability.result import Stability
 from verifier.plots.canvas import BLUE, GREY, RED, canvas
 
 # A longer bar is cut at this multiple of the tolerance.

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from verifier.exact.numbers import brief, text
-from verifier.jobs.stability.run import Spending, Stability
+from verifier.jobs.stability.result import Spending, Stability
 from verifier.reports.layout import Block, Bullets, Report, Table
 
 
