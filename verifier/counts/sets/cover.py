@@ -12,7 +12,7 @@ from verifier.counts.sets.spread import Spread
 from verifier.counts.sets.weights import Weights
 from verifier.exact.balls import ball, precision
 
-MOST_ORDERS = 64
+MOST_ORDERS = 48
 _DOUBLINGS = 3
 _FIRST_ARCS = 4
 

@@ -30,7 +30,7 @@ class Expansion:
             Segment(j, nodes, source, weights.places, at_centre[j], u) for j, source in enumerate(spreads)
         ]
         basis = _orthonormal(reduce(np.add, (segment.plain() for segment in segments)))
-        self._leading, self._first = basis.diagonal(), segments[0]
+        self.basis, self._first = basis, segments[0]
         self._shares = [Share(segment, basis, reaches) for segment in segments]
         self.rounding = moduli(
             sum(share.value for share in self._shares) - np.identity(len(basis), dtype=object)
@@ -48,9 +48,12 @@ class Expansion:
 
     def deviation(self, u_reach: arb) -> Balls:
         """A bound on each entry of G − I, for every member and every u this near with |u²| ≤ radius."""
+        return moduli(self.rounding + self._linear + self._by_u * u_reach + self.rest(u_reach))
+
+    def rest(self, u_reach: arb) -> Balls:
+        """The part of `deviation` that bounds all but the constant and linear terms."""
         with precision(BOUND_BITS):
-            rest = sum(share.rest(u_reach) for share in self._shares)
-            return moduli(self.rounding + self._linear + self._by_u * u_reach + rest)
+            return reduce(np.add, (share.rest(u_reach) for share in self._shares))
 
     def load(self) -> float:
         """About the spectral radius of the deviation at one point s. The test passes where it is below 1."""
@@ -66,10 +69,10 @@ class Expansion:
         If the leading minors of I − deviation are positive, they bound those of G from below (Ostrowski).
         None means only that they are not proved positive.
         """
-        rows, bounds = np.identity(len(self._leading), dtype=object) - self.deviation(u_reach), [arb(1)]
+        rows, bounds = np.identity(len(self.basis), dtype=object) - self.deviation(u_reach), [arb(1)]
         weight = self._first.weight_size(u_reach)
         most_f0 = (weight.value + weight.linear + weight.rest)[-1, 0]
-        for a, leading in enumerate(self._leading):
+        for a, leading in enumerate(self.basis.diagonal()):
             pivot = rows[0, 0]
             bounds.append(
                 bounds[-1] * pivot * self._least_square**a / (2 * arb.pi() * most_f0 * abs(leading * leading))

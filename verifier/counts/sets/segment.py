@@ -5,7 +5,6 @@ U_a = u·r_a(z) + P(z)·ψ_a(z) there. At the last point, the source itself, it 
 r_a and ψ_a are fixed, and P moves with the nodes. Arrays have a row for each point.
 """
 
-import math
 from collections.abc import Sequence
 from functools import reduce
 
@@ -14,6 +13,7 @@ from flint import acb, arb
 
 from verifier.counts.sets.sizes import Balls, Size, balls, inner, moduli, real_inner
 from verifier.counts.sets.spread import Spread
+from verifier.counts.sets.taylor import taylor
 from verifier.counts.sets.weights import Weight
 from verifier.exact.balls import ball
 
@@ -56,8 +56,8 @@ class Share:
     def __init__(self, segment: Segment, basis: Balls, reaches: Sequence[arb]) -> None:
         self._segment, self._reaches = segment, reaches
         count, step = len(reaches), segment.places * reaches[segment.index]
-        self._r, self._r_slope, self._r_size = _taylor(segment.powers, basis[:count], step)
-        self._psi, self._psi_slope, psi_size = _taylor(segment.powers, basis[count:, count:], step)
+        self._r, self._r_slope, self._r_size = taylor(segment.powers, basis[:count], step)
+        self._psi, self._psi_slope, psi_size = taylor(segment.powers, basis[count:, count:], step)
         self._values = _add(self._r * segment.lift, self._psi * segment.product)
         self._weighted = self._values * (segment.weight.value * segment.strength.value)
         self._moving_size = psi_size.times(self._product_size(step))
@@ -113,20 +113,6 @@ def _add(low: Balls, high: Balls) -> Balls:
     """The sum, where `high` lacks the first N columns because ψ_a = 0 for a < N."""
     width = high.shape[1]
     return np.hstack([low[:, :-width], low[:, -width:] + high])
-
-
-def _taylor(powers: Balls, coefficients: Balls, step: Balls) -> tuple[Balls, Balls, Size]:
-    """Polynomials (columns) at the points: values, derivatives, and bounds when a point moves by `step`."""
-    degree, moves = len(coefficients) - 1, not step[-1, 0].is_zero()
-    terms = []
-    for k in range(degree + 1 if moves else 1):
-        binomials = balls([[math.comb(n, k)] for n in range(k, degree + 1)])
-        terms.append(inner(powers[:, : degree + 1 - k].T, coefficients[k:] * binomials))
-    zero = np.full(terms[0].shape, arb(0))
-    slope, rest = terms[1] if len(terms) > 1 else zero, zero
-    for term in reversed(terms[2:]):
-        rest = (rest + moduli(term)) * step
-    return terms[0], slope, Size(moduli(terms[0]), moduli(slope) * step, rest * step)
 
 
 def _cofactors(factors: Balls) -> Balls:

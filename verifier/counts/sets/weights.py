@@ -16,6 +16,7 @@ import numpy as np
 from flint import acb, acb_poly, arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
 
 from verifier.base.budget import checkpoint
+from verifier.base.errors import UndecidedError
 from verifier.counts.sets.sizes import Balls, Size, balls, inner, moduli, real_inner
 from verifier.exact.balls import ball, precision
 from verifier.exact.interval import Interval
@@ -23,6 +24,7 @@ from verifier.exact.numbers import log10
 
 # |F_0/F_n| ≤ F_0(12)/F_1(−12) < 96 for |s| ≤ 12, by the product formula. So is |F_0|.
 _WIDE, _MOST = 12, 96
+_MOST_COEFFICIENTS = 3 * 10**6
 
 
 class Weight(NamedTuple):
@@ -55,7 +57,9 @@ class Weights:
             fmpq(round(2**24 * math.sin(math.pi * i / (2 * count - 2)) ** 2), 2**24) for i in range(count)
         ]
         self.places = balls([[arb(place)] for place in [*places, fmpq(1)]])
-        length, depth, error = _truncation(radius)
+        length, depth = _lengths(radius)
+        if count * length * depth > _MOST_COEFFICIENTS:
+            raise UndecidedError("the series are too long for a set; try a smaller radius or fewer orders")
         bessel = [_bessel(n, max(length, depth + 1)) for n in range(count)]
         ratios = balls([_ratio(bessel[0], series, length) for series in bessel])
         lagrange = _lagrange(places)
@@ -63,6 +67,7 @@ class Weights:
         for k in range(1, depth + 1):
             rows = real_inner(lagrange * balls([[series[k]] for series in bessel]), ratios)
             self._polynomials.append([*(acb_poly(list(row)).left_shift(k - 1) for row in rows), acb_poly([])])
+        error = _truncation(radius, length, depth)
         self._error = balls([[total] for total in [*moduli(lagrange).sum(axis=0), arb(1)]]) * error
         self._largest = [self._bounds(ball(radius), derivatives) for derivatives in range(3)]
 
@@ -99,19 +104,24 @@ class Weights:
         ]
 
 
-def _truncation(radius: Fraction) -> tuple[int, int, arb]:
-    """How many terms of F_0/F_n to keep, the last k, and the error of both cuts in each equation.
-
-    Cauchy's estimate bounds the first tail, and its cofactor is below 1. The second's terms at least halve.
-    """
+def _lengths(radius: Fraction) -> tuple[int, int]:
+    """How many terms of F_0/F_n to keep, and the last k. Any choice is sound."""
     bits = log10(radius) / math.log10(2)
     length, depth = max(2, math.ceil(ctx.prec / (math.log2(_WIDE) - bits))), 1
     while depth * (bits - 2) - 2 * math.lgamma(depth + 2) / math.log(2) > -ctx.prec:
         depth += 1
+    return length, depth
+
+
+def _truncation(radius: Fraction, length: int, depth: int) -> arb:
+    """The error of both cuts in each equation.
+
+    Cauchy's estimate bounds the first tail, and its cofactor is below 1. The second's terms at least halve.
+    """
     ratio = ball(radius / _WIDE)
     cauchy = ratio**length / (1 - ratio)
     dropped = 2 * ball(radius) ** depth / (4 ** (depth + 1) * math.factorial(depth + 1) ** 2)
-    return length, depth, _MOST * (cauchy + dropped)
+    return _MOST * (cauchy + dropped)
 
 
 def _bessel(n: int, length: int) -> list[arb]:

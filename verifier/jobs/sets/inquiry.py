@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from verifier.base.attempt import attempt
-from verifier.base.budget import time_limit
+from verifier.base.budget import share_of_time
 from verifier.base.errors import InputError, UndecidedError
 from verifier.counts.sets.spread import root_above
 from verifier.exact.balls import job
@@ -31,7 +31,7 @@ def certify_set(request: Request, isolate_up_to: Number, timeout: float | None) 
     region, largest = request.region, valid_radius(isolate_up_to)
     given = region.ranges["radius"].upper if "radius" in region.ranges else region.base.radius
     with job(timeout):
-        inquiry = _Inquiry(request, given or _isolating_radius(region, largest), timeout)
+        inquiry = _Inquiry(request, given or _isolating_radius(region, largest))
         inquiry.run(any_contour=given is None)
         return inquiry.findings.certificate()
 
@@ -48,15 +48,15 @@ def _isolating_radius(region: Region, largest: Fraction) -> Fraction:
 class _Inquiry:
     """Each step adds to `findings`, and keeps what it had found if its time runs out."""
 
-    def __init__(self, request: Request, radius: Fraction, timeout: float | None) -> None:
-        self._region, self._auto, self._timeout = request.region, request.auto, timeout
+    def __init__(self, request: Request, radius: Fraction) -> None:
+        self._region, self._auto = request.region, request.auto
         self._judge = Judge(self._region.base.max_order, radius)
         self.findings = Findings(request, radius)
 
     @contextmanager
     def _step(self, share: float = 1) -> Iterator[None]:
         try:
-            with time_limit(self._timeout, share):
+            with share_of_time(share):
                 yield
         except UndecidedError as error:
             self.findings.obstacle = str(error)
@@ -65,7 +65,7 @@ class _Inquiry:
         findings, region = self.findings, self._region
         with self._step():
             findings.middle = self._judge.middle(region)
-        survey = Survey(region, self._judge, self._timeout)
+        survey = Survey(region, self._judge)
         with self._step(0.7 if region.loose or self._auto else 1):
             survey.run()
         findings.keep(survey)
@@ -81,8 +81,8 @@ class _Inquiry:
 
     def _try_contour(self, radius: Fraction) -> None:
         judge = Judge(self._region.base.max_order, radius)
-        survey = Survey(self._region, judge, self._timeout)
-        with self._step(0.1):
+        survey = Survey(self._region, judge)
+        with self._step(0.2):
             middle = judge.middle(self._region)
             survey.run(to_the_end=False)
         if survey.complete:
@@ -91,7 +91,7 @@ class _Inquiry:
 
     def _search(self, points: list[Values], *, auto: bool) -> None:
         def search() -> None:
-            with time_limit(self._timeout, 0.2):
+            with share_of_time(0.35):
                 for failure in failures(self._region, points, self._judge, auto=auto):
                     self.findings.failure = failure
                     if not auto:
@@ -103,9 +103,7 @@ class _Inquiry:
         """Prove the ranges for a smaller neighbourhood, unless they fail without one."""
         if survey.failure is None:
             with self._step():
-                pieces = Shrinker(self._region, self._judge, self._timeout, keep_strengths=False).run(
-                    survey.stuck
-                )
+                pieces = Shrinker(self._region, self._judge, keep_strengths=False).run(survey.stuck)
                 self.findings.pieces += pieces or []
 
     def _widen(self) -> None:
@@ -118,8 +116,6 @@ class _Inquiry:
             start = min(start, round_down(root_above(findings.failure.square_distance) * Fraction(9, 10), 2))
             hardest.append(findings.failure.values)
         with self._step():
-            pieces = Shrinker(
-                replace(region, within=start), self._judge, self._timeout, keep_strengths=True
-            ).run(hardest)
+            pieces = Shrinker(replace(region, within=start), self._judge, keep_strengths=True).run(hardest)
             if pieces:
                 findings.pieces, findings.complete = pieces, True

@@ -7,6 +7,7 @@ from functools import partial
 
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
+from verifier.counts.sets.cover import MOST_ORDERS
 from verifier.exact.numbers import log10
 from verifier.exact.source import Source
 from verifier.jobs.sets.descent import Descent
@@ -46,12 +47,12 @@ def _proposals(
     if move:
         yield from ((values, partial(_collapsed, region.places(values), radius)) for values in points)
     descents = []
-    for values, m in itertools.product(points, range(1, region.base.max_order + 1)):
+    for values, m in itertools.product(points, range(1, min(region.base.max_order, MOST_ORDERS) + 1)):
         start = partial(Descent, region.places(values), m, radius, region.strength_within, move)
         if (descent := attempt(start, None)) is not None:
             descents.append((values, descent))
     descents.sort(key=lambda pair: pair[1].unit)
-    for seed in range(1 + _RESTARTS):
+    for seed in range(1 + min(_RESTARTS, len(region.base.sources) - 1)):
         for values, descent in descents[: _MOST_DESCENTS if seed == 0 else 2 * move]:
             yield values, partial(descent.members, seed)
 

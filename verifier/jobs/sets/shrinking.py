@@ -18,8 +18,8 @@ _LOAD, _LOAD_IN_RANGES, _LOAD_OF_STRENGTHS = 0.85, 0.7, 0.97
 class Shrinker:
     """It shrinks `within`, and with it `strength_within` unless `keep_strengths` is set."""
 
-    def __init__(self, region: Region, judge: Judge, timeout: float | None, *, keep_strengths: bool) -> None:
-        self.region, self._judge, self._timeout, self._keep = region, judge, timeout, keep_strengths
+    def __init__(self, region: Region, judge: Judge, *, keep_strengths: bool) -> None:
+        self.region, self._judge, self._keep = region, judge, keep_strengths
         self._load = _LOAD_IN_RANGES if region.free else _LOAD
         self._loads: list[float] = []
 
@@ -36,7 +36,7 @@ class Shrinker:
                     return None
                 if not self.region.free:
                     return [piece]
-            survey = Survey(self.region, self._judge, self._timeout)
+            survey = Survey(self.region, self._judge)
             survey.run(to_the_end=False)
             if survey.complete or not survey.stuck:
                 return survey.pieces if survey.complete else None

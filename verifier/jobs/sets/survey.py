@@ -7,7 +7,7 @@ from functools import partial
 from flint import arb
 
 from verifier.base.attempt import attempt
-from verifier.base.budget import time_limit
+from verifier.base.budget import share_of_time
 from verifier.jobs.sets.crossing import crossing
 from verifier.jobs.sets.judge import Failure, Judge, Piece
 from verifier.jobs.sets.region import Region, Values
@@ -28,8 +28,8 @@ class Survey:
     `pieces` cover the set if `complete` is true. `stuck` lists values of the fields that are not proved.
     """
 
-    def __init__(self, region: Region, judge: Judge, timeout: float | None) -> None:
-        self.region, self._judge, self._timeout = region, judge, timeout
+    def __init__(self, region: Region, judge: Judge) -> None:
+        self.region, self._judge = region, judge
         self.pieces: list[Piece] = []
         self.complete = False
         self.failure: Failure | None = None
@@ -96,7 +96,7 @@ class Survey:
 
     def _solve(self, region: Region, depth: int) -> None:
         """Try the zeros of each order near this piece, and a simple fraction, where a symmetry may lie."""
-        with time_limit(self._timeout, 0.02):
+        with share_of_time(0.02):
             for m in range(1, region.base.max_order + 1):
                 if values := attempt(
                     partial(crossing, self.region, region.witness, m, self._judge.radius), None

@@ -1,0 +1,33 @@
+"""Membership and failure, decided without the code for sets."""
+
+from fractions import Fraction
+
+from reference import mp, polar, real
+from support import EXAMPLES
+
+import verifier
+
+
+def example(name, count=None):
+    configuration = verifier.load(EXAMPLES / f"{name}.toml")
+    return configuration if count is None else verifier.Configuration(configuration.sources[:count], "0.1")
+
+
+def distance(one, other):
+    return abs(mp.rect(*polar(one)) - mp.rect(*polar(other)))
+
+
+def assert_fails(result, places=None):
+    """The counterexample lies in the set around `places`, and `certify` refutes it alone."""
+    reach = result.within if result.fails_within is None else result.fails_within
+    for source, place in zip(result.counterexample, places or result.sources, strict=True):
+        assert distance(source, place) <= real(reach or 0) + mp.mpf(10) ** -100
+        assert abs(source.q - place.q) <= (result.strength_within or Fraction(0)) * abs(place.q)
+    assert all(result.counterexample_at[name] in span for name, span in result.ranges.items())
+    alone = verifier.certify(result.counterexample, radius=result.radius, max_order=len(result.orders))
+    assert alone.verdict == "refuted"
+
+
+def assert_claims_nothing(result):
+    assert (result.isolation_radius, result.paper_estimate, result.estimate) == (None, None, None)
+    assert all((o.winding, o.margin, o.vanishing_order) == (None, None, None) for o in result.orders)
