@@ -1,4 +1,4 @@
-"""What weights prove about any number of sources, anywhere in the disc: their moments, or that there are none."""
+"""What weights prove about any number of sources: their moments, or that none give the data."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A tree of boxes that cover the disc, each with a model of the kernel that is sharp even if the box is large."""
+"""A tree of boxes that cover the disc, each with a model of the kernel that is sharp even on a large box."""
 
 import numpy as np
 

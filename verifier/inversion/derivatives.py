@@ -22,7 +22,7 @@ def derivatives(coefficients: Balls, degree: int) -> tuple[Terms, list[Balls]]:
     """
     room = ((0, 0), (0, 0), (0, degree + 1), (0, 1))
     mid, rad = np.pad(coefficients.mid.astype(np.complex128), room), np.pad(coefficients.rad, room)
-    used = mid.any(axis=(0, 1)) | rad.any(axis=(0, 1))
+    used = np.asarray(mid.any(axis=(0, 1)) | rad.any(axis=(0, 1)))
     used[0, 0] = True
     for _ in range(degree):
         before = used.copy()

@@ -63,7 +63,7 @@ class Polynomials:
         return terms, np.ascontiguousarray(table).view(np.float64), grown(np.stack(errors, axis=1))
 
     def derivatives(self, points: Complexes, count: int) -> Reals:
-        """The first `count` derivatives in the order of `exponents`, as [point, map, derivative, component]."""
+        """The first derivatives in the order of `exponents`, as [point, map, derivative, component]."""
         (n, m), table, _ = self._tables
         u = 2 * (points.real**2 + points.imag**2) - 1
         waves = _powers(points.astype(np.complex128), n.max() + 1)

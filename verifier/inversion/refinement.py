@@ -101,7 +101,7 @@ def _step(model: Model, places: Places) -> Places | None:
         if excluded[0]:
             return None
     boxes, middles, radii = places.boxes.copy(), places.centres.copy(), places.radii.copy()
-    for j in np.flatnonzero(places.strengths.least[0] > 0):
+    for j in np.flatnonzero(places.strengths.least[0] > 0).tolist():
         least = _supports(model, patches, strengths, j, weights[j, 2:], signs[j] * reach[j])
         origin = np.array([centres[j].real, centres[j].imag])
         boxes[j, ::2] = np.fmax(boxes[j, ::2], down(origin + least[[0, 4]]))

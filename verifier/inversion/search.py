@@ -52,7 +52,7 @@ def search(cells: Cells, count: int, work: float, positive: bool = False) -> Ite
     done, tried = -_CELL_WORK * cells.count, np.inf
     while True:
         largest = left.strengths.largest
-        busy = (largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED
+        busy = np.asarray((largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED)
         spent = done + _CELL_WORK * cells.count + 2 * busy.sum()
         parts = None
         if busy.any() and spent <= work and len(busy) <= _MAX_TUPLES:

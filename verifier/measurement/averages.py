@@ -64,14 +64,14 @@ class Series:
         self.flux, self.units, self.bounds = flux, units, bounds.scaled(units)
         self.times = elapsed(flux.times, units)
         mean_error = self.bounds.noise + 8 * (self.bounds.sigma or 0) / math.isqrt(flux.readings.size)
-        share = min(1, Fraction(mean_error) / bounds.max_total_strength)
+        share = min(Fraction(1), Fraction(mean_error) / bounds.max_total_strength)
         self.tolerance = max(_LEAST_TOLERANCE, float(share) / 100)
         self.rho = max(self.bounds.max_rho, _LEAST_RHO)
 
     def rate(self, time: float) -> float:
         """The λ from which modes may be left out at this time."""
         rate = max(5.0, 1 / time)
-        while transient_tail(rate, time) > self.tolerance:
+        while rate < MAX_ZERO**2 and transient_tail(rate, time) > self.tolerance:
             rate *= 1.1
         return rate
 

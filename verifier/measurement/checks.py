@@ -58,8 +58,8 @@ def _before_start(flux: Flux, bounds: Bounds, units: Units) -> str | None:
     if not size > ball(bounds.noise):
         return None
     return (
-        f"{words}, but there is no flux until the sources switch on at t = {brief(units.start)}. Raise --noise "
-        f"above {_down(size)}, subtract the sensors' offsets, or give the time of switching on with --start"
+        f"{words}, but there is no flux until the sources switch on at t = {brief(units.start)}. "
+        f"Raise --noise above {_down(size)}, subtract the sensors' offsets, or give the right --start"
     )
 
 
@@ -96,7 +96,7 @@ def _drift(flux: Flux, bounds: Bounds, units: Units) -> str | None:
                 f"from t = {flux.times[start]:g} on, the readings of sensor {flux.names[sensor]} span "
                 f"{_down(span)}, while the flux can move by only {_up(left)}. So the noise is "
                 f"at least {_down(needed)}, not {brief(bounds.noise)}. Raise --noise, give --sigma if it is "
-                "random, or check that the sources are steady and that --diffusivity and --disk-radius are right"
+                "random, or check that the sources are steady and that the units are right"
             )
     return found
 

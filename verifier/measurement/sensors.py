@@ -67,8 +67,8 @@ class Sway:
         """Bounds on |∂K/∂θ| at all times, as [box, group].
 
         Brownian motion leaves the disk at a wrapped Gaussian angle, on a clock of its own. So the slope keeps
-        its sign as time passes, and grows to that of the Poisson kernel: (1 − |z|²)·|Im z|/(π·|1 − z|⁴), where
-        z = p·exp(−iθ). That is at most |z|/(π·|1 − z|²).
+        its sign as time passes, and grows to that of the Poisson kernel. With z = p·exp(−iθ), that is
+        (1 − |z|²)·|Im z|/(π·|1 − z|⁴), and at most |z|/(π·|1 − z|²).
         """
         checkpoint()
         centres, reach = frames(boxes)

@@ -59,9 +59,11 @@ def _leading(averages: Averages, scales: Reals) -> Reals:
 
 
 def single_readings(series: Series, rows: Indices, columns: Indices, weights: Reals) -> Model:
-    """The model of one combination of single readings. It may be fitted to them, so no error may be random."""
+    """The model of one combination of readings. It may be fitted to them, so no error may be random."""
     if series.bounds.sigma is not None:
         raise UndecidedError("single readings have no bound under Gaussian noise")
+    usable = series.times.lower[rows] >= series.earliest
+    rows, columns, weights = rows[usable], columns[usable], weights[usable]
     (times, down), (sensors, across) = (np.unique(index, return_inverse=True) for index in (rows, columns))
     table = np.zeros((len(times), len(sensors)))
     table[down, across] = weights / np.abs(weights).max()
@@ -119,7 +121,7 @@ def _polynomials(combinations: Balls, averages: Averages, dropping: float) -> tu
     terms = Balls.joined(orders, axis=1)
     sizes = norm(terms.mid, 0)
     ranked = np.sort(sizes.ravel())
-    kept = sizes >= ranked[min(len(ranked) - 1, np.searchsorted(np.cumsum(ranked), dropping))]
+    kept = sizes >= ranked[min(len(ranked) - 1, int(np.searchsorted(np.cumsum(ranked), dropping)))]
     n, m = (int(index.max(initial=0)) + 1 for index in np.nonzero(kept))
     dropped = grown(sizes[~kept].sum() + norm(terms.rad, 0).sum())
     return Polynomials(Balls.exact(np.where(kept, terms.mid, 0)[None, :, :n, :m]), _DEGREE), float(dropped)

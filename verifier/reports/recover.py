@@ -51,10 +51,9 @@ def _claims(result: Recovery) -> Iterator[Block]:
     if result.sources:
         if result.exactly is not None:
             yield "Each is in its enclosure, with no further condition:"
-        elif result.positive:
-            yield "Further sources that are weak or close together are not ruled out. If there are none, then:"
         else:
-            yield "No data can rule out further sources that are weak or close together. If there are none, then:"
+            doubt = "These bounds do not" if result.positive else "No data can"
+            yield f"{doubt} rule out further sources that are weak or close together. If there are none, then:"
         yield source_table(result.sources)
     elif result.at_least:
         yield f"Still proved, under the assumptions below: {_count(result)}."

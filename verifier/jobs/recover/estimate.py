@@ -28,7 +28,7 @@ _SUSPECTS, _SPARE = 3, 6
 
 
 class Exploration(NamedTuple):
-    """The best guess within the bounds for 1, 2, … sources, and the likeliest sources, fitted to every reading.
+    """The best guess within the bounds for 1, 2, … sources, and the likeliest, fitted to every reading.
 
     With `outside`, those explain the data, but break a bound.
     """

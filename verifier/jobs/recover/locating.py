@@ -103,7 +103,7 @@ def sharpen(model: Model, found: Findings, positive: bool) -> None:
 
 
 def confront(series: Series, found: Findings, fit: SeriesFit) -> None:
-    """Try to prove that there are more sources, from the few readings that `fit` cannot bring within the noise."""
+    """Try to prove that there are more sources, from the few readings that `fit` misses most."""
     if fit.witness is not None:
         model = single_readings(series, *fit.witness)
         if excludes(model, _places(model, found.sources), np.array([[1.0], [-1.0]])):

@@ -102,7 +102,7 @@ def _estimates(fit: SeriesFit) -> Iterator[dict[str, object]]:
 
 def assumptions(flux: Flux, bounds: Bounds, units: Units) -> tuple[str, ...]:
     disk = "the unit disk with unit diffusivity"
-    if (units.disk_radius, units.diffusivity) != (1, 1):
+    if units.disk_radius != 1 or units.diffusivity != 1:
         disk = f"a disk of radius {brief(units.disk_radius)} with diffusivity {brief(units.diffusivity)}"
     quantity = "the outward derivative ∂u/∂ν (negative for q > 0)"
     if units.heat_flux:
@@ -112,7 +112,8 @@ def assumptions(flux: Flux, bounds: Bounds, units: Units) -> tuple[str, ...]:
     start = brief(units.start)
     lines = [
         f"The heat equation holds in {disk}, and the boundary stays at zero.",
-        f"The disk is at zero until t = {start}, when finitely many fixed sources of constant strength switch on.",
+        f"The disk is at zero until t = {start}, when finitely many fixed sources of constant strength "
+        "switch on.",
         f"The readings are {quantity}, at exactly the stated times.",
         *_sensors(flux, bounds),
         _errors(bounds),
@@ -132,7 +133,8 @@ def _sensors(flux: Flux, bounds: Bounds) -> Iterator[str]:
     exactly, sensors = "" if bounds.angle_error else "exactly ", f"The sensors, {flux.sensors:,} in all, are"
     slack = f" ± {brief(flux.angle_error)}" if flux.angle_error else ""
     if flux.even:
-        yield f"{sensors} spaced {exactly}evenly from {brief(flux.first_angle)}{slack} {flux.unit}, anticlockwise."
+        first = f"{brief(flux.first_angle)}{slack} {flux.unit}"
+        yield f"{sensors} spaced {exactly}evenly from {first}, anticlockwise."
     else:
         turn = f", all turned alike by{slack} {flux.unit}" if slack else ""
         yield f"{sensors} at {exactly}the stated angles{turn}."

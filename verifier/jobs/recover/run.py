@@ -14,11 +14,14 @@ from verifier.jobs.recover.bounds import check_sizes, valid_bounds, valid_units
 from verifier.jobs.recover.result import Recovery, assumptions
 from verifier.jobs.recover.stages import Stages
 from verifier.jobs.recover.suggestions import missing
+from verifier.measurement.averages import MAX_SENSORS
 
 __all__ = ["Recovery", "recover"]
 
 _BITS = 320
+# The seconds that suggestions for missing bounds may take.
 _SUGGESTING = 30.0
+_THINNED = f"The proof uses {MAX_SENSORS:,} of the sensors, spread evenly among them."
 
 
 def recover(
@@ -80,5 +83,6 @@ def recover(
             with time_limit(_SUGGESTING):
                 raise InputError(missing(record, units, [name for name, v in given.items() if v is None]))
         stated = assumptions(record, bounds, units)
-        blank = Recovery("undecided", "", bounds, stated, record.notes, units=units, flux=record)
+        notes = record.notes + (_THINNED,) * (record.sensors > MAX_SENSORS and bounds.sigma is not None)
+        blank = Recovery("undecided", "", bounds, stated, notes, units=units, flux=record)
         return Stages(record, blank, valid_timeout(timeout)).run()

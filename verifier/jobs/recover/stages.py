@@ -16,11 +16,12 @@ from verifier.inversion.model import Model
 from verifier.inversion.positive.census import census
 from verifier.inversion.prony import as_sources, enclose_atoms, objection, tighten
 from verifier.inversion.rank import least_count
+from verifier.jobs.recover.advice import advised
+from verifier.jobs.recover.conclusion import Circumstances, concluded
 from verifier.jobs.recover.estimate import Exploration, culprit, explore, fit_from
 from verifier.jobs.recover.findings import Findings, Sources
 from verifier.jobs.recover.locating import confront, locate, sharpen
 from verifier.jobs.recover.result import Recovery
-from verifier.jobs.recover.wording import Circumstances, advised, concluded
 from verifier.measurement.averages import Series
 from verifier.measurement.checks import contradiction, excess, slow_decay
 from verifier.measurement.last_row import LastRow, frame, last_full_row
@@ -28,7 +29,7 @@ from verifier.measurement.whole_record import whole_record
 
 T = TypeVar("T")
 
-# The shares of the time that is left for the estimate, for any other side step, and for enclosures before a census.
+# Shares of the time that is left: for the estimate, for another side step, for enclosures before a census.
 _ESTIMATE, _SIDE, _BEFORE_CENSUS = 0.7, 0.3, 0.5
 _IMPOSSIBLE = (
     "no sources within the bounds come close enough to the whole record. Raise the noise or a bound, or "
@@ -37,7 +38,7 @@ _IMPOSSIBLE = (
 
 
 class Stages:
-    """One recovery. Only `found` decides the verdict, and steps that prove nothing never write to it."""
+    """One recovery. Only `found` decides the verdict, and only proofs write to it."""
 
     def __init__(self, flux: Flux, blank: Recovery, seconds: float) -> None:
         self.flux, self.result, self.seconds = flux, blank, seconds
@@ -56,10 +57,10 @@ class Stages:
                 self._proving(lambda: self._census(model))
         self._cross_check()
         result = concluded(self.result, self.found, self.seen)
-        return self._aside(lambda: advised(result, self.flux, self.found, self.seen), result)
+        return self._aside(lambda: advised(result, self.flux, self.seen), result)
 
     def _proving(self, step: Callable[[], None]) -> None:
-        """A step that gives up leaves its reason. Once there is a verdict, no failure of a step can undo it."""
+        """A step that gives up leaves its reason. Once there is a verdict, no failure can undo it."""
 
         def guarded() -> None:
             try:
@@ -92,8 +93,10 @@ class Stages:
             return
         atoms = tighten(atoms, row.moments_given)
         seen.located, seen.excess = count, excess(atoms, self.bounds, self.units)
+        moments = row.moments_given(atoms)
+        seen.limited = not all(disc.radius < row.noise for disc in moments.discs[: 2 * count])
         if seen.excess is None:
-            seen.objection = objection(row.moments_given(atoms), atoms)
+            seen.objection = objection(moments, atoms)
         if seen.excess is None and seen.objection is None:
             found.enclose(as_sources(atoms, frame(self.flux, self.units)))
         else:
@@ -126,17 +129,23 @@ class Stages:
         found, seen = self.found, self.seen
         if found.sources:
             sharpen(model, found, self.bounds.positive)
-            if not found.sources:
-                self._explore()
-        elif not (seen.located or self._aside(lambda: seen.exploration.explained, False)) and impossible(
-            model
+        elif (
+            not seen.located and not attempt(lambda: seen.exploration.explained, False) and impossible(model)
         ):
             found.flaw = _IMPOSSIBLE
-            return
-        if not found.sources and seen.excess is None:
-            locate(model, found, seen.exploration, self.seconds, self.bounds.positive)
-        if found.sources:
+        while found.flaw is None and seen.excess is None:
+            if not found.sources:
+                if not seen.exploration.guesses and seen.located:
+                    self._explore()
+                locate(model, found, seen.exploration, self.seconds, self.bounds.positive)
+            if not found.sources:
+                break
             self._aside(self._confront, None, _ESTIMATE)
+            if found.sources:
+                return
+        wider = seen.exploration.fit
+        if wider is not None and not seen.located and len(wider.positions) >= (found.least or 0):
+            seen.fit = wider
 
     def _confront(self) -> None:
         """Averages hide a single bad reading, which a bound on the noise does not excuse."""
