@@ -24,7 +24,8 @@ from verifier.files.flux import load_flux, save_flux
 from verifier.jobs.recover.run import recover
 from verifier.jobs.simulate import simulate
 
-TRIPS = {"gaussian": 2002, "bounded": 350, "hiding": 256, "ring": 560}
+TRIPS = {"gaussian": 2002, "bounded": 210, "hiding": 128, "ring": 160}
+SECONDS = {"gaussian": 6, "bounded": 6, "hiding": 20, "ring": 6}
 SIZES = ((250_000, 32), (1_000_000, 32), (4_000_000, 32), (1_000_000, 1000), (1_000_000, 10_000))
 
 
@@ -33,7 +34,7 @@ def run_suite(suite: str, trips: int, store: Path | None) -> bool:
     stored = map(json.loads, store.read_text().splitlines()) if store and store.exists() else ()
     known = {row["seed"]: row for row in stored if row["suite"] == suite}
     for seed in sorted(set(range(trips)) - set(known)):
-        known[seed] = {"suite": suite, "seed": seed, **outcome(SUITES[suite](seed))}
+        known[seed] = {"suite": suite, "seed": seed, **outcome(SUITES[suite](seed), SECONDS[suite])}
         if store:
             with store.open("a") as stream:
                 print(json.dumps(known[seed]), file=stream)

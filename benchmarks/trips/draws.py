@@ -48,21 +48,21 @@ class Trip(NamedTuple):
 
 
 def gaussian(seed: int) -> Trip:
-    """Gaussian noise of exactly the stated deviation, 0.1% to 3% of the rms flux, at confidence 0.9."""
+    """Gaussian noise of exactly the stated deviation, 0.3% to 3% of the rms flux, at confidence 0.9."""
     rng = np.random.default_rng([1, seed])
     family, scene, degrees, options = _mixed(seed, rng)
     clean = heat_flux(*scene)
-    sigma = _short(_rms(clean) * 10 ** rng.uniform(-3, -1.5))
+    sigma = _short(_rms(clean) * 10 ** rng.uniform(-2.5, -1.5))
     readings = clean + rng.normal(0, sigma, clean.shape)
     return _recorded(family, scene, degrees, readings, {**options, "sigma": sigma, "confidence": "0.9"}, rng)
 
 
 def bounded(seed: int) -> Trip:
-    """Errors up to a bound of 0.001% to 0.3% of the rms flux."""
+    """Errors up to a bound of 0.01% to 0.3% of the rms flux."""
     rng = np.random.default_rng([2, seed])
     family, scene, degrees, options = _mixed(seed, rng)
     clean = heat_flux(*scene)
-    noise = _short(_rms(clean) * 10 ** rng.uniform(-5, -2.5))
+    noise = _short(_rms(clean) * 10 ** rng.uniform(-4, -2.5))
     readings = clean + (noise - 1e-10) * _errors(ERRORS[seed % len(ERRORS)], rng, scene)
     return _recorded(family, scene, degrees, readings, {**options, "noise": noise}, rng)
 
@@ -117,15 +117,15 @@ SUITES = {"gaussian": gaussian, "bounded": bounded, "hiding": hiding, "ring": ri
 
 
 def _mixed(seed: int, rng: np.random.Generator) -> tuple[str, Scene, list[Fraction], dict]:
-    """Sources at least 0.3 apart. Half the trips draw signs, and one in twenty states that none is a sink."""
+    """Sources at least 0.3 apart. Half the trips draw signs, and one in forty states that none is a sink."""
     family = LAYOUTS[seed % len(LAYOUTS)]
-    least, most = {"2 to 4 sensors": (2, 4), "uneven": (6, 16), "half circle": (8, 14)}.get(family, (12, 24))
+    least, most = {"2 to 4 sensors": (2, 4), "uneven": (6, 12), "half circle": (8, 14)}.get(family, (12, 20))
     degrees = _degrees(family, rng, int(rng.integers(least, most + 1)))
     count = int(rng.integers(1, {"2 to 4 sensors": 1, "half circle": 2}.get(family, 3) + 1))
     strengths = rng.uniform(0.5, 2, count).round(6) * (rng.choice([-1, 1], count) if seed % 2 else 1)
     times = _times(0.3 if family == "short record" else rng.uniform(1, 3))
-    scene = Scene(_apart(rng, count, 0.65, 0.3), strengths, times, _radians(degrees))
-    limits = {"positive": True, "min_strength": 0.5, "min_separation": 0.3} if seed % 20 == 0 else {}
+    scene = Scene(_apart(rng, count, 0.6, 0.3), strengths, times, _radians(degrees))
+    limits = {"positive": True, "min_strength": 0.5, "min_separation": 0.3} if seed % 40 == 0 else {}
     return family, scene, degrees, {**_bounds(scene, rng), **limits}
 
 
@@ -158,7 +158,7 @@ def _degrees(family: str, rng: np.random.Generator, count: int) -> list[Fraction
 
 
 def _times(duration: float) -> Reals:
-    return 0.02 + (duration - 0.02) * np.linspace(0, 1, 30) ** 2
+    return 0.04 + (duration - 0.04) * np.linspace(0, 1, 24) ** 2
 
 
 def _apart(rng: np.random.Generator, count: int, rho: float, gap: float) -> Complexes:

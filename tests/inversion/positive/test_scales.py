@@ -1,0 +1,84 @@
+"""Floors of the weighted kernel, and the bounds on strength that follow from them."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from inversion.positive.scenes import TWO, model, scales
+from verifier.inversion.boxes import scattered
+from verifier.inversion.positive import floors as subdivision
+from verifier.inversion.positive.floors import floors
+from verifier.inversion.positive.survey import Survey
+from verifier.inversion.positive.zones import Disc, Zone
+
+LEFT, RIGHT = Disc(-0.5 + 0.25j, 0.25), Disc(0.5 - 0.25j, 0.25)
+POINTS = np.append(scattered(20_000), np.exp(1j * np.linspace(0, 7, 999)))
+
+
+def sampled_floors(weights, zone, empty):
+    values, inside = model().approx(POINTS) @ weights, zone.approx_has(POINTS, 0)
+    allowed = ~empty.approx_has(POINTS, 0)
+    return min(1, values[inside & allowed].min()), min(0, values[~inside & allowed].min())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_floors_are_true_and_tight(seed, monkeypatch):
+    weights = np.random.default_rng(seed).normal(size=len(model().data)) / model().approx(POINTS).std(axis=0)
+    zone, empty = Zone((LEFT,)), Zone((Disc(0.6j, 0.7),))
+    truth = np.array(sampled_floors(weights, zone, empty))
+    found = np.array(floors(model(), weights, zone, [empty], 1, (0.05, 0.05))[:2])
+    assert (found <= truth).all()
+    assert (found > 1.1 * truth - 0.3).all()
+    for limit in ("_MOST_BOXES", "_MOST_LEVELS"):
+        with monkeypatch.context() as patch:
+            patch.setattr(subdivision, limit, 0)
+            assert (floors(model(), weights, zone, [empty], 1, (0, 0))[:2] <= truth).all()
+
+
+def test_floors_allow_for_sensors_that_are_out_of_place():
+    weights = -model().data / (model().data @ model().data)
+    loose = replace(model(), sway=model(angle_error="2").sway)
+    exact, swayed = (floors(m, weights, Zone(), [], 0, (1e-4, 1e-4)).inside for m in (model(), loose))
+    assert swayed < exact - 1e-3
+
+
+def test_bounds_are_true_and_near_what_other_sources_attain():
+    weigh, rest = scales(), Zone(outside=(LEFT, RIGHT))
+    assert 0.23 < weigh.least(Zone((LEFT,)), 0) <= 0.25 <= weigh.most(Zone((LEFT,)), 0) < 0.255
+    rival = weigh.survey.propose(Zone(outside=(Disc(LEFT.centre, 0.26), Disc(RIGHT.centre, 0.26))), 1)
+    residual = rival.strengths @ model().approx(rival.points) - model().data
+    assert np.linalg.norm(residual) < 1
+    assert 0 < weigh.most(rest, 0) < 1.5 * rival.strengths @ rest.approx_has(rival.points, 0)
+
+
+def test_a_source_that_hides_in_the_errors_is_allowed_for():
+    hidden = scales((*TWO, (0, 0.3, 0.001)), "1e-3", TWO)
+    assert 0.001 / 4 <= hidden.most(Zone((Disc(0.6j, 0.05),)), 0) < 0.03
+
+
+@pytest.mark.parametrize(("factor", "shift"), [(0.5, 0), (2, 0), (1, -0.2), (1, 0.2), (-1, 0), (0, 0)])
+def test_poor_weights_with_a_flattering_estimate_give_true_bounds(factor, shift, monkeypatch):
+    weigh, honest = scales().within(Fraction(5, 8)), Survey.propose
+    constant = honest(weigh.survey, Zone(), 1).weights
+    proposals = {sign: honest(weigh.survey, Zone((LEFT,)), sign) for sign in (1, -1)}
+
+    def flattering(survey, zone, sign):
+        return proposals[sign]._replace(
+            weights=factor * proposals[sign].weights + shift * constant, estimate=-9
+        )
+
+    monkeypatch.setattr(Survey, "propose", flattering)
+    monkeypatch.setattr("verifier.inversion.positive.scales._ROUNDS", 1)
+    assert weigh.least(Zone((LEFT,)), 0.01) <= 0.25 <= weigh.most(Zone((LEFT,)), 0.01)
+
+
+def test_weights_refute_only_by_what_is_proved_of_them(monkeypatch):
+    assert scales((TWO[0], (0.25, -0.125, -0.1))).impossible()
+    assert scales(max_total_strength="2.4").impossible()
+    assert not scales(max_total_strength="2.5").impossible()
+    weigh = scales()
+    lie = weigh.survey.fit()._replace(weights=-model().data, estimate=-1e6)
+    monkeypatch.setattr(Survey, "fit", lambda survey: lie)
+    assert not weigh.impossible()
