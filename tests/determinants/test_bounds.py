@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import acb, acb_mat, arb, fmpz
+from flint import acb, acb_mat, arb, fmpz, fmpz_poly
 from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from reference import delta, det, from_ball, hankel, inside, moment, mp, real
@@ -13,8 +13,8 @@ from support import EXAMPLES
 
 import verifier
 from verifier import Configuration
-from verifier.counts.circle import _zeros_squared, least_ratio, winding
-from verifier.counts.contour import margin
+from verifier.counts.circle import _far_half, _zeros_squared, least_ratio, winding
+from verifier.counts.contour import _decimal, margin
 from verifier.determinants import family as family_module
 from verifier.determinants.family import Family
 from verifier.determinants.hankel import chebyshev_minors, minors
@@ -256,10 +256,27 @@ def test_least_ratio_encloses_the_sampled_minimum(pairs):
     assert least_ratio(model(pairs), model(below), Fraction(sampled) * Fraction(101, 100)) is None
 
 
+def test_long_coefficients_are_cut_and_rounded_without_harm(monkeypatch):
+    """|10^30·(3 + z)| is least at z = −1, where the search starts its second piece."""
+    monkeypatch.setattr("verifier.counts.circle._BITS_AT_ONCE", 1)
+    low, high = least_ratio(model([(3, 0), (1, 0)], scale=10**30), model([(1, 0)], scale=2**100), Fraction(1))
+    assert low < Fraction(2 * 10**30, 2**100) ** 2 <= high < low * (1 + 2**-21)
+    poly = fmpz_poly([3**200, -(5**90), 7])
+    assert _far_half(poly) == poly(fmpz_poly([1, 2]))
+
+
 def test_least_ratio_gives_up_the_slack_that_it_prunes_with():
     """|2^26 + (3 + 4i)z|² varies by less than the tolerance, so its minimum is never visited."""
     low, high = least_ratio(model([(2**26, 0), (3, 4)]), model([(1, 0)]), Fraction(1))
     assert low <= (2**26 - 5) ** 2 < high
+
+
+@pytest.mark.parametrize("exponent", [-300, -40, 0, 30])
+def test_a_margin_is_rounded_outward_to_ten_digits(exponent):
+    value = Fraction(2, 3) * Fraction(10) ** exponent
+    found = _decimal(ball(value))
+    assert value in found
+    assert found.width == Fraction(10) ** (exponent - 10)
 
 
 def test_a_margin_spans_both_bounds_of_the_search(monkeypatch):

@@ -17,6 +17,7 @@ from verifier.determinants.models import Model
 Piece = tuple[fmpz_poly, ...]
 
 _FAR_HALF = fmpz_poly([1, 2])
+_BITS_AT_ONCE = 1 << 26
 _SQUARINGS = 2
 TOLERANCE_BITS = 22
 
@@ -102,7 +103,7 @@ def least_ratio(top: Model, bottom: Model, floor: Fraction) -> tuple[Fraction, F
     while queue:
         piece = above, below = queue.popleft()
         if above[0] * best[1] < below[0] * best[0]:
-            best = above[0], below[0]
+            best = _shortened(above[0], below[0])
         if best[0] * floor.denominator <= best[1] * floor.numerator:
             return None
         surplus = above * (best[1] * scale) - below * (best[0] * (scale - 1))
@@ -110,6 +111,12 @@ def least_ratio(top: Model, bottom: Model, floor: Fraction) -> tuple[Fraction, F
             queue += _halves(piece, 2 * half)
     attained = Fraction(int(best[0]), int(best[1]))
     return attained * Fraction(scale - 1, scale), attained
+
+
+def _shortened(top: fmpz, bottom: fmpz) -> tuple[fmpz, fmpz]:
+    """A fraction with short terms that is at least top/bottom, and hardly more. Both are at least 0."""
+    excess = min(top, bottom).bit_length() - 64
+    return ((top >> excess) + 1, bottom >> excess) if excess > 0 else (top, bottom)
 
 
 def _on_line(model: Model, degree: int) -> tuple[fmpz_poly, fmpz_poly]:
@@ -140,7 +147,15 @@ def _reversed(piece: Piece, degree: int) -> Piece:
 
 def _halves(piece: Piece, degree: int) -> tuple[Piece, Piece]:
     """The halves nearer to and farther from the start, each run from the midpoint outward."""
+    return tuple(map(_far_half, _reversed(piece, degree))), tuple(map(_far_half, piece))
+
+
+def _far_half(poly: fmpz_poly) -> fmpz_poly:
+    """poly(1 + 2x). The map is linear, so long coefficients can be cut in two, to keep each call short."""
     checkpoint()
-    near = tuple(poly(_FAR_HALF) for poly in _reversed(piece, degree))
-    checkpoint()
-    return near, tuple(poly(_FAR_HALF) for poly in piece)
+    bits = poly.height_bits()
+    if bits * len(poly) <= _BITS_AT_ONCE or bits < 64:
+        return poly(_FAR_HALF)
+    high = fmpz_poly([coefficient >> bits // 2 for coefficient in poly.coeffs()])
+    scale = fmpz(1) << bits // 2
+    return _far_half(high) * scale + _far_half(poly - high * scale)

@@ -1,5 +1,6 @@
 """Winding numbers and Rouché margins of the determinants on one circle."""
 
+import math
 from collections.abc import Callable, Collection, Iterator
 from fractions import Fraction
 from typing import TypeVar
@@ -11,7 +12,7 @@ from verifier.base.errors import UndecidedError
 from verifier.counts.circle import least_ratio, winding
 from verifier.counts.dip import least_ratio_at_one_dip
 from verifier.determinants.family import Family, precisions
-from verifier.determinants.models import Model, f0_model, restricted
+from verifier.determinants.models import Model, f0_model, floor, restricted
 from verifier.determinants.moments import bessel_f0
 from verifier.exact.balls import approx_log2, ball, enclose, precision, upper
 from verifier.exact.interval import Interval
@@ -109,11 +110,21 @@ def margin(order: int, model: Model, divisor: Model, least_f0: arb) -> Interval 
     relative, absolute = divisor.error / least, model.error / least
     if not (least > 0 and relative < _MODEL_SHARE):
         return None
-    floor = (absolute / _MODEL_SHARE).upper()
+    resolved = (absolute / _MODEL_SHARE).upper()
     ratio = least_ratio_at_one_dip(model, divisor)
-    if ratio is None and (squares := least_ratio(model, divisor, upper(floor) ** 2)):
+    if ratio is None and (squares := least_ratio(model, divisor, upper(resolved) ** 2)):
         ratio = ball(squares[0]).union(ball(squares[1])).sqrt()
-    if ratio is None or not ratio.upper() > floor:
+    if ratio is None or not ratio.upper() > resolved:
         return None
     slack = ratio * (relative + _PADDING) + absolute
-    return enclose((ratio + arb(0, slack.upper())) * model.unit / divisor.unit / (2 * arb.pi()) ** order, 10)
+    return _decimal((ratio + arb(0, slack.upper())) * model.unit / divisor.unit / (2 * arb.pi()) ** order)
+
+
+def _decimal(value: arb) -> Interval:
+    """An interval of about ten digits that contains a positive ball. Short ones are rounded in balls."""
+    place = math.floor(approx_log2(value) * math.log10(2)) - 9
+    if not -100 < place < 0:
+        return enclose(value, 10)
+    scaled = value * 10**-place
+    low, high = floor(scaled.lower()), floor(scaled.upper()) + 1
+    return Interval(Fraction(int(low), 10**-place), Fraction(int(high), 10**-place))

@@ -143,10 +143,9 @@ class Family:
     def _points(self, radius: Fraction, bounds: _Bounds, targets: Mapping[int, float]) -> int:
         """How many points bring the interpolation error of each order m below 2^targets[m]."""
         ratio = ball(radius / bounds.reach)
-        needs = (
-            points_needed(bounds.values[m - 1], ratio, aim) - self.shifts[m] for m, aim in targets.items()
-        )
-        return max(2, *needs)
+        fall = approx_log2(ratio)
+        excess = max(approx_log2(bounds.values[m - 1]) + fall * self.shifts[m] - targets[m] for m in targets)
+        return max(2, points_needed(arb(1), ratio, -excess))
 
     def _majorants(self, radius: Fraction, targets: Mapping[int, float], bits: int) -> _Bounds:
         """Bounds on a wider circle. The last ones serve again if they are nearly as good as expected."""
