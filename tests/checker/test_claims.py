@@ -244,7 +244,7 @@ def numbered(*orders):
 
 POINT = {"x": "0", "y": "0.5", "q": "1"}
 MALFORMED = [
-    ({"format": 2}, "format"),
+    ({"format": 3}, "format"),
     ({"format": True}, "format"),
     ({"verdict": ["proved"]}, "verdict"),
     ({"sources": []}, "sources"),
@@ -265,7 +265,8 @@ MALFORMED = [
     *[({"radius": bad}, "^radius") for bad in [None, "0", "-1", "6", "5.78318596294678452118", 0.1]],
     ({"isolation_radius": "0"}, "isolation_radius"),
     ({"isolation radius": "5"}, "not 'isolation radius'"),
-    ({"format": 2, "new": 1}, "only format 1"),
+    ({"format": 3, "new": 1}, "only 1, 2 and audit-1"),
+    ({"format": 2}, 'the key "within"'),
     (first_order(Winding=7), "not 'Winding'"),
     ({"\u0435stimate": 7}, r"not '\\u0435stimate'"),
     (first_order(margin={"lower": "0", "upper": "1", "exact": "7"}), "not 'exact'"),
@@ -333,7 +334,7 @@ def test_global_precision_is_neither_read_nor_changed(monkeypatch):
 
 def test_the_source_imports_only_mpmath_and_the_standard_library():
     modules = set()
-    for path in (ROOT / "verifier/checker").glob("*.py"):
+    for path in (ROOT / "verifier/checker").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):
                 modules |= {alias.name for alias in node.names}

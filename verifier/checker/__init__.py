@@ -1,20 +1,59 @@
-"""Re-prove a saved certificate from its sources alone, with code that shares nothing with the prover.
+"""Re-prove a saved certificate or audit from its sources, with code that shares nothing with the prover.
 
 This package imports only the standard library and mpmath. docs/certificates.md derives each bound.
 """
 
-from verifier.checker.arithmetic import Clock
-from verifier.checker.certificate import MalformedCertificate, parse
-from verifier.checker.claims import Finding, settle
+from typing import Any
 
-__all__ = ["Finding", "MalformedCertificate", "check_certificate"]
+from verifier.checker.arithmetic import Clock
+from verifier.checker.audit.claims import AuditClaims
+from verifier.checker.audit.document import parse_audit
+from verifier.checker.certificate import parse
+from verifier.checker.claims import Claims
+from verifier.checker.fields import MalformedCertificate
+from verifier.checker.findings import Checked, Finding, settle
+from verifier.checker.sets.claims import SetClaims
+from verifier.checker.sets.document import parse_set
+
+__all__ = ["Checked", "Finding", "MalformedCertificate", "check_certificate", "check_document"]
+
+_UNREAD = {
+    "reason": "It is prose.",
+    "theorem": "Its wording is prose. What it says is checked as all_orders.",
+    "unproved": "These values are not claimed to be proved.",
+    "versions": "It says what wrote the document.",
+    "routes": "They say how each order was found.",
+    "hints": "They are advice.",
+}
 
 
 def check_certificate(document: object, timeout: float | None = 120) -> list[Finding]:
-    """One finding for each claim of `document`, the parsed JSON of `verifier certify --json`.
+    """The findings of `check_document`."""
+    return check_document(document, timeout).findings
+
+
+def check_document(document: object, timeout: float | None = 120) -> Checked:
+    """One finding for each claim of `document`, the parsed JSON of `verifier certify` or `verifier audit`.
 
     "confirmed" and "false" are proved. Claims still open after `timeout` seconds are "undecided".
-    Raises MalformedCertificate if the document is not a valid certificate of format 1.
+    Raises MalformedCertificate if the document is not valid, or its format is unknown.
     """
-    clock = Clock(timeout)
-    return settle(parse(document), clock)
+    clock, table = Clock(timeout), document if isinstance(document, dict) else {}
+    version = table.get("format", "audit-1" if "lifting" in table else 1)
+    if version == "audit-1":
+        audit = AuditClaims(parse_audit(document), clock)
+        stages = [settle(tests, audit.refine, clock) for tests in (audit.tests(), audit.later_tests())]
+    elif type(version) is int and version in (1, 2):
+        claims = Claims(parse(document), clock) if version == 1 else SetClaims(parse_set(document), clock)
+        stages = [settle(claims.tests(), claims.refine, clock)]
+    else:
+        raise MalformedCertificate(
+            "format: only 1, 2 and audit-1 are known. Upgrade the checker, or save it again."
+        )
+    unchecked = [name for stage in stages for name in stage.unchecked] + _unread(table)
+    return Checked([finding for stage in stages for finding in stage.findings], unchecked)
+
+
+def _unread(table: dict[str, Any]) -> list[str]:
+    parts = [table, *table["orders"]]
+    return [f"{key}. {why}" for key, why in _UNREAD.items() if any(part.get(key) for part in parts)]

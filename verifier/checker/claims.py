@@ -1,64 +1,28 @@
-"""The claims of a certificate, each as a test against proved facts, and the loop that settles them.
-
-A test gives whether the claim holds and why, or None while the facts do not decide it.
-"""
+"""The claims of a certificate of format 1, each as a test against proved facts."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
-from typing import Literal, TypeAlias
 
-from verifier.checker.arithmetic import Clock, OutOfTime
-from verifier.checker.certificate import INSIDE_POLE, Certificate, Order, Scientific, inside_pole
-from verifier.checker.facts import MAX_BITS, Facts
-
-Outcome: TypeAlias = tuple[bool | None, str] | None
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One claim of a certificate, whether it was proved true or false, and on what ground."""
-
-    claim: str
-    status: Literal["confirmed", "false", "undecided"]
-    detail: str
+from verifier.checker.arithmetic import Clock
+from verifier.checker.certificate import INSIDE_POLE, Certificate, Order, inside_pole
+from verifier.checker.facts import Facts
+from verifier.checker.fields import Scientific
+from verifier.checker.findings import Outcome, Test
 
 
-def settle(certificate: Certificate, clock: Clock) -> list[Finding]:
-    """Test every open claim, refine the facts, and repeat until none is open or the budget is spent."""
-    radii = [radius for radius in (certificate.radius, certificate.isolation_radius) if radius]
-    facts = Facts(certificate.sources, radii, clock)
-    tests = dict(_Claims(certificate, facts).tests())
-    found: dict[str, Finding] = {}
-    cause = f"Still open at the limit of {MAX_BITS:,} bits. It may rest on an exact equality."
-    try:
-        while True:
-            for claim, test in tests.items():
-                clock.tick()
-                if claim not in found and (outcome := test()):
-                    holds, detail = outcome
-                    found[claim] = Finding(
-                        claim, "undecided" if holds is None else "confirmed" if holds else "false", detail
-                    )
-            if len(found) == len(tests) or not facts.refine():
-                break
-    except OutOfTime:
-        cause = "The time limit ran out. Allow more time."
-    return [found.get(claim) or Finding(claim, "undecided", cause) for claim in tests]
-
-
-class _Claims:
-    def __init__(self, certificate: Certificate, facts: Facts) -> None:
-        self.said, self.facts = certificate, facts
+class Claims:
+    def __init__(self, certificate: Certificate, clock: Clock) -> None:
+        radii = [radius for radius in (certificate.radius, certificate.isolation_radius) if radius]
+        self.said, self.facts = certificate, Facts(certificate.sources, radii, clock)
 
     @property
     def radius(self) -> Fraction:
         assert self.said.radius is not None  # `parse` refuses claims about a contour that is not given
         return self.said.radius
 
-    def tests(self) -> Iterator[tuple[str, Callable[[], Outcome]]]:
+    def tests(self) -> Iterator[tuple[str, Test]]:
         said = self.said
         if said.verdict != "undecided":
             yield f"verdict = {said.verdict}", self.verdict
@@ -78,23 +42,30 @@ class _Claims:
             if tau is not None:
                 yield f"order {m}: vanishing_order = {tau}", partial(self.vanishing_order, order)
 
+    def refine(self) -> bool:
+        return self.facts.refine()
+
     def verdict(self) -> Outcome:
-        """Decided from the checker's own counts, whatever windings the certificate lists."""
-        refuted, complete = self.said.verdict == "refuted", True
-        for order in self.said.orders:
+        outcome = self.pattern(len(self.said.orders))
+        return outcome and (outcome[0] == (self.said.verdict == "proved"), outcome[1])
+
+    def pattern(self, top: int) -> Outcome:
+        """Whether it holds up to this order, by the checker's own counts, whatever the certificate lists."""
+        complete = True
+        for order in self.said.orders[:top]:
             m, expected = order.m, self.facts.generic_order(order.m)
             if self.facts.identically_zero(m):
-                return refuted, _null(m)
+                return False, _null(m)
             count = None if self.said.radius is None else self.facts.count(self.radius, m)
             if count is None:
                 low, high = self._order_bounds(order)
                 if low > expected:
-                    return refuted, f"τ_{m} exceeds {expected}, so the pattern fails on every contour."
+                    return False, f"τ_{m} exceeds {expected}, so the pattern fails on every contour."
                 complete &= self.said.radius is None and high == expected
             elif count != expected:
-                return refuted, f"Δ_{m} has winding number {count}, and the pattern needs {expected}."
+                return False, f"Δ_{m} has winding number {count}, and the pattern needs {expected}."
         counted = "vanishing order" if self.said.radius is None else "winding number"
-        return (not refuted, f"Every {counted} is max(m − N, 0).") if complete else None
+        return (True, f"Every {counted} is max(m − N, 0).") if complete else None
 
     def paper_estimate(self, claimed: int) -> Outcome:
         for m in range(1, len(self.said.sources) + 2):  # τ_(N+1) ≥ 1, so the loop returns
@@ -145,17 +116,20 @@ class _Claims:
         return None if above is None else (above == is_lower, f"|Δ_{m}| is {side}.")
 
     def vanishing_order(self, order: Order) -> Outcome:
-        m, claimed = order.m, _claimed_order(order)
-        low, high = self._order_bounds(order)
-        if low == high:
-            return claimed == low, _null(m) if low == math.inf else f"τ_{m} = {low}."
-        if claimed < low:
-            return False, f"τ_{m} is at least {low}."
-        return (False, f"τ_{m} is at most {high}.") if claimed > high else None
+        return order_outcome(order.m, _claimed_order(order), *self._order_bounds(order))
 
     def _order_bounds(self, order: Order) -> tuple[float, float]:
         expect_more = _claimed_order(order) > self.facts.generic_order(order.m)
         return self.facts.vanishing_order(order.m, expect_more)
+
+
+def order_outcome(m: int, claimed: float, low: float, high: float) -> Outcome:
+    """Whether τ_m is as claimed, given that it lies between these bounds."""
+    if low == high:
+        return claimed == low, _null(m) if low == math.inf else f"τ_{m} = {low}."
+    if claimed < low:
+        return False, f"τ_{m} is at least {low}."
+    return (False, f"τ_{m} is at most {high}.") if claimed > high else None
 
 
 def _claimed_order(order: Order) -> float:

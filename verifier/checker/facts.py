@@ -9,9 +9,9 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
-from verifier.checker.arithmetic import Clock, enclose, intervals
-from verifier.checker.certificate import Scientific, Source
+from verifier.checker.arithmetic import Clock, Interval, enclose, intervals
 from verifier.checker.circle import count_zeros, minimum_exceeds
+from verifier.checker.fields import Scientific, Source
 from verifier.checker.models import Model, build, scale
 from verifier.checker.zeros import Exact, TooLarge
 
@@ -23,7 +23,7 @@ class Facts:
     """Every answer other than None is proved. Any method may raise OutOfTime."""
 
     def __init__(self, sources: list[Source], radii: list[Fraction], clock: Clock) -> None:
-        self._sources, self._clock, self._bits = sources, clock, 48
+        self._sources, self._clock, self.bits = sources, clock, 48
         self._least = min([_SMALL_CIRCLE, *radii])  # the claims on these `radii` need their models anyway
         self._wanted: dict[Fraction, int] = {}
         self._models: dict[Fraction, list[Model]] = {}
@@ -31,19 +31,21 @@ class Facts:
         self._null: dict[int, bool] = {}
         self._zero_terms: dict[tuple[int, int], int] = {}
 
-    def refine(self) -> bool:
-        """Reach higher orders for the open questions, or else raise the precision. False at its limit."""
+    def refine(self, limit: float = math.inf) -> bool:
+        """Reach higher orders for the open questions, or else raise the precision. False at the limit."""
         wanted, self._wanted = self._wanted, {}
         missing = {radius: m for radius, m in wanted.items() if self._model(radius, m) is None}
+        if not wanted:
+            return False
         if not missing:
-            self._bits += self._bits // 2
-        if self._bits > MAX_BITS:
+            self.bits += self.bits // 2
+        if self.bits > min(limit, MAX_BITS):
             return False
         for radius, m in (missing or wanted).items():
             top = min(
                 m, max(20, 3 * len(self._models.get(radius, [])))
             )  # low orders first, in case time ends
-            self._models[radius] = build(self._sources, radius, top, self._bits, self._clock)
+            self._models[radius] = build(self._sources, radius, top, self.bits, self._clock)
         return True
 
     def generic_order(self, m: int) -> int:
@@ -55,7 +57,7 @@ class Facts:
         if m not in self._null:
             self._null[m] = False
             with suppress(TooLarge):
-                self._null[m] = self._exact.identically_zero(m)
+                self._null[m] = self.exact.identically_zero(m)
         return self._null[m]
 
     def count(self, radius: Fraction, m: int) -> int | None:
@@ -72,8 +74,8 @@ class Facts:
     def margin_exceeds(self, radius: Fraction, m: int, bound: Scientific) -> bool | None:
         """True if min |Δ_m| > bound ≥ 0 on |s| = radius, False if it is below."""
         if model := self._model(radius, m):
-            iv = intervals(self._bits + 128)
-            level = enclose(iv, bound.mantissa) * iv.mpf(10) ** bound.exponent / scale(iv, self._sources, m)
+            iv = intervals(self.bits + 128)
+            level = bound.enclosed(iv) / scale(iv, self._sources, m)
             answer = minimum_exceeds(model, self._models[radius][0], level, self._clock)
             if answer is not None:
                 return answer
@@ -94,22 +96,41 @@ class Facts:
             if (size := max(abs(re), abs(im))) > model.error:
                 high = k
                 if k > low and size > model.error << (32 if expect_more else 256):
-                    low = max(low, self._proved_zero_terms(m, k))
+                    low = max(low, self.zero_terms(m, k))
                 break
         if low < high:
-            self._want(self._least, m)
+            self.sharpen(m)
         return low, high
 
-    @cached_property
-    def _exact(self) -> Exact:
-        return Exact(self._sources, self._clock)
+    def coefficient(self, m: int, k: int) -> Interval | None:
+        """A complex interval about coefficient k of F_0·Δ_m, which is that of Δ_m if τ_m ≥ k."""
+        model = self._model(self._least, m)
+        if model is None or k >= len(model.coefficients):
+            return None
+        iv, (re, im) = intervals(self.bits + 128), model.coefficients[k]
+        unit = (
+            (-1) ** m * iv.ldexp(scale(iv, self._sources, m), model.exponent) / enclose(iv, self._least) ** k
+        )
+        error = iv.mpf([-model.error, model.error])
+        return iv.mpc((error + re) * unit, (error - im) * unit)
 
-    def _proved_zero_terms(self, m: int, length: int) -> int:
+    def sharpen(self, m: int) -> None:
+        """Ask `refine` for better Taylor coefficients of Δ_m."""
+        self._want(self._least, m)
+
+    def zero_terms(self, m: int, length: int) -> int:
+        """How many of the first `length` Taylor coefficients of Δ_m, from s⁰ on, are proved zero."""
         if (m, length) not in self._zero_terms:
             self._zero_terms[m, length] = 0
             with suppress(TooLarge):
-                self._zero_terms[m, length] = self._exact.zero_terms(m, length)
+                self._zero_terms[m, length] = min(
+                    (k for k, _, _ in self.exact.series(m, length)), default=length
+                )
         return self._zero_terms[m, length]
+
+    @cached_property
+    def exact(self) -> Exact:
+        return Exact(self._sources, self._clock)
 
     def _model(self, radius: Fraction, m: int) -> Model | None:
         models = self._models.get(radius, [])

@@ -28,7 +28,7 @@ from verifier.checker.arithmetic import (
     shifted,
     times,
 )
-from verifier.checker.certificate import Source
+from verifier.checker.fields import Source
 from verifier.checker.sizes import FAR, NEAR, Sizes, sizes
 
 

@@ -1,23 +1,29 @@
-"""Re-prove a saved certificate. This module, like the checker, loads none of the proof code."""
+"""Re-prove a saved certificate or audit. This module, like the checker, loads none of the proof code."""
 
+import os
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
 from verifier.base.errors import InputError
 from verifier.base.result import Judgement, Result, Verdict, all_of
-from verifier.checker import Finding, MalformedCertificate, check_certificate
+from verifier.checker import Finding, MalformedCertificate, check_document
 
+_MAX_BYTES = 4_000_000
 _VERDICTS: dict[str, Verdict] = {"confirmed": "proved", "false": "refuted", "undecided": "undecided"}
 
 
 @dataclass(frozen=True)
 class CertificateCheck(Judgement):
-    """Proved if every claim of the certificate is confirmed, and refuted if one is false."""
+    """Proved if every claim in `findings` is confirmed, and refuted if one is false.
+
+    `unchecked` names each part of the document that the verdict does not cover, and says why.
+    """
 
     command: ClassVar[str] = "check"
 
     findings: tuple[Finding, ...]
+    unchecked: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -25,15 +31,39 @@ class CertificateCheck(Judgement):
         return all_of(*verdicts) if verdicts else "undecided"
 
     def to_dict(self) -> dict[str, Any]:
-        return {"verdict": self.verdict, "claims": [asdict(finding) for finding in self.findings]}
+        claims = [asdict(finding) for finding in self.findings]
+        return {"verdict": self.verdict, "claims": claims, "unchecked": list(self.unchecked)}
 
 
 def check(
-    certificate: Result | dict[str, Any], *, timeout: float | None = DEFAULT_TIMEOUT
+    certificate: Result | dict[str, Any] | str | os.PathLike[str], *, timeout: float | None = DEFAULT_TIMEOUT
 ) -> CertificateCheck:
-    """Re-prove each claim of a Certificate, or of its parsed JSON, from its sources alone."""
-    document = certificate.to_dict() if isinstance(certificate, Result) else certificate
+    """Re-prove each claim of a certificate or an audit from its sources alone, with separate code.
+
+    `certificate` is a result of `certify` or `audit`, its parsed JSON, or the path of a file that holds that.
+    Claims still open after `timeout` seconds are undecided; None means no limit.
+    """
+    seconds = valid_timeout(timeout)
+    if not isinstance(certificate, str | os.PathLike):
+        return _check(certificate.to_dict() if isinstance(certificate, Result) else certificate, seconds)
+    if isinstance(certificate, str) and certificate.lstrip().startswith("{") and '"sources"' in certificate:
+        raise InputError("this is JSON text, not a path. Give json.loads(text), or the file's name.")
+
+    from verifier.files.decoding import file_name, naming
+    from verifier.files.documents import read_json
+
+    document = read_json(certificate, _MAX_BYTES)
+    with naming(file_name(certificate)):
+        return _check(document, seconds)
+
+
+def _check(document: object, seconds: float) -> CertificateCheck:
+    if not isinstance(document, dict) or not {"format", "orders"} & set(document):
+        raise InputError(
+            "this is not a certificate or an audit. Save one with `verifier certify CONFIG --json`."
+        )
     try:
-        return CertificateCheck(tuple(check_certificate(document, valid_timeout(timeout))))
+        findings, unchecked = check_document(document, seconds)
     except MalformedCertificate as error:
         raise InputError(str(error)) from None
+    return CertificateCheck(tuple(findings), tuple(unchecked))

@@ -1,4 +1,4 @@
-"""The report on a checked certificate."""
+"""The report on a checked certificate or audit."""
 
 from verifier.base.words import plural
 from verifier.jobs.check import CertificateCheck
@@ -6,16 +6,19 @@ from verifier.reports.layout import Bullets, Report
 
 
 def describe(result: CertificateCheck) -> Report:
+    unchecked = [Bullets("Not checked:", result.unchecked)] if result.unchecked else []
     if not result.findings:
-        return Report("undecided", "The certificate makes no claim, so there is nothing to confirm.")
+        return Report("undecided", "The document makes no claim, so there is nothing to confirm.", unchecked)
     lists = [
         Bullets(title, items)
         for title, status in (("False:", "false"), ("Undecided:", "undecided"))
         if (items := [f"{f.claim}. {f.detail}" for f in result.findings if f.status == status])
     ]
     confirmed = sum(finding.status == "confirmed" for finding in result.findings)
-    tally = f"{confirmed} of the certificate's {plural(len(result.findings), 'claim')}"
+    tally = f"{confirmed} of the document's {plural(len(result.findings), 'claim')}"
     word = {"proved": "confirmed", "refuted": "false", "undecided": "undecided"}[result.verdict]
     stated = next((f.claim for f in result.findings if f.claim.startswith("verdict")), "verdict = undecided")
-    scope = f"The certificate itself says: {stated}. Its prose and its unproved values are not checked."
-    return Report(word, f"Separate code re-proved {tally} from its sources alone.", [*lists, scope])
+    scope = f"The document itself says: {stated}."
+    return Report(
+        word, f"Separate code re-proved {tally} from its sources alone.", [*lists, scope, *unchecked]
+    )

@@ -1,0 +1,1 @@
+"""Certificates of format 2, which speak of every member of a set of configurations."""

@@ -1,0 +1,99 @@
+"""The claims of a certificate of format 2.
+
+One member can make a claim about every member false. Only the pattern on the whole set confirms one.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+
+from verifier.checker.arithmetic import Clock
+from verifier.checker.certificate import Order
+from verifier.checker.claims import Claims
+from verifier.checker.fields import Scientific
+from verifier.checker.findings import Outcome, Test
+from verifier.checker.sets.document import Region, SetCertificate
+from verifier.checker.sets.facts import SetFacts, Witness
+from verifier.checker.sets.members import Member, belongs
+
+_FOLLOWS = "Every member has the winding number max(m − N, 0) at each order up to {}."
+
+
+class SetClaims(Claims):
+    """The claims of format 1, each about every member, and those about a counterexample and parts."""
+
+    def __init__(self, certificate: SetCertificate, clock: Clock) -> None:
+        super().__init__(certificate.common, clock)
+        self._set, self._clock = certificate, clock
+        self._count, self._top = len(self.said.sources), len(self.said.orders)
+        self._whole = SetFacts(self.said, certificate.region, clock)
+        self._parts = [SetFacts(self.said, part, clock) for part in certificate.parts]
+
+    def tests(self) -> Iterator[tuple[str, Test]]:
+        if sources := self._set.counterexample:
+            member, distance = Member(sources, self._set.counterexample_at), self._set.fails_within
+            where = "is a member" if distance is None else "lies within fails_within"
+            region = self._set.region if distance is None else self._set.region._replace(within=distance)
+            yield f"counterexample {where}", partial(self._belongs, member, region)
+            if self._set.region.box["radius"][0] <= member.values["radius"] <= self.radius:
+                yield "counterexample fails", partial(self._fails, Witness(self.said, member, self._clock))
+        yield from super().tests()
+        for index, (part, facts) in enumerate(zip(self._set.parts, self._parts, strict=True)):
+            yield f"proved_parts[{index}]", partial(self._part, part, facts)
+
+    def refine(self) -> bool:
+        improved = [facts.refine() for facts in (self._whole, *self._parts)]
+        return any(improved)
+
+    def pattern(self, top: int) -> Outcome:
+        return self._always(True, top, Claims.pattern, top)
+
+    def paper_estimate(self, claimed: int) -> Outcome:
+        return self._always(claimed == self._count, self._count + 1, Claims.paper_estimate, claimed)
+
+    def estimate(self) -> Outcome:
+        """The pattern shows that no two sources coincide."""
+        return super().estimate() if self._whole.follows(self._count) else None
+
+    def isolation(self, claimed: Fraction) -> Outcome:
+        return self._always(claimed <= self.radius, self._top, Claims.isolation, claimed)
+
+    def winding(self, m: int, claimed: int) -> Outcome:
+        return self._always(claimed == self.facts.generic_order(m), m, Claims.winding, m, claimed)
+
+    def vanishing_order(self, order: Order) -> Outcome:
+        generic = order.vanishing_order == self.facts.generic_order(order.m)
+        return self._always(generic, order.m, Claims.vanishing_order, order)
+
+    def margin(self, m: int, bound: Scientific, is_lower: bool) -> Outcome:
+        if bound.mantissa < 0 or (is_lower and bound.mantissa == 0):
+            return super().margin(m, bound, is_lower)
+        if why := self._whole.some(not is_lower, Claims.margin, m, bound, is_lower):
+            return not is_lower, why
+        if self._whole.exceeds(m, bound):
+            return is_lower, f"|Δ_{m}| is above this on the whole contour, for every member."
+        return None
+
+    def _always(self, implied: bool, top: int, test: Callable[..., Outcome], *arguments: object) -> Outcome:
+        """Whether every member passes a test, which may be `implied` by the pattern up to the order `top`."""
+        if why := self._whole.some(False, test, *arguments):
+            return False, why
+        return (True, _FOLLOWS.format(top)) if implied and self._whole.follows(top) else None
+
+    def _belongs(self, member: Member, region: Region) -> Outcome:
+        inside = region.within >= 0 and belongs(member, region, self._clock)
+        if inside is None:
+            return None, "A source lies on the edge of its disc, as far as intervals can tell."
+        return inside, "Its fields, distances and strengths " + ("fit." if inside else "do not all fit.")
+
+    def _fails(self, witness: Witness) -> Outcome:
+        self._whole.add(witness)
+        outcome = witness.ask(Claims.pattern, self._top)
+        return outcome and (not outcome[0], outcome[1])
+
+    def _part(self, part: Region, facts: SetFacts) -> Outcome:
+        if not self._set.region.holds(part):
+            return False, "It does not lie inside the whole set."
+        if why := facts.some(False, Claims.pattern, self._top):
+            return False, why
+        return (True, _FOLLOWS.format(self._top)) if facts.follows(self._top) else None
