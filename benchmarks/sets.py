@@ -33,8 +33,7 @@ def row(count: int) -> str:
 
 
 if __name__ == "__main__":
-    print(
-        "| N | Proved within D | Fails within D′ | D′/D | Order that fails | Time |\n|---|---|---|---|---|---|"
-    )
+    print("| N | Proved within D | Fails within D′ | D′/D | Order that fails | Time |")
+    print("|---" * 6 + "|")
     for count in map(int, sys.argv[1:] or range(1, len(SOURCES) + 1)):
         print(row(count), flush=True)

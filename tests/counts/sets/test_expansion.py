@@ -8,6 +8,7 @@ from flint import acb, arb
 from reference import delta, from_ball, mp, real
 
 from verifier import Interval, Source
+from verifier.counts.sets import expansion as expansion_module
 from verifier.counts.sets.cover import Arc, Prover
 from verifier.counts.sets.expansion import Expansion
 from verifier.counts.sets.spread import Spread, spread
@@ -125,11 +126,11 @@ def test_the_rest_is_true_and_not_wasteful(u, reach):
     assert 0.04 < max(found) <= 1
 
 
-def test_rounding_counts_against_the_matrix():
-    with precision(16):
-        expansion = Expansion([spread([s], ZERO, ZERO) for s in SOURCES], Weights(7, Fraction(1)), acb(1))
-    assert all((expansion.deviation(arb(0)) >= expansion.rounding).flat)
-    assert expansion.rounding.sum() > 1e-3
+def test_a_poor_basis_counts_against_the_matrix(monkeypatch):
+    good = expansion_module._orthonormal
+    monkeypatch.setattr(expansion_module, "_orthonormal", lambda matrix: good(matrix) * 1.125)
+    deviation = Model(1).expansion.deviation(arb(0))
+    assert [float(entry) for entry in deviation.diagonal()] == pytest.approx([1.125**2 - 1] * ORDERS)
 
 
 @pytest.mark.parametrize("sources", [SOURCES, SOURCES[:1]])
@@ -185,3 +186,17 @@ def test_the_cover_takes_the_least_over_its_arcs():
     for m, bound in enumerate(bounds, 1):
         least = min(abs(delta(sources, m, 0.1 * mp.expjpi(k / 2))) for k in range(4)) / 0.1 ** max(m - 2, 0)
         assert 0 < float(bound) <= least
+
+
+def test_one_source_is_bounded_at_its_nearest_to_the_centre():
+    within, radius = Fraction(9, 100), Fraction(1, 10)
+    with job(None):
+        bounds = Prover(2, radius).cover([spread([Source("0.1", 0, 1)], within, ZERO)], radius, 0.9)
+    assert 0 < float(bounds[1]) <= abs(delta([Source("0.01", 0, 1)], 2, mp.mpf("0.1"))) * 10
+
+
+def test_the_bounds_divide_by_the_largest_f0_on_the_arc(monkeypatch):
+    expansion = Model(1, u_reach="1/4").expansion
+    monkeypatch.setattr(expansion, "deviation", lambda reach: expansion.rounding)
+    at_a_point, on_the_arc = (float(expansion.least_minors(arb(reach))[0]) for reach in (0, 0.25))
+    assert 1 <= at_a_point / on_the_arc / (mp.hyp0f1(1, 1.25**2 / 4) / mp.hyp0f1(1, 0.25)) < 1.01

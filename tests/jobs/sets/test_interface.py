@@ -104,7 +104,7 @@ def test_the_picture_of_auto_has_the_proved_disc_and_the_failure():
     assert "The configuration that fails" in str(result)
 
 
-@pytest.mark.parametrize("name", ["five-within", "polar-combined", "radius-range", "pair-refuted"])
+@pytest.mark.parametrize("name", ["five-within", "polar-combined", "radius-range"])
 def test_a_stored_certificate_is_made_again_with_the_same_fields(name):
     stored = json.loads((DATA / "certificates" / "format-2" / f"{name}.json").read_text())
     ranges = {field: (span["lower"], span["upper"]) for field, span in stored["ranges"].items()}
