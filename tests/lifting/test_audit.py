@@ -179,6 +179,16 @@ def test_series_settle_what_balls_cannot(monkeypatch):
     assert {order.routes for order in result.orders} == {("series",)}
 
 
+def test_an_order_that_a_theorem_gives_is_not_called_unsettled(monkeypatch):
+    monkeypatch.setattr(vanishing, "is_accurate", lambda value: False)
+    monkeypatch.setattr(vanishing._Search, "_by_series", lambda *arguments: None)
+    result = audit(Configuration([(0.5, 0, 1)], max_order=3))
+    assert result.proved
+    assert orders(result) == [None] * 3
+    assert "leading coefficient is not known for m = 1, 2 and 3" in result.reason
+    assert "not settled" not in result.reason
+
+
 def test_numbers_that_outgrow_their_limits_leave_the_order_undecided(monkeypatch):
     monkeypatch.setattr(sums, "_MAX_BITS", 1)
     result = audit(example("lifting-fails"))

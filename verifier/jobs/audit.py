@@ -191,7 +191,7 @@ def _reason(verdict: Verdict, facts: Mapping[int, Vanishing], count: int) -> str
     if verdict == "proved":
         sentences.append("Each determinant vanishes at s = 0 to exactly the order that the paper gives.")
     if unknown := [m for m, fact in facts.items() if fact.order is None]:
-        sentences.append(
-            f"The order is not settled for m = {listed(unknown)}: {facts[unknown[0]].why_undecided}."
-        )
+        # A proved verdict has these orders from a theorem.
+        gap = "leading coefficient is not known" if verdict == "proved" else "order is not settled"
+        sentences.append(f"The {gap} for m = {listed(unknown)}: {facts[unknown[0]].why_undecided}.")
     return " ".join(sentences)
