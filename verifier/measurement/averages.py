@@ -95,7 +95,7 @@ class Series:
         cuts = np.arange(len(rows)) if len(rows) <= _MAX_SPANS else np.unique([0, *edges[edges < len(rows)]])
         columns = np.flatnonzero(present[rows].any(axis=0))
         columns = columns[_evenly(len(columns), MAX_SENSORS)]
-        if not self.flux.even:
+        if not self.flux.even and len(columns) > _MAX_GROUPS:
             columns = columns[np.argsort(np.angle(conjugates(self.flux, columns).mid))]
         return Grouping(np.split(rows, cuts[1:]), columns, _evenly(len(columns), _MAX_GROUPS))
 

@@ -52,8 +52,8 @@ def _claims(result: Recovery) -> Iterator[Block]:
         if result.exactly is not None:
             yield "Each is in its enclosure, with no further condition:"
         else:
-            doubt = "These bounds do not" if result.positive else "No data can"
-            yield f"{doubt} rule out further sources that are weak or close together. If there are none, then:"
+            doubt = "These bounds do not rule out" if result.positive else "No data can rule out"
+            yield f"{doubt} further sources that are weak or close together. If there are none, then:"
         yield source_table(result.sources)
     elif result.at_least:
         yield f"Still proved, under the assumptions below: {_count(result)}."

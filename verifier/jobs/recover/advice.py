@@ -108,7 +108,7 @@ def _misfit(result: Recovery, flux: Flux, fit: SeriesFit, seen: Circumstances) -
     size, stated, cover = f"{fit.floor:.2g} or more", bounds.noise, f"--noise {_short(fit.largest)}"
     if bounds.sigma is not None:
         size, stated = f"{fit.rms:.2g} (root mean square)", bounds.sigma
-        cover = f"--sigma {_short(1.1 * max(fit.rms, float(stated)))}, or a --noise for errors that are not random,"
+        cover = f"--sigma {_short(1.1 * max(fit.rms, float(stated)))}, or a --noise for an offset,"
     return (
         f"{claim}: the best fit misses by {size}, against a noise of {brief(stated)}, and most at "
         f"t = {fit.worst_time:g}, sensor {flux.names[fit.worst_sensor]}. Either there are more sources, or "
@@ -163,6 +163,10 @@ def _design(result: Recovery, seen: Circumstances, model: Model, count: int) -> 
     bounds, guesses, sources = result.bounds, seen.exploration.guesses, plural(count, "source")
     if bounds.max_rho > Fraction("0.97") * result.units.disk_radius:
         return "Sources so near the sensors cannot be followed. Lower --max-rho, if you can vouch for that."
+    if not result.at_least:
+        return (
+            "Check that the noise and --max-total-strength are not far too large, and that --start is right."
+        )
     crowding = guesses[count - 1].crowding(model) if count <= len(guesses) else 1 / _ROOMY
     if 3 * count > len(model.data) or crowding > _SINGULAR:
         return (

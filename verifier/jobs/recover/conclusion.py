@@ -50,8 +50,10 @@ def concluded(result: Recovery, found: Findings, seen: Circumstances) -> Recover
     if found.sources:
         reason = f"if there are no more than {sources}, then each is in its enclosure"
         return replace(result, verdict="proved", reason=reason)
-    if seen.late or (seen.stop is not None and seen.row is None):
+    if seen.late:
         return replace(result, reason=str(seen.stop))
+    if seen.stop is not None and seen.row is None:
+        return replace(result, reason=seen.stop, at_least=found.least or 0)
     if not found.least:
         return replace(result, reason="no source stands out from the errors that the bounds allow")
     return replace(result, reason=f"the data are not enough to locate {sources}")
