@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import verifier
 from inversion.positive.scenes import TWO, assert_true, counted, model
 from verifier.base import budget
 from verifier.base.errors import OutOfTimeError
@@ -72,6 +73,12 @@ def test_a_count_from_elsewhere_completes_a_region_that_holds_two(no_advice):
     assert counted(model(pair), "0.9").exactly is None
     assert counted(model(pair), "0.9", at_least=2).exactly == 2
     assert "room for only 2" in counted(model(pair), "0.9", at_least=3).flaw
+
+
+def test_a_source_that_must_be_at_the_centre_is_alone():
+    flux = verifier.simulate([(0, 0, 1)], sensors=4, duration=1)
+    options = {"noise": "1e-3", "max_rho": 0, "max_total_strength": 5, "timeout": None}
+    assert verifier.recover(flux, **options, positive=True, min_separation="0.1").exactly == 1
 
 
 def test_no_signal_is_exactly_no_source():

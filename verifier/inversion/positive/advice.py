@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from verifier.base.budget import checkpoint
 from verifier.exact.numbers import round_down, round_up, text
 from verifier.inversion.positive.count import Limits
 from verifier.inversion.positive.places import WHOLE_RADIUS, Place, core_radius, gaps, ladder, stray
@@ -20,6 +21,7 @@ def cures(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits
     if not places:
         yield "No source stands out from the errors. It takes more accurate readings, or more of them."
         return
+    checkpoint()
     if options := [_flags(survey, cure, limits) for cure in _bounds(survey, places, homes, limits)]:
         yield f"If you can vouch for it, {', or '.join(options)} should give the exact count."
     weakest, strongest = min(place.strength for place in places), max(place.strength for place in places)
@@ -33,6 +35,7 @@ def cures(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits
         given = f"With {flags}, errors" if flags else "With the bounds as they are, errors"
         yield f"{given} about {factor:,} times smaller should give the exact count, if no source is hidden."
     else:
+        checkpoint()
         yield "Even far smaller errors may not give the exact count. Try more sensors, or less --max-rho."
 
 

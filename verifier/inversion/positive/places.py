@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.base.attempt import attempt
 from verifier.inversion.arrays import Complexes, Reals
 from verifier.inversion.positive.survey import Survey
 from verifier.inversion.positive.zones import Disc, Zone
@@ -56,7 +57,7 @@ def core_radius(survey: Survey, place: Place) -> float:
 
 def stray(survey: Survey, discs: Sequence[Disc]) -> float:
     """About the bound on the strength outside the discs."""
-    return survey.propose(Zone(outside=tuple(discs)), 1).estimate
+    return attempt(lambda: survey.propose(Zone(outside=tuple(discs)), 1).estimate, math.inf)
 
 
 def ladder(first: float, last: float) -> Iterator[float]:
@@ -66,7 +67,7 @@ def ladder(first: float, last: float) -> Iterator[float]:
 
 
 def _occupied(survey: Survey, disc: Disc, strength: float) -> bool:
-    return -survey.propose(Zone((disc,)), -1).estimate > _OCCUPIED * strength
+    return attempt(lambda: -survey.propose(Zone((disc,)), -1).estimate > _OCCUPIED * strength, False)
 
 
 def gaps(points: Complexes) -> Reals:

@@ -92,6 +92,8 @@ class Survey:
             weights = residual / (pull * (3 - levels[chosen] @ strengths / self.total))
             points, known = survey.points[chosen], len(survey.points)
             proposals.append(survey._proposal(weights, levels, points, strengths))
+            if not weights.any():
+                return proposals[-1]
             noise = (survey._noise(weights, points, strengths) / np.linalg.norm(weights)) ** 2
             share = max(noise - self.misfit, 0.1 * noise) / max(
                 residual @ residual - self.misfit, 1e-4 * noise
