@@ -139,6 +139,7 @@ def test_without_a_radius_a_smaller_contour_is_tried():
     result = verifier.certify(sources, max_order=3, within="0.002")
     assert result.proved
     assert result.radius == result.isolation_radius < Fraction("0.05")
+    assert "the first choice, the set is not proved" in result.reason
 
 
 def test_auto_keeps_the_strengths_and_stays_in_the_disk():

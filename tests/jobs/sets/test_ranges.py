@@ -73,7 +73,7 @@ def test_a_failure_that_is_never_found_is_undecided(monkeypatch):
 
 def test_a_solution_outside_the_range_refutes_nothing(monkeypatch):
     monkeypatch.setattr(survey, "crossing", lambda *arguments: {"q2": THIN})
-    assert verifier.certify(SLIVER, max_order=3, range="q2=-1.9:-1.506").proved
+    assert verifier.certify(SLIVER, max_order=3, range="q2=-1.9:-1.50592").proved
 
 
 def test_a_thin_curve_in_two_fields_is_found_and_no_part_touches_it(monkeypatch):
@@ -94,6 +94,15 @@ def test_a_failure_at_one_exact_point_is_found():
 def test_a_range_through_a_coincidence_is_refuted_by_distinct_sources():
     result = verifier.certify(PAIR, radius="1e-6", max_order=3, range="x2=0.3:0.4")
     assert_fails(result, [PAIR.sources[0], Source(result.counterexample_at["x2"], "0.1", 1)])
+
+
+def test_a_separation_on_a_rounded_line_is_not_proved_where_the_true_line_fails():
+    turned = [Source(rho="1/2", phi_deg=30, q=85), Source(rho="1/4", phi_deg=210, q=-128)]
+    assert verifier.certify(turned, radius="1e-20", max_order=3).verdict == "refuted"
+    result = verifier.certify(turned, radius="1e-20", max_order=3, range="separation=0.75:0.75")
+    assert result.verdict == "undecided"
+    assert "rational line" in result.reason
+    assert verifier.certify(turned, radius="1e-20", max_order=3, range="separation=0.6:0.7").proved
 
 
 def test_a_range_of_radii_has_the_margins_of_its_smallest_contour():

@@ -60,7 +60,9 @@ class Prover:
         large, and the bounds are for the last subset that `shrink` gave. None proves nothing.
         """
         if self._orders > MOST_ORDERS:
-            raise UndecidedError(f"a set can be proved only up to order {MOST_ORDERS}")
+            raise UndecidedError(
+                f"a set can be proved only up to order {MOST_ORDERS}; lower --max-order, which must exceed N"
+            )
         least: list[arb] = []
         arcs = [Arc()]
         while arcs:

@@ -33,6 +33,7 @@ class Findings:
     """`pieces` are proved on the contour `radius`, and cover the set if `complete` is true.
 
     `middle` is the certificate of the middle member, and `obstacle` the last reason why a step stopped.
+    `notes` are sentences for the reason.
     """
 
     request: Request
@@ -42,6 +43,7 @@ class Findings:
     failure: Failure | None = None
     middle: Certificate | None = None
     obstacle: str = ""
+    notes: list[str] = field(default_factory=list)
 
     def keep(self, survey: Survey) -> None:
         self.pieces, self.complete, self.failure = list(survey.pieces), survey.complete, survey.failure
@@ -81,9 +83,8 @@ class Findings:
             else tuple(map(self._part, merged([p.region for p in self.pieces]))),
             lines=asked.lines(),
         )
-        return replace(
-            result, reason=explain(result, failure and failure.certificate, self.request.auto, self.obstacle)
-        )
+        reason = explain(result, failure and failure.certificate, self.request.auto, self.obstacle)
+        return replace(result, reason=" ".join([reason, *self.notes]))
 
     def _part(self, region: Region) -> ProvedPart:
         return ProvedPart(

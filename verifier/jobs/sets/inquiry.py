@@ -11,7 +11,7 @@ from verifier.base.errors import InputError, UndecidedError
 from verifier.counts.sets.spread import root_above
 from verifier.exact.balls import job
 from verifier.exact.configuration import Configuration
-from verifier.exact.numbers import Number, round_down
+from verifier.exact.numbers import Number, brief, round_down
 from verifier.exact.radius import valid_radius
 from verifier.jobs.certify import certify
 from verifier.jobs.sets.certificate import SetCertificate
@@ -25,6 +25,7 @@ from verifier.jobs.sets.survey import Survey
 
 # With no radius given, these shares of the first choice are tried too.
 _SMALLER_CONTOURS = (Fraction(1, 10), Fraction(1, 1000))
+_ROUNDED_LINE = "A separation runs along a rational line next to the true one. What is proved holds on both."
 
 
 def certify_set(request: Request, isolate_up_to: Number, timeout: float | None) -> SetCertificate:
@@ -63,6 +64,8 @@ class _Inquiry:
 
     def run(self, *, any_contour: bool) -> None:
         findings, region = self.findings, self._region
+        if any(region.slack):
+            findings.notes.append(_ROUNDED_LINE)
         with self._step():
             findings.middle = self._judge.middle(region)
         survey = Survey(region, self._judge)
@@ -86,6 +89,10 @@ class _Inquiry:
             middle = judge.middle(self._region)
             survey.run(to_the_end=False)
         if survey.complete:
+            outcome = "is not proved" if self.findings.failure is None else "has a member that fails"
+            self.findings.notes.append(
+                f"On |s| = {brief(self._judge.radius)}, the first choice, the set {outcome}."
+            )
             self._judge, self.findings.radius, self.findings.middle = judge, radius, middle
             self.findings.keep(survey)
 

@@ -98,7 +98,7 @@ def _check_members(region: Region) -> None:
             valid_radius(span.upper)
         elif name.startswith("q") and 0 in span:
             raise InputError(f"range: {name} reaches zero, where there is no source. Give ends of one sign.")
-    for corner in region.corners:
+    for corner in [*region.corners, region.middle]:
         try:
             sources = region.places(corner)
         except InputError as error:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -15,8 +15,9 @@ from verifier.exact.configuration import Configuration
 from verifier.exact.interval import Interval
 from verifier.exact.numbers import log10, round_down
 from verifier.exact.source import Source
+from verifier.jobs.sets.lines import Line, line
 from verifier.jobs.sweep.grid import Grid
-from verifier.jobs.sweep.separation import Point, cartesian, direction
+from verifier.jobs.sweep.separation import Point
 
 Values = Mapping[str, Fraction]
 
@@ -51,15 +52,25 @@ class Region:
             raise InputError(member.flaw)
         return tuple(map(Source.from_dict, member.document["source"]))
 
-    def lines(self) -> dict[str, tuple[Point, Point]]:
-        """For each separation, where its first source is, and the unit vector towards the second."""
-        lines = {}
+    def _separations(self) -> Iterator[tuple[str, int, int, Line]]:
+        """Each separation, the indices of the source that stays and the one that moves, and their line."""
         for name in self.ranges:
             kind, *numbers = name.split("_")
             if kind == "separation":
-                fixed, moved = (cartesian(self.base.sources[int(number) - 1]) for number in numbers or (1, 2))
-                lines[name] = fixed, direction(fixed, moved)
-        return lines
+                fixed, moved = (int(number) - 1 for number in numbers or (1, 2))
+                yield name, fixed, moved, line(self.base.sources[fixed], self.base.sources[moved])
+
+    def lines(self) -> dict[str, tuple[Point, Point]]:
+        """For each separation, where its first source is, and the unit vector towards the second."""
+        return {name: (found.origin, found.direction) for name, _, _, found in self._separations()}
+
+    @property
+    def slack(self) -> list[Fraction]:
+        """How far each source can be from where the true line of a separation would put it."""
+        slack = [Fraction(0)] * len(self.base.sources)
+        for name, fixed, moved, found in self._separations():
+            slack[fixed], slack[moved] = found.shift, found.shift + found.turn * self.ranges[name].upper
+        return slack
 
     @property
     def corners(self) -> list[Values]:
@@ -81,7 +92,9 @@ class Region:
         return list(zip(*map(self.places, self.corners), strict=True))
 
     def spreads(self) -> list[Spread]:
-        return [spread(corners, self.within, self.strength_within) for corners in self.extremes]
+        """Bounds on each source, for all members, and for the same on the true line of a separation."""
+        sources = zip(self.extremes, self.slack, strict=True)
+        return [spread(corners, self.within + slack, self.strength_within) for corners, slack in sources]
 
     def has(self, values: Values) -> bool:
         """Whether these are values of its fields."""

@@ -110,7 +110,8 @@ class Survey:
 
     def _sound(self, values: Values) -> bool:
         """Whether all members with these values are proved. If not, the values are recorded as stuck."""
-        return (not self.region.loose and self._judge.holds(self.region, values)) or bool(self._point(values))
+        single = not (self.region.loose or any(self.region.slack))
+        return (single and self._judge.holds(self.region, values)) or bool(self._point(values))
 
     def _point(self, values: Values) -> list[arb] | None:
         key = tuple(values.values())
