@@ -21,7 +21,6 @@ def cures(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits
     if not places:
         yield "No source stands out from the errors. It takes more accurate readings, or more of them."
         return
-    checkpoint()
     if options := [_flags(survey, cure, limits) for cure in _bounds(survey, places, homes, limits)]:
         yield f"If you can vouch for it, {', or '.join(options)} should give the exact count."
     weakest, strongest = min(place.strength for place in places), max(place.strength for place in places)
@@ -30,13 +29,13 @@ def cures(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits
         separation = _short(survey.model.length, min(_nearest(places), 1) / 2)
     flags = _flags(survey, Limits(strength, separation), limits)
     if flags and options:
-        yield "Accuracy alone cannot: sources that are weak or close enough hide in any noise."
+        yield "Accuracy alone would hardly help: sources that are weak or close enough hide in any noise."
     elif factor := _accuracy(survey, places, Limits(strength, separation)):
         given = f"With {flags}, errors" if flags else "With the bounds as they are, errors"
         yield f"{given} about {factor:,} times smaller should give the exact count, if no source is hidden."
     else:
-        checkpoint()
         yield "Even far smaller errors may not give the exact count. Try more sensors, or less --max-rho."
+    checkpoint()  # Advice from estimates that ran out of time is withheld.
 
 
 def _bounds(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits: Limits) -> list[Limits]:

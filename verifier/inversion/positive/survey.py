@@ -95,9 +95,8 @@ class Survey:
             if not weights.any():
                 return proposals[-1]
             noise = (survey._noise(weights, points, strengths) / np.linalg.norm(weights)) ** 2
-            share = max(noise - self.misfit, 0.1 * noise) / max(
-                residual @ residual - self.misfit, 1e-4 * noise
-            )
+            used = max(residual @ residual - self.misfit, 1e-4 * noise)
+            share = max(noise - self.misfit, 0.1 * noise) / used
             if turn >= 2 and 0.7 < share < 1.4:
                 break
             pull *= np.clip(share**0.6, 0.03, 30)
