@@ -16,15 +16,17 @@ _MAX_DEGREE = 200
 
 
 def approx_log2_distance(known: Mapping[int, Vanishing], count: int) -> float:
-    """About log2 of the modulus of the nearest zero, for `count` sources; infinity if there is no hint.
+    """About log2 of the modulus of the nearest zero, for `count` sources.
 
     It usually belongs to Δ_N. With c_m the leading coefficients, Δ_N/Δ_{N−1} starts at c_N/c_{N−1}, and its
-    slope is of the size of that of Δ_{N+1}/Δ_N, which is c_{N+1}/c_N.
+    slope is of the size of that of Δ_{N+1}/Δ_N, which is c_{N+1}/c_N. Whatever the sources, a wide contour is
+    costly at a high order m, so the guess is at most 40/m.
     """
+    most = math.log2(40 / max(known))
     if not all(m in known for m in (count - 1, count, count + 1)):
-        return math.inf
+        return most
     before, at, after = (approx_log2(abs(known[count + k].coefficient or acb(0))) for k in (-1, 0, 1))
-    return 2 * at - before - after
+    return min(most, 2 * at - before - after)
 
 
 def approx_nearest_root(models: Mapping[int, Model]) -> tuple[int, complex]:
