@@ -1,6 +1,6 @@
 """How the cost of `certify` grows with N, and what whole commands take.
 
-    python benchmarks/scaling.py [--seeds 3] [N ...]
+    python benchmarks/scaling.py [--seeds 3] [--runs 5] [N ...]
 
 Each figure comes from a fresh process, so the peak memory is that of the whole process. Unix only.
 """
@@ -57,18 +57,25 @@ def measure(count: int, seed: int) -> tuple[bool, float, float, float, str]:
     return result.verdict == "proved", *times, megabytes, text(result.radius)
 
 
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def whole_command(command: str) -> float:
-    start = time.perf_counter()
+    """Processor time from start to exit."""
+    start = children_seconds()
     subprocess.run(
         [sys.executable, "-m", "verifier", *command.split()], cwd=ROOT, capture_output=True, check=True
     )
-    return time.perf_counter() - start
+    return children_seconds() - start
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("counts", nargs="*", type=int, default=[5, 10, 20, 50, 100])
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--runs", type=int, default=5, help="of each whole command; 0 leaves them out")
     arguments = parser.parse_args()
     print(
         "| N | Proved | Proof | With the cross-check | Peak memory | Radii found |\n|---|---|---|---|---|---|"
@@ -81,9 +88,11 @@ def main() -> None:
                 f"| {count} | {sum(proved)} of {len(runs)} | {max(alone):.3f} s | {max(full):.3f} s "
                 f"| {max(memory):.0f} MB | {', '.join(radii)} |"
             )
-    print("\n| Command | Median of 5 |\n|---|---|")
-    for command in COMMANDS:
-        print(f"| `{command}` | {statistics.median(whole_command(command) for _ in range(5)):.2f} s |")
+    if arguments.runs:
+        print(f"\n| Command | Median of {arguments.runs} |\n|---|---|")
+        for command in COMMANDS:
+            seconds = statistics.median(whole_command(command) for _ in range(arguments.runs))
+            print(f"| `{command}` | {seconds:.2f} s |", flush=True)
 
 
 if __name__ == "__main__":
