@@ -16,6 +16,7 @@ from verifier.base.budget import checkpoint
 from verifier.base.errors import OutOfTimeError
 from verifier.counts.contour import Contour
 from verifier.counts.guesses import approx_nearest_root
+from verifier.determinants.family import Family
 from verifier.determinants.models import Model
 
 STRAY = Configuration(verifier.load(EXAMPLES / "stray-zero.toml").sources, max_order=6)
@@ -108,6 +109,8 @@ def test_a_zero_of_a_lower_minor_next_to_a_sample_costs_no_count(strength, side)
     result = certify(Configuration(sources, Fraction(mp.nstr(abs(zero), 90)) + side * Fraction("1e-60"), 3))
     assert result.windings == (side == 1, 0, 1)
     assert all(order.margin for order in result.orders)
+    fits = Family(sources, {1: 0, 2: 0, 3: 1}, ()).models(result.radius, [2, 3], 30)
+    assert all(fits[m].error * 2**24 < max(map(abs, fits[m].re)) for m in (2, 3))
     assert 0.7 * abs(zero) < real(result.isolation_radius) < abs(zero)
 
 

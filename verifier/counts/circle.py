@@ -98,12 +98,13 @@ def least_ratio(top: Model, bottom: Model, floor: Fraction) -> tuple[Fraction, F
     half = max(len(top.re), len(bottom.re)) - 1
     whole = tuple(re * re + im * im for re, im in (_on_line(top, half), _on_line(bottom, half)))
     queue = deque([whole, _reversed(_mirrored(whole), 2 * half)])
-    best = whole[0][0], whole[1][0]
+    best = _shortened(whole[0][0], whole[1][0])
     scale = 1 << TOLERANCE_BITS
     while queue:
         piece = above, below = queue.popleft()
-        if above[0] * best[1] < below[0] * best[0]:
-            best = _shortened(above[0], below[0])
+        start = _shortened(above[0], below[0])
+        if start[0] * best[1] < start[1] * best[0]:  # `best` never rises, so pieces once settled stay so
+            best = start
         if best[0] * floor.denominator <= best[1] * floor.numerator:
             return None
         surplus = above * (best[1] * scale) - below * (best[0] * (scale - 1))
