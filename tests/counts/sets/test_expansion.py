@@ -21,7 +21,7 @@ ZERO = Fraction(0)
 
 
 def true_matrix(basis, nodes, squares, strengths, u):
-    """F_0 times the form in the basis 1, x, P/u, xP/u, changed by `basis`."""
+    """F_0 times the form in the basis 1, x − λ_1, P/u, xP/u, changed by `basis`."""
     s, count = u * u, 2 * ORDERS - 1
     moments = [
         mp.fsum(
@@ -32,7 +32,7 @@ def true_matrix(basis, nodes, squares, strengths, u):
         for n in range(count)
     ]
     p = [nodes[0] * nodes[1] / u, -(nodes[0] + nodes[1]) / u, 1 / u]
-    columns = mp.matrix([[1, 0, 0, 0], [0, 1, 0, 0], [*p, 0], [0, *p]]).T * basis
+    columns = mp.matrix([[1, 0, 0, 0], [-nodes[0], 1, 0, 0], [*p, 0], [0, *p]]).T * basis
     return (
         columns.T
         * mp.matrix([moments[a : a + ORDERS] for a in range(ORDERS)])

@@ -32,10 +32,9 @@ def test_the_bounds_on_a_polynomial_are_attained_by_positive_coefficients(step):
     step, z = Fraction(step), Fraction(1, 2)
     with precision(200):
         powers = balls([[acb(ball(z**n)) for n in range(8)]])
-        _, slope, size = taylor(powers, balls([[acb(n + 1)] for n in range(8)]), balls([[ball(step)]]))
+        _, size = taylor(powers, balls([[acb(n + 1)] for n in range(8)]), balls([[ball(step)]]))
     first = sum((n + 1) * n * z ** (n - 1) for n in range(8))
     rest = sum((n + 1) * ((z + step) ** n - z**n) for n in range(8)) - first * step
-    assert complex(slope[0, 0]) == first
     assert float(size.linear[0, 0]) == pytest.approx(first * step)
     assert rest <= float(size.rest[0, 0]) <= 1.0001 * rest
 

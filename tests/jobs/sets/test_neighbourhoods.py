@@ -42,7 +42,7 @@ def test_five_fails_within_six_hundredths(monkeypatch):
     ("sources", "radius"),
     [
         ([("0.5", 0, 1), ("-0.25", 0, "-1.506")], "1e-4"),
-        ([Source(rho="0.5", phi_deg=10, q=1), Source(rho="0.5", phi="0.3", q=1)], "0.1"),
+        ([Source(rho="0.5", phi_deg=10, q=1), Source(rho="0.5", phi="0.34", q=1)], "0.1"),
         ([Source(rho="0.001", phi=1, q=-2)], "0.1"),
         ([("0.3", "0.2", 1), ("0.300000000001", "0.2", 1)], None),
     ],
@@ -90,6 +90,11 @@ def test_sampled_members_respect_the_margins(seed):
             assert real(order.margin.lower) < abs(delta(member, order.m, s))
     centre = verifier.certify(sources, radius=radius, max_order=count + 2)
     assert all(a.margin.upper >= b.margin.upper for a, b in zip(result.orders, centre.orders, strict=True))
+
+
+def test_a_dominant_source_may_move_as_far_as_the_others():
+    sources = [(0, "-0.5", "0.001"), ("0.27", "-0.4", 300), ("-0.5", "-0.3", 1)]
+    assert verifier.certify(sources, radius="1e-6", max_order=4, within="0.005").proved
 
 
 def test_strengths_alone_find_the_sliver():

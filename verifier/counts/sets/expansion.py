@@ -9,7 +9,7 @@ from flint import acb, arb, arb_mat
 
 from verifier.base.budget import checkpoint
 from verifier.counts.sets.segment import Segment, Share
-from verifier.counts.sets.sizes import BOUND_BITS, Balls, balls, moduli
+from verifier.counts.sets.sizes import BOUND_BITS, Balls, balls, inner, moduli
 from verifier.counts.sets.spread import Spread
 from verifier.counts.sets.weights import Weights
 from verifier.determinants.nodes import unit_factor
@@ -24,12 +24,13 @@ class Expansion:
     """
 
     def __init__(self, spreads: Sequence[Spread], weights: Weights, u: acb) -> None:
+        spreads = _ordered(spreads)
         nodes, reaches, self._least_square = _nodes(spreads)
         at_centre = weights.at(u * u, [source.square for source in spreads])
         segments = [
             Segment(j, nodes, source, weights.places, at_centre[j], u) for j, source in enumerate(spreads)
         ]
-        basis = _orthonormal(reduce(np.add, (segment.plain() for segment in segments)))
+        basis = _orthonormal(reduce(np.add, (segment.plain_share() for segment in segments)))
         self.basis, self._first = basis, segments[0]
         self._shares = [Share(segment, basis, reaches) for segment in segments]
         self.rounding = moduli(
@@ -40,11 +41,12 @@ class Expansion:
 
     def _node_change(self, reaches: Sequence[arb]) -> Balls:
         """A bound on the linear terms in the nodes. The shares are added first, as they cancel."""
-        zero = np.full(self.rounding.shape, acb(0))
-        slopes = {i: zero.copy() for i, reach in enumerate(reaches) if not reach.is_zero()}
-        for share in self._shares if slopes else ():
-            share.add_node_slopes(slopes)
-        return sum((_symmetric(slope) * reaches[i] for i, slope in slopes.items()), start=moduli(zero))
+        change = np.full(self.basis.shape, arb(0))
+        for i, reach in enumerate(reaches):
+            if not reach.is_zero():
+                slope = reduce(np.add, (share.by_node(i) for share in self._shares))
+                change = change + _symmetric(inner(slope.T, self.basis)) * reach
+        return change
 
     def deviation(self, u_reach: arb) -> Balls:
         """A bound on each entry of G − I, for every member and every u this near with |u²| ≤ radius."""
@@ -90,9 +92,24 @@ def _nodes(spreads: Sequence[Spread]) -> tuple[list[acb], list[arb], arb]:
     """
     if len(spreads) == 1:
         return [acb(1)], [arb(0)], ball(spreads[0].square.lower)
-    centres = [source.centre for source in spreads]
-    nodes = [(acb(ball(centre.re), ball(centre.im)) * unit_factor(centre)).conjugate() for centre in centres]
-    return nodes, [ball(source.reach) for source in spreads], arb(1)
+    return [_node(source) for source in spreads], [ball(source.reach) for source in spreads], arb(1)
+
+
+def _node(source: Spread) -> acb:
+    centre = source.centre
+    return (acb(ball(centre.re), ball(centre.im)) * unit_factor(centre)).conjugate()
+
+
+def _ordered(spreads: Sequence[Spread]) -> list[Spread]:
+    """Each source is the one that weighs most in the next P_b² (Leja's order). Any order is sound."""
+    left, ordered = [(abs(ball(source.strength.midpoint)), _node(source), source) for source in spreads], []
+    while left:
+        _, chosen, source = left.pop(max(range(len(left)), key=lambda j: left[j][0].mid()))
+        ordered.append(source)
+        left = [
+            (weight * abs((node - chosen) * (node - chosen)), node, other) for weight, node, other in left
+        ]
+    return ordered
 
 
 def _symmetric(half: Balls) -> Balls:

@@ -11,11 +11,11 @@ from verifier.counts.sets.sizes import Balls, Size, balls, inner, moduli
 _NEGLIGIBLE = 2**-20
 
 
-def taylor(powers: Balls, coefficients: Balls, step: Balls) -> tuple[Balls, Balls, Size]:
-    """The values and derivatives of polynomials, and bounds on them when each point moves by up to `step`.
+def taylor(powers: Balls, coefficients: Balls, step: Balls) -> tuple[Balls, Size]:
+    """The values of polynomials, and bounds on them when each point moves by up to `step`.
 
     A column of `coefficients` is a polynomial, and a row of `powers` is 1, z, z², … at one point. The last
-    point has the largest modulus and the largest step. With no step, the derivatives are left at zero.
+    point has the largest modulus and the largest step.
     """
     values = _term(powers, coefficients, 0)
     sizes, slopes = moduli(values), np.full(values.shape, arb(0))
@@ -29,7 +29,7 @@ def taylor(powers: Balls, coefficients: Balls, step: Balls) -> tuple[Balls, Ball
                 rest = rest + later
                 break
             rest = rest + moduli(_term(powers, coefficients, k)) * moduli(step) ** k
-    return values, slopes, Size(sizes, moduli(slopes) * step, rest)
+    return values, Size(sizes, moduli(slopes) * step, rest)
 
 
 def _shifted(coefficients: Balls, k: int) -> Balls:
