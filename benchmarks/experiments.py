@@ -46,7 +46,9 @@ def row(name: str) -> bool:
 
 if __name__ == "__main__":
     print(
-        "| Record | Sources | Largest radius | In Cramér–Rao errors | Processor time (s) |\n|---|---|---|---|---|"
+        "| Record | Sources | Largest radius | In Cramér–Rao errors | Processor time (s) |\n"
+        + "|---" * 5
+        + "|"
     )
     results = [row(path.name.removesuffix(".truth.json")) for path in sorted(FOLDER.glob("*.truth.json"))]
     print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")

@@ -64,7 +64,9 @@ def guesses(model: Model) -> Iterator[Guess]:
         if guess.fits and (guess.misfit < 0.25 or not _helps(model, count, *misfits[-2:])):
             return
         pressed = pressed + 1 if np.count_nonzero(np.abs(guess.positions) > 0.999) > count / 2 else 0
-        if pressed > 3 or (count > 2 and guess.misfit > 0.8 * misfits[-3]):
+        # Once little is left, further sources can go on fitting systematic errors.
+        gain = 0.3 if guess.misfit < 1e-3 * misfits[0] else 0.8
+        if pressed > 3 or (count > 2 and guess.misfit > gain * misfits[-3]):
             return
 
 

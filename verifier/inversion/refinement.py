@@ -109,7 +109,7 @@ def _step(model: Model, places: Places) -> Places | None:
         middle, radius = _disc(origin, least)
         if radius < radii[j]:
             middles[j], radii[j] = middle, radius
-    if not (meets_disc(boxes).all() and (radii >= 0).all()):
+    if not meets_disc(boxes).all() or (radii < 0).any():
         return None
     curved = strengths.largest * (norm(patches.terms[:, :, 3:]).sum(axis=2) + patches.slack)
     plain = Places.within(boxes, strengths.low[0], strengths.high[0])

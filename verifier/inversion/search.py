@@ -41,21 +41,24 @@ class Tuples(NamedTuple):
         return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
-def search(cells: Cells, count: int, work: float, positive: bool = False) -> Iterator[Places | None]:
+def search(
+    cells: Cells, count: int, work: float, positive: bool = False, patient: bool = False
+) -> Iterator[Places | None]:
     """Ever smaller places that hold any `count` sources with these data, one in each.
 
     Strengths may be zero, so fewer sources are covered too. None proves that there are no such sources. The
-    search ends after about `work` tuples, and may then have yielded nothing.
+    search ends after about `work` tuples, and may then have yielded nothing. Unless it is `patient`, it also
+    ends when enclosures have stopped shrinking.
     """
     model, ones = cells.model, np.ones((1, count))
     left = Tuples(np.zeros((1, count), dtype=np.intp), 0 * ones if positive else -ones, ones)
-    done, tried = -_CELL_WORK * cells.count, np.inf
+    done, tried, limit = -_CELL_WORK * cells.count, np.inf, work
     while True:
         largest = left.strengths.largest
         busy = np.asarray((largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED)
         spent = done + _CELL_WORK * cells.count + 2 * busy.sum()
         parts = None
-        if busy.any() and spent <= work and len(busy) <= _MAX_TUPLES:
+        if busy.any() and spent <= limit and len(busy) <= _MAX_TUPLES:
             parts = _split(cells, left.taken(busy))
         hull = _hull(cells, left)
         if hull is not None and (parts is None or hull.radii.sum() < 0.7 * tried):
@@ -63,8 +66,8 @@ def search(cells: Cells, count: int, work: float, positive: bool = False) -> Ite
             yield places
             if places is None or places.sharp:
                 return
-            if places.enclosures(model):
-                work = min(work, 2 * spent + 5000)
+            if not patient and places.enclosures(model):
+                limit = min(work, 2 * spent + 5000)
         if parts is None:
             return
         done += len(parts.cells)

@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import replace
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from support import DATA, run
 
 import verifier
 from verifier import Flux, InputError
+from verifier.inversion.boxes import WHOLE
+from verifier.inversion.refinement import Places
 
 FOLDER = DATA / "experiments"
 NAMES = sorted(path.name.removesuffix(".truth.json") for path in FOLDER.glob("*.truth.json"))
@@ -78,6 +81,19 @@ def test_six_sources_of_both_signs_on_a_good_ring():
     sources = [*THREE, (0.4, -0.45, -0.7), (-0.55, -0.05, 0.9), (0.15, 0.6, 1)]
     flux = simulated(sources, sensors=64, sigma="2e-4")
     assert encloses(verifier.recover(flux, sigma="2e-4", max_rho="0.7", max_total_strength=8), sources)
+
+
+def test_a_wide_enclosure_from_the_moments_does_not_end_the_search():
+    sources = [(0.45, 0.2, 1), (-0.3, 0.4, -0.7), (-0.1, -0.5, 0.8)]
+    flux = simulated(sources, angles="3,25,70,88,121,160,185,222,240,281,310,338", sigma="1e-3")
+    wide = Places.within(WHOLE, np.array([0.01]), np.array([1.0]))
+    with (
+        mock.patch("verifier.jobs.recover.locating.least_count", return_value=1),
+        mock.patch("verifier.jobs.recover.locating.enclose_atoms"),
+        mock.patch("verifier.jobs.recover.locating.tighten"),
+        mock.patch("verifier.jobs.recover.locating.as_places", return_value=wide),
+    ):
+        assert encloses(verifier.recover(flux, sigma="1e-3", **BOUNDS), sources)
 
 
 def test_a_bounded_offset_on_uneven_sensors_with_no_room_in_the_bounds():

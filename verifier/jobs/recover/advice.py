@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from verifier.approx.heat.fit import SeriesFit
 from verifier.base.attempt import attempt
 from verifier.base.words import plural
@@ -19,6 +21,7 @@ from verifier.measurement.advice import Limits, limits, sufficient_noise
 # A proof usually succeeds at this crowding, and no noise would do beyond the second.
 _ROOMY, _SINGULAR = 0.15, 1e4
 _MOST_SEARCHED = 6
+_MIMICRY = " A wrong --start, angle or unit also looks like further sources."
 
 
 def advised(result: Recovery, flux: Flux, seen: Circumstances) -> Recovery:
@@ -30,10 +33,10 @@ def advised(result: Recovery, flux: Flux, seen: Circumstances) -> Recovery:
     elif result.sources and seen.limited and seen.located == len(result.sources):
         needs, advice = attempt(lambda: _ring(result, flux, seen, seen.located), (None, list[str]()))
         result = replace(result, limits=needs, advice=tuple(advice))
-    return replace(result, advice=(*_warnings(result, seen), *result.advice, *further))
+    return replace(result, advice=(*_warnings(result, flux, seen), *result.advice, *further))
 
 
-def _warnings(result: Recovery, seen: Circumstances) -> Iterator[str]:
+def _warnings(result: Recovery, flux: Flux, seen: Circumstances) -> Iterator[str]:
     if result.suspect is not None:
         yield (
             f"Sensor {result.suspect} contradicts the rest: without it, the estimate agrees with all the "
@@ -46,8 +49,17 @@ def _warnings(result: Recovery, seen: Circumstances) -> Iterator[str]:
     wider = seen.exploration.fit
     if result.sources and result.exactly is None and wider and len(wider.positions) > len(result.sources):
         yield (
-            f"{len(wider.positions)} sources fit the data better, though the errors allowed could explain "
-            "that. Smaller errors would show whether there are more."
+            f"{len(wider.positions)} sources fit the data better. That is not proved, but if there are so "
+            "many, the enclosures say nothing. Smaller errors or more sensors would settle it."
+        )
+    few = flux.sensors <= 2 and result.verdict != "refuted"
+    if few and abs(np.sin(float(flux.direction(0)) - float(flux.direction(flux.sensors - 1)))) < 1e-9:
+        yield "All sensors lie on one diameter, so a mirror image fits as well. Add a sensor off it."
+    sigma, early = result.bounds.sigma, flux.readings[result.units.times(flux) < 0]
+    if sigma is not None and (np.abs(early) > 6 * float(sigma) + float(result.bounds.noise)).any():
+        yield (
+            "Readings before the start are far above the noise. The proof does not use them, but they "
+            "suggest an offset or a wrong --start, and then its assumptions fail."
         )
 
 
@@ -64,7 +76,7 @@ def _obstacle(result: Recovery, flux: Flux, seen: Circumstances) -> Recovery:
         result = replace(result, reason=f"{reason}, and the errors are too large to locate more")
     elif fit is not None and least > len(fit.positions) >= seen.undoubted:
         return _doubted(result, flux, seen, *_misfit(result, flux, fit, seen))
-    count = max(1, least, len(fit.positions) if fit else 0)
+    count = max(1, least, len(fit.positions) if fit and seen.exploration.explained else 0)
     needs, advice = _ring(result, flux, seen, count)
     lacks = (
         {"the record is too short": needs.duration, "the sensors are too few": needs.sensors} if needs else {}
@@ -169,15 +181,13 @@ def _design(result: Recovery, seen: Circumstances, model: Model, count: int) -> 
         )
     crowding = guesses[count - 1].crowding(model) if count <= len(guesses) else 1 / _ROOMY
     if 3 * count > len(model.data) or crowding > _SINGULAR:
-        return (
-            f"These sensors and times do not determine {sources}. Add sensors, or readings from early times."
-        )
+        return f"These sensors and times do not determine {sources}. Add sensors, or early rows.{_MIMICRY}"
     if crowding > _ROOMY or count > _MOST_SEARCHED:
         option, size = ("--noise", bounds.noise) if bounds.sigma is None else ("--sigma", bounds.sigma)
         enough = round_down(size * Fraction(min(_ROOMY / crowding, 0.5)), 1)
         return (
-            f"It takes more sensors, more readings or smaller errors to locate {sources}. Try {option} "
-            f"{text(enough)}, with all other errors cut alike."
+            f"It takes more sensors, more readings or smaller errors to locate {sources}. Errors that "
+            f"allow {option} {text(enough)}, with all others cut alike, may do.{_MIMICRY * (crowding > 1)}"
         )
     longer = f" The search for {sources} needs a --timeout above {usual_timeout(count):,}." * (count > 4)
     return (

@@ -25,6 +25,8 @@ _WIDE, _CLEAR = Fraction("0.95"), Fraction("0.1")
 _ROOM = Fraction("0.9")
 # So many sensors are tried, and the others must have so many readings more than there are unknowns.
 _SUSPECTS, _SPARE = 3, 6
+# Among so many sensors, a bad one has this many times the usual misfit. To blame, it must pass the last.
+_MANY, _STANDS_OUT, _BEYOND = 16, 2.5, 1.2
 
 
 class Exploration(NamedTuple):
@@ -98,22 +100,18 @@ def excesses(fit: SeriesFit, flux: Flux, bounds: Bounds) -> Reals:
 
 
 def culprit(flux: Flux, bounds: Bounds, units: Units, fit: SeriesFit) -> tuple[int, SeriesFit] | None:
-    """A sensor without which some sources agree with all the others; and those sources."""
-    excess = excesses(fit, flux, bounds)
-    if flux.sensors < 3 or excess.max() <= max(1, 1.3 * np.median(excess)):
+    """A sensor that is missed by sources which agree with all the others; and those sources."""
+    excess, many = excesses(fit, flux, bounds), flux.sensors > _MANY
+    if flux.sensors < 3 or excess.max() <= max(1, (_STANDS_OUT if many else 1.3) * np.median(excess)):
         return None
-    for sensor in np.argsort(-excess)[:_SUSPECTS].tolist():
+    for sensor in np.argsort(-excess)[: 1 if many else _SUSPECTS].tolist():
         readings = flux.readings.copy()
         readings[:, sensor] = np.nan
         rest = replace(flux, readings=readings)
-        other = explore(rest, bounds, units).fit
-        spare = np.count_nonzero(~np.isnan(readings)) - _SPARE
-        if (
-            other is not None
-            and spare > 3 * len(other.positions)
-            and excesses(other, rest, bounds).max() <= 1
-        ):
-            left = np.nanmean((flux.readings - other.readings(flux))[:, sensor] ** 2) ** 0.5
-            if left > 1.3 * other.rms:
-                return sensor, other
+        other, spare = explore(rest, bounds, units).fit, np.count_nonzero(~np.isnan(readings)) - _SPARE
+        if other is None or spare <= 3 * len(other.positions) or excesses(other, rest, bounds).max() > 1:
+            continue
+        scatter = np.sqrt(np.nan_to_num(np.nanmean((flux.readings - other.readings(flux))[:, sensor] ** 2)))
+        if excesses(replace(other, scatter=np.full(flux.sensors, scatter)), flux, bounds)[sensor] > _BEYOND:
+            return sensor, other
     return None

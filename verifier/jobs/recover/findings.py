@@ -36,6 +36,8 @@ class Findings:
         self.least = max(count, self.least or 0)
         if len(self.sources) < self.least:
             self.sources = ()
+        if self.flaw is None and self.exactly is not None and self.exactly < self.least:
+            self.flaw = f"there can be only {plural(self.exactly, 'source')}, and so few do not fit"
 
     def enclose(self, sources: Sources) -> None:
         """It is proved that any sources, if they are no more than these, are one in each of these."""
@@ -45,13 +47,11 @@ class Findings:
 
     def count(self, census: Census, bounds: Bounds) -> None:
         """Take in a census. With an exact count, the enclosures hold outright and may break a bound."""
-        self.census, self.flaw = census, census.flaw
+        self.census, self.flaw = census, self.flaw or census.flaw
         self.at_least(census.at_least)
         if census.exactly is None or self.flaw is not None:
             return
-        if census.exactly < (self.least or 0):
-            self.flaw = f"there can be only {plural(census.exactly, 'source')}, and so few do not fit"
-        elif len(census.regions) == census.exactly and _apart(census.regions):
+        if len(census.regions) == census.exactly and _apart(census.regions):
             self.enclose(census.regions)
         self.flaw = self.flaw or _broken(self.sources, bounds)
 

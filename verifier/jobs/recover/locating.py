@@ -36,19 +36,21 @@ def locate(model: Model, found: Findings, seen: Exploration, seconds: float, pos
     """Exclude one count after another, until the sources of one are enclosed or the work is too much.
 
     If sources beyond a bound explain the data, the search ends with their number. More sources within the
-    bounds could only mimic them.
+    bounds could only mimic them. Wide enclosures do not end the work, as their count may yet be excluded.
     """
     most = attempt(lambda: len(seen.fit.positions) if seen.outside and seen.fit else math.inf, math.inf)
-    if not found.sources and (found.least or 0) <= most and len(seen.guesses) not in (1, 2):
-        _by_moments(model, found, most)
+    if (found.least or 0) <= most and len(seen.guesses) not in (1, 2) and _by_moments(model, found, most):
+        return
     found.at_least(int(model.measured(model.data[None])[0][0] > 0))
     cells = None
-    while not found.sources and (count := found.least) and count <= most:
-        work = max(_LEAST_WORK, attempt(partial(_work, model, seen.guesses, count, seconds), math.inf))
+    while found.flaw is None and (count := found.least) and count <= most:
+        misfit = count <= len(seen.guesses) and not seen.guesses[count - 1].fits
+        work = attempt(partial(_work, model, seen.guesses, count, seconds), _WORK_RATE * seconds)
+        work = _LEAST_WORK if found.sources and not misfit else max(_LEAST_WORK, work)
         if usual_work(count) > work:
             return
         cells = cells or Cells(model)
-        for places in search(cells, count, work, positive):
+        for places in search(cells, count, work, positive, patient=misfit):
             _take(model, found, places, count)
         if found.least == count:
             return
@@ -82,15 +84,17 @@ def _take(model: Model, found: Findings, places: Places | None, count: int) -> N
         found.enclose(places.enclosures(model))
 
 
-def _by_moments(model: Model, found: Findings, most: float) -> None:
-    """On a good ring, the moments give any number of sources at once."""
+def _by_moments(model: Model, found: Findings, most: float) -> bool:
+    """On a good ring, the moments give any number of sources at once. True if no search could do better."""
     discs = moments(model)
     found.at_least(least_count(discs))
     count = found.least
-    if count and count <= most and (atoms := enclose_atoms(discs, count)) is not None:
-        places = as_places(tighten(atoms, lambda _: discs))
-        found.enclose(places.enclosures(model))
-        _take(model, found, refine(model, places), count)
+    if not count or count > most or (atoms := enclose_atoms(discs, count)) is None:
+        return False
+    places = as_places(tighten(atoms, lambda _: discs))
+    found.enclose(places.enclosures(model))
+    _take(model, found, refined := refine(model, places), count)
+    return bool(found.sources) and refined is not None and refined.sharp
 
 
 def sharpen(model: Model, found: Findings, positive: bool) -> None:
@@ -98,7 +102,7 @@ def sharpen(model: Model, found: Findings, positive: bool) -> None:
     count = len(found.sources)
     _take(model, found, places := refine(model, _places(model, found.sources)), count)
     if places is not None and not places.sharp and usual_work(count) <= _LEAST_WORK:
-        for places in search(Cells(model), count, _LEAST_WORK, positive):
+        for places in search(Cells(model), count, _LEAST_WORK, positive, patient=True):
             _take(model, found, places, count)
 
 

@@ -143,29 +143,34 @@ class Stages:
             self._aside(self._confront, None, _ESTIMATE)
             if found.sources:
                 return
-        wider = seen.exploration.fit
-        if wider is not None and not seen.located and len(wider.positions) >= (found.least or 0):
-            seen.fit = wider
 
     def _confront(self) -> None:
         """Averages hide a single bad reading, which a bound on the noise does not excuse."""
-        sources, fit = self.found.sources, self.seen.fit
-        if fit is None or not _agree(fit.positions, sources):
-            self._refit()
+        self._settle_estimate()
         fit = self.seen.fit
         if fit is not None and self.bounds.sigma is None and fit.floor > self.bounds.noise:
             confront(self.series, self.found, fit)
 
     def _census(self, model: Model) -> None:
-        found, bounds, before = self.found, self.bounds, self.found.least
+        found, bounds, before = self.found, self.bounds, (self.found.least, self.found.sources)
         for state in census(model, bounds.min_strength, bounds.min_separation, found.least or 0):
             found.count(state, bounds)
-        if found.flaw is None and found.least != before and not found.sources:
+        if found.flaw is None and (found.least, found.sources) != before and found.census is not None:
             locate(model, found, self.seen.exploration, self.seconds, True)
-            if found.census is not None:
-                found.count(found.census, bounds)
+            found.count(found.census, bounds)
+
+    def _settle_estimate(self) -> None:
+        """The estimate goes with the enclosures. Without any, it has enough sources if that helps."""
+        found, seen = self.found, self.seen
+        wider = seen.exploration.fit
+        if found.sources:
+            if seen.fit is None or not _agree(seen.fit.positions, found.sources):
+                self._refit()
+        elif seen.exploration.explained or not seen.located:
+            seen.fit = wider if wider is not None and len(wider.positions) >= (found.least or 0) else seen.fit
 
     def _cross_check(self) -> None:
+        attempt(self._settle_estimate, None)
         self.result = replace(self.result, fit=self.seen.fit)
         self.result = self._aside(self._blamed, self.result)
         if self.found.flaw is None and self.flux.even:
