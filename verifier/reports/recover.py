@@ -106,7 +106,7 @@ def _cross_checks(result: Recovery) -> Iterator[str]:
             stated = f"--sigma is {brief(bounds.sigma)}."
             if fit.rms > 1.2 * bounds.sigma + bounds.noise and not bounds.angle_error:
                 stated += " That looks too small, and every claim rests on it."
-        elif result.sources and fit.largest > bounds.noise:
+        elif result.sources and fit.largest > bounds.noise >= fit.floor:
             stated += " Least squares can pass that bound where another fit would not."
         yield (
             f"A least-squares fit of {plural(len(fit.positions), 'source')} to the whole time series "

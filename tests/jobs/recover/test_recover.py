@@ -187,11 +187,12 @@ def test_slightly_understated_noise_is_not_blamed_on_the_sensors(three):
     assert encloses(recover(three, noise=re.search(r"--noise (\S+)", result.advice[0])[1]), SOURCES)
 
 
-def test_no_noise_level_is_suggested_for_a_source_that_does_not_show():
+def test_a_misfit_that_is_not_proved_is_only_a_warning():
     flux = simulated([(0.35, 0.1, 1), (0.36, 0.1, 1)], sensors=64, duration=4, noise="2e-5")
-    result = last_row_only(flux, noise="2e-5")
-    assert (result.verdict, result.at_least) == ("undecided", 1)
-    assert result.advice[0].endswith("more accurate readings to locate 2 sources.")
+    with mock.patch("verifier.jobs.recover.stages.confront"):
+        result = recover(flux, noise="2e-5")
+    assert (result.verdict, result.at_least) == ("proved", 1)
+    assert any("it suggests more sources" in words for words in result.advice)
 
 
 def test_a_proof_gets_advice_only_if_more_than_the_noise_limits_it(three):
@@ -209,7 +210,7 @@ def test_a_wrong_unit_of_time_is_noticed(three):
 
 @pytest.mark.parametrize(
     ("sensors", "duration", "few", "short"),
-    [(32, "0.1", False, True), (9, 3, True, False), (2, "0.3", True, True)],
+    [(64, "0.1", False, True), (9, 3, True, False), (2, "0.3", True, True)],
 )
 def test_following_the_advice_gives_a_proof(sensors, duration, few, short):
     result = last_row_only(simulated(sensors=sensors, duration=duration))

@@ -52,6 +52,12 @@ def _warnings(result: Recovery, flux: Flux, seen: Circumstances) -> Iterator[str
             f"{len(wider.positions)} sources fit the data better. That is not proved, but if there are so "
             "many, the enclosures say nothing. Smaller errors or more sensors would settle it."
         )
+    bounded = result.bounds.sigma is None and not result.bounds.angle_error
+    if result.sources and bounded and seen.fit and seen.fit.floor > result.bounds.noise:
+        yield (
+            f"No fit near these sources seems to miss every reading by less than {seen.fit.floor:.3g}. That "
+            "is not proved, but it suggests more sources, or a larger noise."
+        )
     few = flux.sensors <= 2 and result.verdict != "refuted"
     if few and abs(np.sin(float(flux.direction(0)) - float(flux.direction(flux.sensors - 1)))) < 1e-9:
         yield "All sensors lie on one diameter, so a mirror image fits as well. Add a sensor off it."
