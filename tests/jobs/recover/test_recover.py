@@ -187,8 +187,9 @@ def test_slightly_understated_noise_is_not_blamed_on_the_sensors(three):
     assert encloses(recover(three, noise=re.search(r"--noise (\S+)", result.advice[0])[1]), SOURCES)
 
 
-def test_a_misfit_that_is_not_proved_is_only_a_warning():
+def test_single_readings_reveal_a_close_pair_and_unproved_misfit_is_only_a_warning():
     flux = simulated([(0.35, 0.1, 1), (0.36, 0.1, 1)], sensors=64, duration=4, noise="2e-5")
+    assert not recover(flux, noise="2e-5").proved
     with mock.patch("verifier.jobs.recover.stages.confront"):
         result = recover(flux, noise="2e-5")
     assert (result.verdict, result.at_least) == ("proved", 1)

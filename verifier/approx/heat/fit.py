@@ -19,8 +19,9 @@ _BLOCK = 250_000
 # The slopes at all readings are used only if there are no more readings times sources than this.
 _MOST_WORK = 5_000_000
 _NEWTON_STEPS = 12
-_LAWSON_STEPS = 60
-_WORST, _WITNESSES = 2000, 10
+_WORST = 1000
+# The misfit shows the size of the errors only if there are so many more readings than unknowns.
+_SPARE = 10
 _EDGE = 0.999
 
 
@@ -158,7 +159,7 @@ def fit_series(flux: Flux, units: Units, positions: Complexes, strengths: Reals,
     sizes, spare = np.abs(misfit), counts.sum() - sources.size
     rows = np.union1d(rows, np.argsort(sizes.max(axis=1))[-most:])
     floor, witness = _witness(whole.taken(rows).slopes(sources), misfit[rows], rows)
-    deviation = np.sqrt(np.sum(misfit**2) / spare) if spare >= _WITNESSES else sigma / unit
+    deviation = np.sqrt(np.sum(misfit**2) / spare) if spare >= _SPARE else sigma / unit
     rotation = [[turn.real * length, -turn.imag * length, 0], [turn.imag * length, turn.real * length, 0]]
     change = np.kron(np.eye(len(sources)), [*rotation, [0, 0, scale]])
     errors = deviation * np.sqrt(np.abs(np.diag(change @ inverse @ change.T)))
@@ -182,25 +183,21 @@ def fit_series(flux: Flux, units: Units, positions: Complexes, strengths: Reals,
     )
 
 
-def _witness(slopes: Reals, misfit: Reals, rows: Indices) -> tuple[float, Witness]:
-    """About the least largest misfit of the linearised fit, and the few readings that hold it up."""
-    chosen = np.argsort(np.abs(misfit.ravel()))[-_WORST:]
-    floor, weights = _lawson(slopes[chosen], misfit.ravel()[chosen])
-    chosen = chosen[np.argsort(np.abs(weights))[-3 * slopes.shape[1] - _WITNESSES :]]
-    places, columns = np.divmod(chosen, misfit.shape[1])
-    return floor, Witness(rows[places], columns, _lawson(slopes[chosen], misfit.ravel()[chosen])[1])
+def _witness(slopes: Reals, misfit: Reals, rows: Indices) -> tuple[float, Witness | None]:
+    """About the least largest misfit of the linearised fit, and the few readings that hold it up.
 
-
-def _lawson(slopes: Reals, misfit: Reals) -> tuple[float, Reals]:
-    """About min_x max |misfit − slopes·x|, from below, and weights c with c·slopes = 0 that show it.
-
-    For any shares of sum one, the weighted least-squares residual is such a bound. Reweighting raises it.
+    By duality it is the greatest c·misfit with c·slopes = 0 and Σ|c| = 1. The worst readings are enough.
     """
-    basis, shares = np.linalg.qr(slopes)[0], np.ones(len(misfit))
-    for _ in range(_LAWSON_STEPS):
-        checkpoint()
-        weighted = basis.T * shares
-        left = misfit - basis @ np.linalg.lstsq(weighted @ basis, weighted @ misfit, rcond=None)[0]
-        weights = shares * left
-        shares = np.abs(weights) / (np.abs(weights).sum() + 1e-300)
-    return float(weights @ misfit / (np.abs(weights).sum() + 1e-300)), weights
+    from scipy.optimize import linprog
+
+    checkpoint()
+    chosen = np.argsort(np.abs(misfit.ravel()))[-_WORST:]
+    basis, values = np.linalg.qr(slopes[chosen])[0].T, misfit.ravel()[chosen]
+    gains = np.r_[values, -values] / (np.abs(values).max() or 1)
+    equations = np.vstack([np.hstack([basis, -basis]), np.ones(len(gains))])
+    best = linprog(-gains, A_eq=equations, b_eq=np.eye(len(equations))[-1], options={"presolve": False}).x
+    if best is None:
+        return 0.0, None
+    weights = best[: len(values)] - best[len(values) :]
+    places, columns = np.divmod(chosen[weights != 0], misfit.shape[1])
+    return float(weights @ values), Witness(rows[places], columns, weights[weights != 0])
