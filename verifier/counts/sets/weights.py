@@ -121,7 +121,7 @@ def _truncation(radius: Fraction, length: int, depth: int) -> arb:
     ratio = ball(radius / _WIDE)
     cauchy = ratio**length / (1 - ratio)
     dropped = 2 * ball(radius) ** depth / (4 ** (depth + 1) * math.factorial(depth + 1) ** 2)
-    return _MOST * (cauchy + dropped)
+    return arb(_MOST * (cauchy + dropped))
 
 
 def _bessel(n: int, length: int) -> list[arb]:
