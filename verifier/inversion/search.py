@@ -55,11 +55,11 @@ def search(
     done, tried, limit = -_CELL_WORK * cells.count, np.inf, work
     while True:
         largest = left.strengths.largest
-        busy = np.asarray((largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED)
+        busy = (largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED
         spent = done + _CELL_WORK * cells.count + 2 * busy.sum()
         parts = None
         if busy.any() and spent <= limit and len(busy) <= _MAX_TUPLES:
-            parts = _split(cells, left.taken(busy))
+            parts = _split(cells, left.taken(np.flatnonzero(busy)))
         hull = _hull(cells, left)
         if hull is not None and (parts is None or hull.radii.sum() < 0.7 * tried):
             tried, places = hull.radii.sum(), refine(model, hull)
@@ -71,7 +71,7 @@ def search(
         if parts is None:
             return
         done += len(parts.cells)
-        left = Tuples.joined([left.taken(~busy), *_survivors(cells, parts)])
+        left = Tuples.joined([left.taken(np.flatnonzero(~busy)), *_survivors(cells, parts)])
         if not len(left.cells):
             yield None
             return

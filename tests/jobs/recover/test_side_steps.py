@@ -42,7 +42,7 @@ def recover(ring, **options):
 
 
 def failing(error):
-    def step(*arguments):
+    def step(*arguments, **options):
         raise error
 
     return step

@@ -166,7 +166,7 @@ class Stages:
         if found.sources:
             if seen.fit is None or not _agree(seen.fit.positions, found.sources):
                 self._refit()
-        elif seen.exploration.explained or not seen.located:
+        elif not seen.located or (seen.exploration.explained and (found.least or 0) > seen.located + 1):
             seen.fit = wider if wider is not None and len(wider.positions) >= (found.least or 0) else seen.fit
 
     def _cross_check(self) -> None:
