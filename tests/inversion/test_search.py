@@ -9,7 +9,7 @@ from models import empty_model, with_sources, worst_noise
 from verifier.inversion.boxes import frames, scattered
 from verifier.inversion.cells import Cells
 from verifier.inversion.narrowing import Strengths, narrowed
-from verifier.inversion.refinement import Places, excludes, refine
+from verifier.inversion.refinement import Places, _disc, excludes, refine
 from verifier.inversion.search import search
 
 POSITIONS, STRENGTHS = np.array([0.5 + 0.15j, -0.4 + 0.65j]), np.array([0.4, -0.3])
@@ -120,6 +120,11 @@ def test_the_search_excludes_fewer_sources_and_encloses_the_true_ones(positions,
     assert holds(places, positions, strengths) <= 1
     assert places.radii.max() < 0.02
     assert len(places.enclosures(model)) == len(positions)
+
+
+def test_a_disc_holds_the_corners_of_its_polygon():
+    centre, radius = _disc(np.zeros(2), -np.ones(16))
+    assert abs(centre) + 1 / np.cos(np.pi / 16) <= radius < 1.03
 
 
 def test_a_spare_source_gets_no_enclosure_and_a_sink_is_not_positive():

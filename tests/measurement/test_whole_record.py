@@ -50,6 +50,13 @@ def test_gaps_many_sensors_and_units_are_part_of_the_model():
     assert usage(model, 0.05 * (0.2 + 0.6j)) <= 1 < usage(model, 0.05 * (0.2 + 0.600001j))
 
 
+@pytest.mark.parametrize(("name", "value"), [("whole_record._DROPPED", 100), ("averages.MAX_ORDER", 8)])
+def test_a_coarse_model_allows_for_what_it_leaves_out(monkeypatch, name, value):
+    monkeypatch.setattr(f"verifier.measurement.{name}", value)
+    position = 0.7 * np.exp(1j * ANGLES[0])
+    assert 0.05 < usage(model_of(record(position), noise="1e-6"), position) <= 1
+
+
 def test_a_bounded_error_can_fill_the_allowance():
     flux = record(0.3j, TIMES[::2])
     model = model_of(flux, noise="1e-4")

@@ -77,6 +77,14 @@ def test_a_dead_sensor_is_named_and_can_be_ignored():
     )
 
 
+def test_a_gain_error_that_a_further_source_absorbs_is_named():
+    flux = simulated(THREE[:2], angles="5,70,110,190,250,320", sigma="1e-3")
+    result = verifier.recover(
+        replace(flux, readings=flux.readings * [1, 1, 1.1, 1, 1, 1]), sigma="1e-3", **BOUNDS
+    )
+    assert (result.proved, result.suspect, len(result.fit.positions)) == (False, "110 deg", 2)
+
+
 def test_six_sources_of_both_signs_on_a_good_ring():
     sources = [*THREE, (0.4, -0.45, -0.7), (-0.55, -0.05, 0.9), (0.15, 0.6, 1)]
     flux = simulated(sources, sensors=64, sigma="2e-4")

@@ -1,8 +1,9 @@
 """The least-squares estimate, and the sensor that contradicts the others. Nothing here proves anything."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ _ROOM = Fraction("0.9")
 _SUSPECTS, _SPARE = 3, 6
 # Among so many sensors, a bad one has this many times the usual misfit. To blame, it must pass the last.
 _MANY, _STANDS_OUT, _BEYOND = 16, 2.5, 1.2
+_FEW = range(5, 11)
 
 
 class Exploration(NamedTuple):
@@ -99,19 +101,44 @@ def excesses(fit: SeriesFit, flux: Flux, bounds: Bounds) -> Reals:
     return np.asarray(fit.scatter / (random + 1.5 * float(bounds.noise) + misplaced))
 
 
-def culprit(flux: Flux, bounds: Bounds, units: Units, fit: SeriesFit) -> tuple[int, SeriesFit] | None:
-    """A sensor that is missed by sources which agree with all the others; and those sources."""
-    excess, many = excesses(fit, flux, bounds), flux.sensors > _MANY
-    if flux.sensors < 3 or excess.max() <= max(1, (_STANDS_OUT if many else 1.3) * np.median(excess)):
-        return None
-    for sensor in np.argsort(-excess)[: 1 if many else _SUSPECTS].tolist():
-        readings = flux.readings.copy()
-        readings[:, sensor] = np.nan
-        rest = replace(flux, readings=readings)
-        other, spare = explore(rest, bounds, units).fit, np.count_nonzero(~np.isnan(readings)) - _SPARE
+def culprit(
+    flux: Flux, bounds: Bounds, units: Units, fit: SeriesFit, unlocated: int
+) -> tuple[int, SeriesFit] | None:
+    """A sensor that is missed by sources which agree with all the others; and those sources.
+
+    `unlocated` sources are proved to be needed, but are not enclosed.
+    """
+    for sensor in chain(_worst(fit, flux, bounds), _mimicked(flux, bounds, units, unlocated)):
+        rest = _without(flux, sensor)
+        other, spare = explore(rest, bounds, units).fit, np.count_nonzero(~np.isnan(rest.readings)) - _SPARE
         if other is None or spare <= 3 * len(other.positions) or excesses(other, rest, bounds).max() > 1:
             continue
         scatter = np.sqrt(np.nan_to_num(np.nanmean((flux.readings - other.readings(flux))[:, sensor] ** 2)))
         if excesses(replace(other, scatter=np.full(flux.sensors, scatter)), flux, bounds)[sensor] > _BEYOND:
             return sensor, other
     return None
+
+
+def _without(flux: Flux, sensor: int) -> Flux:
+    return replace(flux, readings=np.where(np.arange(flux.sensors) == sensor, np.nan, flux.readings))
+
+
+def _worst(fit: SeriesFit, flux: Flux, bounds: Bounds) -> list[int]:
+    """The sensors that the fit misses most, if one stands out."""
+    excess, many = excesses(fit, flux, bounds), flux.sensors > _MANY
+    if flux.sensors < 3 or excess.max() <= max(1, (_STANDS_OUT if many else 1.3) * np.median(excess)):
+        return []
+    return list(np.argsort(-excess)[: 1 if many else _SUSPECTS].tolist())
+
+
+def _mimicked(flux: Flux, bounds: Bounds, units: Units, count: int) -> Iterator[int]:
+    """With few sensors, further sources can absorb the error of one. Without that one, fewer sources fit."""
+    if count < 2 or flux.sensors not in _FEW:
+        return
+    needed = {}
+    for sensor in range(flux.sensors):
+        tries = islice(guesses(whole_record(Series(_without(flux, sensor), bounds, units))), count - 1)
+        needed[sensor] = next((len(guess.positions) for guess in tries if guess.fits), count)
+    best = [sensor for sensor, least in needed.items() if least == min(needed.values())]
+    if len(best) == 1:
+        yield best[0]

@@ -177,8 +177,8 @@ class Stages:
             self.result = replace(self.result, contour=self._aside(self._contour, None))
 
     def _blamed(self) -> Recovery:
-        fit = self.seen.fit
-        if fit is None or (blame := culprit(self.flux, self.bounds, self.units, fit)) is None:
+        fit, unlocated = self.seen.fit, 0 if self.found.sources else self.found.least or 0
+        if fit is None or (blame := culprit(self.flux, self.bounds, self.units, fit, unlocated)) is None:
             return self.result
         return replace(self.result, suspect=self.flux.names[blame[0]], fit=blame[1])
 
