@@ -3,7 +3,7 @@
     python benchmarks/against.py [--against b66b268] [--runs 3] [ROW ...]
 
 Each figure is processor time in a fresh process, after a small job of the same kind has loaded the libraries.
-The two trees take turns, so that a busy machine slows both alike. A job of over 20 s is run once.
+The two trees take turns, so that a busy machine slows both alike. A job of over 20 s is run once. Unix only.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import io
 import json
 import os
 import random
+import signal
 import statistics
 import subprocess
 import sys
@@ -24,15 +25,18 @@ from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 LONG = 20
-CHECK_TIMEOUT = 60
 
 
 class Row(NamedTuple):
-    """`prepare` takes the package under test, and gives the job to time. A quick job is repeated."""
+    """`prepare` takes the package under test, and gives the job to time. A quick job is repeated.
+
+    A job is stopped after `limit` seconds of processor time, unless that is 0.
+    """
 
     title: str
     prepare: Callable[[Any], Callable[[], Any]]
     repeats: int = 1
+    limit: float = 0
 
 
 def scattered(verifier: Any, count: int) -> Any:
@@ -56,7 +60,7 @@ def auditing(verifier: Any) -> Callable[[], Any]:
 
 def checking(count: int, verifier: Any) -> Callable[[], Any]:
     verifier.check(verifier.certify(scattered(verifier, 2)))
-    return partial(verifier.check, verifier.certify(scattered(verifier, count)), timeout=CHECK_TIMEOUT)
+    return partial(verifier.check, verifier.certify(scattered(verifier, count)), timeout=None)
 
 
 ROWS = {
@@ -72,8 +76,8 @@ ROWS = {
         repeats=51,
     ),
     "audit": Row("`audit`, five sources at 17°, 83°, 151°, 222°, 301°", auditing),
-    "check-30": Row("`check`, 30 sources", partial(checking, 30)),
-    "check-50": Row("`check`, 50 sources", partial(checking, 50)),
+    "check-30": Row("`check`, 30 sources", partial(checking, 30), limit=60),
+    "check-50": Row("`check`, 50 sources", partial(checking, 50), limit=60),
 }
 
 
@@ -84,9 +88,14 @@ def measure(name: str) -> None:
     if not Path(verifier.__file__).resolve().is_relative_to(Path.cwd().resolve()):
         raise SystemExit(f"{verifier.__file__} was imported in place of the tree to measure.")
     job, times = ROWS[name].prepare(verifier), []
+    signal.signal(signal.SIGPROF, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_PROF, ROWS[name].limit)
     for _ in range(ROWS[name].repeats):
         start = time.process_time()
-        verdict = job().verdict
+        try:
+            verdict = job().verdict
+        except KeyboardInterrupt:
+            verdict = "stopped"
         times.append(time.process_time() - start)
     print(json.dumps([statistics.median(times), verdict]))
 
