@@ -75,6 +75,13 @@ def test_a_count_from_elsewhere_completes_a_region_that_holds_two(no_advice):
     assert "room for only 2" in counted(model(pair), "0.9", at_least=3).flaw
 
 
+def test_no_limits_are_suggested_that_the_proved_count_contradicts():
+    result = counted(model(((0.1, 0, 1), (0.11, 0, 1))), at_least=2)
+    assert len(result.regions) == 1
+    assert "each of the 2 sources" in result.advice[1]
+    assert "--min" not in " ".join(result.advice)
+
+
 def test_a_source_that_must_be_at_the_centre_is_alone():
     flux = verifier.simulate([(0, 0, 1)], sensors=4, duration=1)
     options = {"noise": "1e-3", "max_rho": 0, "max_total_strength": 5, "timeout": None}
@@ -145,6 +152,10 @@ def fail(*_):
     raise FloatingPointError
 
 
+def fail_later(*_):
+    yield fail()
+
+
 def nonsense(survey, *_):
     return Proposal(np.full_like(survey.data, math.nan), -1, np.array([math.nan + 0j]), np.ones(1))
 
@@ -163,7 +174,7 @@ def test_a_proposal_that_fails_leads_to_nothing_false(owner, name, step, monkeyp
 
 
 def test_advice_that_fails_leaves_the_regions(monkeypatch):
-    monkeypatch.setattr(stages, "cures", fail)
+    monkeypatch.setattr(stages, "cures", fail_later)
     result = counted(model(ONE))
     assert (len(result.regions), len(result.advice)) == (1, 1)
 

@@ -17,7 +17,15 @@ def holds(disc, x, y, q):
 @pytest.mark.parametrize(
     "arguments",
     [
-        (DATA / "uneven-8.csv", "--sigma", "0.00048", "--min-strength", "0.5", "--min-separation", "0.25"),
+        (
+            DATA / "experiments/uneven-8.csv",
+            "--sigma",
+            "0.00048",
+            "--min-strength",
+            "0.5",
+            "--min-separation",
+            "0.25",
+        ),
         (EXAMPLES / "three.csv", "--min-strength", "0.3", "--min-separation", "0.2"),
     ],
     ids=["uneven", "ring"],

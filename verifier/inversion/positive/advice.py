@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from verifier.base.budget import checkpoint
+from verifier.base.words import plural
 from verifier.exact.numbers import round_down, round_up, text
 from verifier.inversion.positive.count import Limits
 from verifier.inversion.positive.places import WHOLE_RADIUS, Place, core_radius, gaps, ladder, stray
@@ -16,10 +17,18 @@ from verifier.inversion.positive.zones import Disc, Zone
 _ROOM = 1.15
 
 
-def cures(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits: Limits) -> Iterator[str]:
-    """`homes` are the discs that the given separation leaves one source each."""
-    if not places:
-        yield "No source stands out from the errors. It takes more accurate readings, or more of them."
+def cures(
+    survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits: Limits, at_least: int
+) -> Iterator[str]:
+    """`homes` are the discs that the given separation leaves one source each.
+
+    The advice takes each region for one source. With fewer regions than sources, its limits would be false.
+    """
+    if len(places) < max(1, at_least):
+        lack = "No source stands out from the errors"
+        if at_least:
+            lack = f"The regions do not give each of the {plural(at_least, 'source')} a place of its own"
+        yield f"{lack}. That takes more accurate readings, more of them, or more sensors."
         return
     if options := [_flags(survey, cure, limits) for cure in _bounds(survey, places, homes, limits)]:
         yield f"If you can vouch for it, {', or '.join(options)} should give the exact count."
@@ -40,7 +49,7 @@ def cures(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits
 
 def _bounds(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limits: Limits) -> list[Limits]:
     """Limits that would do and that the fitted sources meet: one changed if possible, or else both."""
-    weakest, found = min(place.strength for place in places), []
+    weakest, found = 0.9 * min(place.strength for place in places), []
     needed = _ROOM * stray(survey, homes) if homes else np.inf
     discs = [place.disc for place in places]
     halves = [0.51 * survey.propose(Zone((disc,)), 1).estimate for disc in discs]
@@ -48,7 +57,7 @@ def _bounds(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limi
         needed = min(needed, max(*halves, _ROOM * stray(survey, discs)))
     if (limits.strength or 0) < needed < weakest:
         found.append(Limits(Fraction(needed), limits.separation))
-    for strength in (limits.strength, Fraction(weakest / 2), Fraction(0.9 * weakest)):
+    for strength in (limits.strength, Fraction(weakest / 2), Fraction(weakest)):
         if strength is None or strength < (limits.strength or 0):
             continue
         if strength != limits.strength and found and limits != (None, None):
@@ -61,7 +70,7 @@ def _bounds(survey: Survey, places: Sequence[Place], homes: Sequence[Disc], limi
 
 def _separation(survey: Survey, places: Sequence[Place], strength: float) -> float | None:
     """About the least separation whose homes leave less than `strength` outside, if the sources keep it."""
-    cores, widest = [core_radius(survey, place) for place in places], 0.95 * _nearest(places)
+    cores, widest = [core_radius(survey, place) for place in places], 0.9 * _nearest(places)
     for separation in ladder(2 * min(cores), widest):
         radii = (max(separation / 2, separation - core) for core in cores)
         homes = [Disc(place.disc.centre, radius) for place, radius in zip(places, radii, strict=True)]

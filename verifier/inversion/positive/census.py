@@ -82,7 +82,8 @@ def _stages(scales: Scales, limits: Limits, result: Census) -> Iterator[Census]:
     if result.exactly is None:
         yield (result := replace(result, advice=(_obstacle(result, room, limits),)))
         with time_limit(_ADVICE_SECONDS):
-            more = attempt(lambda: tuple(cures(scales.survey, list(lows), list(homes.values()), limits)), ())
+            words = cures(scales.survey, list(lows), list(homes.values()), limits, result.at_least)
+            more = attempt(lambda: tuple(words), ())
         yield replace(result, advice=(*result.advice, *more))
 
 
