@@ -8,6 +8,7 @@ import pytest
 from flint import arb
 
 from verifier.checker import check_certificate
+from verifier.checker import models as models_module
 from verifier.checker.arithmetic import Clock, enclose, fixed, intervals, times
 from verifier.checker.certificate import parse
 from verifier.checker.circle import count_zeros, minimum_exceeds
@@ -64,8 +65,27 @@ def statuses(*arguments, **fields):
 def test_models_are_true_and_tight(sources, radius):
     parsed = parse(document(sources, radius))
     models = build(parsed.sources, parsed.radius, 4, 100, Clock(None))
+    assert all(mp.ldexp(model.error, model.exponent) < 2**-80 for model in models)
+    assert_true(models, sources, radius)
+
+
+@pytest.mark.parametrize("more_samples", [0, 60])
+def test_models_are_true_with_few_bits(monkeypatch, more_samples):
+    """Aliasing is the largest error at first, and rounding when there are more samples."""
+    sources = [("0.5", "1", "1"), ("0.5", "1.000000001", "1")]
+
+    def plan(*arguments, plan=models_module._plan):
+        inner, count, tails = plan(*arguments)
+        return inner, count + more_samples, [tail - more_samples * 20 for tail in tails]
+
+    monkeypatch.setattr(models_module, "_plan", plan)
+    parsed = parse(document(sources, "1e-20"))
+    assert_true(build(parsed.sources, parsed.radius, 3, 8, Clock(None)), sources, "1e-20")
+
+
+def assert_true(models, sources, radius):
+    parsed = parse(document(sources, radius))
     for m, whole in enumerate(models):
-        assert mp.ldexp(whole.error, whole.exponent) < 2**-80
         unit = (-1) ** m * mp.mpf(scale(intervals(400), parsed.sources, m).a)
         for z in (mp.mpc(-1), mp.expj(1), mp.expj(-2.5)):
             s = mp.mpf(radius) * mp.conj(z)

@@ -10,10 +10,11 @@ import pytest
 
 import verifier
 from tests.checker.test_bounds import determinant, mp
+from tests.checker.test_taylor import assert_holds
 from tests.support import DATA, EXAMPLES
 from verifier.checker import MalformedCertificate, arithmetic, check_certificate
-from verifier.checker.sets import facts
-from verifier.checker.sets.bounds import WHOLE, lower_bounds, variable_counts
+from verifier.checker.sets import cover, facts
+from verifier.checker.sets.bounds import WHOLE, _increments, lower_bounds, variable_counts
 from verifier.checker.sets.document import parse_set
 from verifier.checker.sets.members import Member
 from verifier.checker.taylor import Arithmetic
@@ -251,3 +252,18 @@ def test_running_out_of_time_midway_gives_no_wrong_finding(monkeypatch, ticks):
     monkeypatch.setattr(arithmetic, "time", SimpleNamespace(monotonic=itertools.count().__next__))
     found = {finding.status for finding in check_certificate(saved("sliver"), ticks)}
     assert found == {"confirmed", "undecided"}
+
+
+def test_a_margin_rests_on_the_cover(monkeypatch):
+    monkeypatch.setattr(facts, "descend", None)
+    least = abs(determinant([("0.5", "0", "1")], 2, mp.mpf("0.05")))
+    margins, ranges = {2: span(mp.nstr(least * 1.2, 12), 1)}, {"radius": span("0.05", "0.1")}
+    monkeypatch.setattr(cover, "_successors", lambda cell, _: [] if cell.cures else [cell])
+    document = claim([{"x": "0.5", "y": "0", "q": "1"}], top=2, margins=margins, ranges=ranges)
+    assert status(document, "order 2: margin ≥") == "undecided"
+
+
+def test_the_rest_of_the_bessel_series_is_kept():
+    ring = Arithmetic(12, arithmetic.Clock(None))
+    (increment,) = _increments(ring, [ring.one], [ring.number(0)], Fraction(1, 300), ring.one, 1)
+    assert_holds(increment, (1, 1, 1), 1 / mp.hyp0f1(1, mp.one / 1200) - 1)

@@ -97,7 +97,8 @@ class Exact:
             for value in (value for entry in row for value in entry.values()):
                 self._clock.tick()
                 common = int(_bounded(math.lcm(common, value.denominator)))
-            whole.append([{key: int(value * common) for key, value in entry.items()} for entry in row])
+            scaled = (self.dot([entry], [self.number(common)]) for entry in row)
+            whole.append([{key: int(value) for key, value in entry.items()} for entry in scaled])
             divisor = int(_bounded(divisor * common))
         return self.dot(
             [determinant(self, whole, partial(self.dot, length=length))], [self.number(Fraction(1, divisor))]
