@@ -73,6 +73,10 @@ def test_models_are_true_and_tight(sources, radius):
 def test_models_are_true_with_few_bits(monkeypatch, more_samples):
     """Aliasing is the largest error at first, and rounding when there are more samples."""
     sources = [("0.5", "1", "1"), ("0.5", "1.000000001", "1")]
+    assert_true(build(parse(document(GENERIC, "5")).sources, Fraction(5), 1, 0, Clock(None)), GENERIC, "5")
+    assert_true(
+        build(parse(document(GENERIC, "0.1")).sources, Fraction(1, 10), 1, 0, Clock(None)), GENERIC, "0.1"
+    )
 
     def plan(*arguments, plan=models_module._plan):
         inner, count, tails = plan(*arguments)
@@ -109,6 +113,13 @@ def test_sizes_are_true_and_see_the_cancellation(sources, radius):
             size = max(abs(mp.besseli(0, mp.sqrt(s)) * determinant(sources, m, s)) for s in points) / unit
         assert size <= mp.ldexp(1, logs[m])
         assert m < len(sources) or size >= mp.ldexp(1, logs[m] - 9 * m)
+
+
+def test_sizes_hold_for_every_node_within_the_rounding():
+    """Two nodes that round to one point may be 4 units apart, and then Δ_2(0) = q²·(4 units)²."""
+    weight, node = (1 << 200, 0), (1 << 19, 0)
+    logs = sizes([weight] * 2, [node] * 2, 20, Fraction(1, 2**400), 2, Clock(None)).logs
+    assert logs[2] >= 2 * (200 - 20) + 2 * (2 - 20)
 
 
 @pytest.mark.parametrize("bits", [72, 380, 420, 3000])  # mpmath changes its algorithm at 400

@@ -5,6 +5,7 @@ import json
 import random
 from fractions import Fraction
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
@@ -14,10 +15,11 @@ from tests.checker.test_taylor import assert_holds
 from tests.support import DATA, EXAMPLES
 from verifier.checker import MalformedCertificate, arithmetic, check_certificate
 from verifier.checker.sets import cover, facts
-from verifier.checker.sets.bounds import WHOLE, _increments, lower_bounds, variable_counts
+from verifier.checker.sets.bounds import WHOLE, _increments, lower_bounds
+from verifier.checker.sets.cells import _patches
 from verifier.checker.sets.document import parse_set
 from verifier.checker.sets.members import Member
-from verifier.checker.taylor import Arithmetic
+from verifier.checker.sets.variables import Patch, SetRing
 
 SAVED = DATA / "certificates/format-2"
 SLIVER = [{"x": "1/2", "y": "0", "q": "1"}, {"x": "-1/4", "y": "0", "q": "-1.1"}]
@@ -43,8 +45,10 @@ def claim(sources, radius="0.1", top=3, margins=None, **fields):
     return top | empty | {"ranges": {}, "proved_parts": []} | fields
 
 
-def status(document, start):
-    (found,) = [f.status for f in check_certificate(document, None) if f.claim.startswith(start)]
+def status(document, start, ticks=500_000):
+    """The time limit counts the clock's ticks, so that it does not depend on the machine."""
+    with mock.patch.object(arithmetic, "time", SimpleNamespace(monotonic=itertools.count().__next__)):
+        (found,) = [f.status for f in check_certificate(document, ticks) if f.claim.startswith(start)]
     return found
 
 
@@ -74,7 +78,7 @@ def test_fresh_neighbourhoods_of_five_are_confirmed(options):
 )
 def test_bounds_are_true_and_tight(radius, arc, fields):
     region, draw = parse_set(claim(POLAR, radius, **fields)).region, random.Random(0)
-    ring = Arithmetic(28, arithmetic.Clock(None), *variable_counts(region))
+    ring = SetRing(region, 28, arithmetic.Clock(None))
     bounds = [mp.mpf(bound) for bound, _ in lower_bounds(ring, region, arc, 3)]
     least = [mp.inf] * 3
 
@@ -149,7 +153,7 @@ def test_a_failed_search_decides_nothing(monkeypatch, guess):
         return guess
 
     monkeypatch.setattr(facts, "descend", descend)
-    assert status(claim(NEARLY_DIPOLE, strength_within="0.052"), "verdict") == "undecided"
+    assert status(claim(NEARLY_DIPOLE, strength_within="0.052"), "verdict", 6000) == "undecided"
     assert status(claim(NEARLY_DIPOLE, strength_within="0.04"), "verdict") == "confirmed"
 
 
@@ -207,6 +211,8 @@ def test_each_altered_claim_is_false(name, path, value, start):
     document = changed(saved(name), path, value)
     if not start.startswith("proved_parts"):
         document["proved_parts"] = []
+    if start.startswith("counterexample"):
+        document["verdict"] = "undecided"
     assert status(document, start) == "false"
 
 
@@ -258,12 +264,35 @@ def test_a_margin_rests_on_the_cover(monkeypatch):
     monkeypatch.setattr(facts, "descend", None)
     least = abs(determinant([("0.5", "0", "1")], 2, mp.mpf("0.05")))
     margins, ranges = {2: span(mp.nstr(least * 1.2, 12), 1)}, {"radius": span("0.05", "0.1")}
-    monkeypatch.setattr(cover, "_successors", lambda cell, _: [] if cell.cures else [cell])
+    monkeypatch.setattr(cover, "successors", lambda cell, _: [] if cell.cures else [cell])
     document = claim([{"x": "0.5", "y": "0", "q": "1"}], top=2, margins=margins, ranges=ranges)
     assert status(document, "order 2: margin ≥") == "undecided"
 
 
 def test_the_rest_of_the_bessel_series_is_kept():
-    ring = Arithmetic(12, arithmetic.Clock(None))
+    ring = SetRing(parse_set(claim(POLAR)).region, 12, arithmetic.Clock(None))
     (increment,) = _increments(ring, [ring.one], [ring.number(0)], Fraction(1, 300), ring.one, 1)
     assert_holds(increment, (1, 1, 1), 1 / mp.hyp0f1(1, mp.one / 1200) - 1)
+
+
+def test_wide_discs_and_strengths_are_split():
+    one = [{"x": "0.4", "y": "0", "q": "1"}]
+    assert status(claim(one, top=2, within="0.25"), "verdict") == "confirmed"
+    assert status(claim(one, top=2, strength_within="0.95"), "verdict") == "confirmed"
+
+
+@pytest.mark.parametrize("is_disc", [True, False])
+def test_patches_cover_their_variable(is_disc):
+    patches = [None]
+    for _ in range(3):
+        patches = [part for patch in patches for part in _patches(patch, is_disc)]
+    steps = [Fraction(k, 12) for k in range(-12, 13)]
+    for x, y in itertools.product(steps, steps if is_disc else [0]):
+        assert x * x + y * y > 1 or any((x - u) ** 2 + (y - v) ** 2 <= r * r for u, v, r in patches)
+    assert max(patch.radius for patch in patches) <= Fraction(1, 8)
+
+
+def test_a_patch_stands_for_its_variable():
+    ring = SetRing(parse_set(claim(POLAR)).region, 20, arithmetic.Clock(None))
+    ring.patches = {ring.places[0]: Patch(Fraction(1, 2), Fraction(1, 4), Fraction(1, 8))}
+    assert_holds(ring.variable(ring.places[0], 8), (-1, 1, 1), 3 + 2j)

@@ -82,7 +82,9 @@ def test_each_rounding_is_counted():
 
 def test_a_high_power_does_not_turn_into_another_variable():
     arithmetic = ring(20)
-    assert_holds(powers(arithmetic, arithmetic.one, arithmetic.variable(1), 257)[-1], POINTS[2], mp.expj(256))
+    assert_holds(
+        powers(arithmetic, arithmetic.one, arithmetic.number(1, 1), 257)[-1], POINTS[2], mp.expj(256)
+    )
 
 
 @pytest.mark.parametrize("bits", [5, 10, 24])
@@ -106,7 +108,8 @@ def test_the_tails_of_the_series_are_kept():
     _, logarithm, inverse = ring(30).factor(blurred)
     assert_holds(inverse, POINTS[0], mp.mpf(1024) / 408)
     assert_holds(logarithm, POINTS[0], mp.log(mp.mpf(408) / 1024))
-    assert_holds(ring(3).exp(model({0: (1, 0)}, 0, -1)), POINTS[0], mp.exp(0.5))
+    assert_holds(ring(30).exp(model({0: (8, 0)}, 0, -4)), POINTS[0], mp.exp(0.5))
+    assert_holds(ring(30).exp(model({0: (4, 0)}, 4, -4)), POINTS[0], mp.exp(0.5))
 
 
 @pytest.mark.parametrize("terms", [{0: (10, 0), 1: (10, 0)}, {0: (10, 0), 2: (0, 11)}, {1 << 24: (5, 0)}, {}])

@@ -74,12 +74,11 @@ class Arithmetic:
     def circle(self) -> int:
         return 1 << 8 * self._bytes
 
-    def variable(self, monomial: int, factor: Rational = 1) -> Taylor:
-        return self.number(factor, monomial)
-
     def influence(self, f: Taylor, variable: int) -> int:
-        """The total size of the terms in which this variable appears."""
+        """The total size of the terms in which this variable or its conjugate appears."""
         mask = -variable if variable == self.circle() else 255 * variable
+        if variable < self.disc(self._discs):
+            mask |= mask << 8 * self._discs
         return sum(size for size, key, _, _ in f.terms if key & mask)
 
     def number(self, value: Rational, monomial: int = 0) -> Taylor:

@@ -15,33 +15,17 @@ from verifier.checker.elimination import minors
 from verifier.checker.fields import Source
 from verifier.checker.rings import combine, powers
 from verifier.checker.sets.document import Region, middle
-from verifier.checker.taylor import Arithmetic, Taylor, TooWide, model
+from verifier.checker.sets.variables import SetRing
+from verifier.checker.taylor import Taylor, TooWide, model
 
 Arc: TypeAlias = tuple[Fraction, Fraction]  # in turns
 WHOLE: Arc = (Fraction(0), Fraction(1))
 
 
-def variable_counts(region: Region) -> tuple[int, int]:
-    """Each source has a disc variable. The real ones are the arc's, each strength's, and each field's."""
-    return len(region.keys), 1 + len(region.keys) + len(region.settings)
-
-
-def strength_variable(ring: Arithmetic, j: int) -> int:
-    return ring.real(1 + j)
-
-
-def range_variables(ring: Arithmetic, region: Region) -> dict[str, int]:
-    return {name: ring.real(1 + len(region.keys) + index) for index, name in enumerate(region.settings)}
-
-
-def contour_variable(ring: Arithmetic, arc: Arc) -> int:
-    return ring.circle() if arc == WHOLE else ring.real(0)
-
-
-def _sources(ring: Arithmetic, region: Region) -> tuple[list[Taylor], list[Taylor]]:
+def _sources(ring: SetRing, region: Region) -> tuple[list[Taylor], list[Taylor]]:
     """The strength and the position of each source."""
     centres, slopes = region.keys_at(middle(region.box)), {}
-    for name, monomial in range_variables(ring, region).items():
+    for name, monomial in ring.fields.items():
         low, high = region.box[name]
         for j, key, _, slope in region.settings[name]:
             slopes[j, key] = ring.variable(monomial, slope * (high - low) / 2)
@@ -58,16 +42,16 @@ def _sources(ring: Arithmetic, region: Region) -> tuple[list[Taylor], list[Taylo
         start = ring.dot(
             [ring.from_interval(place.position(ring.iv)), x, y, rho], [ring.one, ring.one, i, outward]
         )
-        positions.append(ring.dot([start, ring.one], [rotation, ring.variable(ring.disc(j), region.within)]))
-        share = combine(
-            ring, [ring.one, ring.variable(strength_variable(ring, j), region.strength_within)], [1, 1]
+        positions.append(
+            ring.dot([start, ring.one], [rotation, ring.variable(ring.places[j], region.within)])
         )
+        share = combine(ring, [ring.one, ring.variable(ring.strengths[j], region.strength_within)], [1, 1])
         strengths.append(ring.dot([ring.number(place.q), q], [share, share]))
     return strengths, positions
 
 
 def lower_bounds(
-    ring: Arithmetic, region: Region, arc: Arc, top: int, wild: Callable[[Taylor], bool] = lambda f: False
+    ring: SetRing, region: Region, arc: Arc, top: int, wild: Callable[[Taylor], bool] = lambda f: False
 ) -> Iterator[tuple[Interval, Taylor]]:
     """For m = 1 … top, a lower bound on |Δ_m| over this arc of the largest contour, and the model behind it.
 
@@ -85,13 +69,13 @@ def lower_bounds(
         yield (enclose(iv, size) * kept / (2 * iv.pi) ** m).a, real if size else pivot
 
 
-def _rotation(ring: Arithmetic, angle: Taylor) -> Taylor:
+def _rotation(ring: SetRing, angle: Taylor) -> Taylor:
     if angle.value(angle.size) > 1:
         raise TooWide(angle)
     return ring.exp(ring.dot([angle], [model({0: (0, 1)})]))
 
 
-def _contour(ring: Arithmetic, arc: Arc) -> Taylor:
+def _contour(ring: SetRing, arc: Arc) -> Taylor:
     """s / radius."""
     if arc == WHOLE:
         return ring.variable(ring.circle())
@@ -100,12 +84,12 @@ def _contour(ring: Arithmetic, arc: Arc) -> Taylor:
         iv.pi * enclose(iv, start + end),
         ring.from_interval(iv.mpc(iv.pi * enclose(iv, end - start))),
     )
-    turn = _rotation(ring, ring.dot([half], [ring.variable(ring.real(0))]))
+    turn = _rotation(ring, ring.dot([half], [ring.variable(ring.arc)]))
     return ring.dot([ring.from_interval(iv.mpc(iv.cos(angle), iv.sin(angle)))], [turn])
 
 
 def _increments(
-    ring: Arithmetic,
+    ring: SetRing,
     strengths: list[Taylor],
     positions: list[Taylor],
     radius: Fraction,
@@ -138,7 +122,7 @@ def _increments(
 
 
 def _rows(
-    ring: Arithmetic, strengths: list[Taylor], positions: list[Taylor], increments: list[Taylor]
+    ring: SetRing, strengths: list[Taylor], positions: list[Taylor], increments: list[Taylor]
 ) -> Iterator[list[Taylor]]:
     """Row a of the matrix L_s[p_a·p_b], from the diagonal on: L_s − L_0 by recurrence, and L_0 as a sum."""
     top, count = (len(increments) + 1) // 2, len(positions)

@@ -171,7 +171,8 @@ def _settings(
 def _require_valid_members(region: Region) -> None:
     """The corners of the box suffice, since ρ is convex in each field and each strength is linear."""
     corners = [
-        region.places(dict(zip(region.box, ends, strict=True))) for ends in product(*region.box.values())
+        region.places(dict(zip(region.box, ends, strict=True)))
+        for ends in product(*map(set, region.box.values()))
     ]
     for places in zip(*corners, strict=True):
         require(len({place.q > 0 for place in places}) == 1, "ranges", "no strength that reaches zero")

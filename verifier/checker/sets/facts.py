@@ -13,7 +13,8 @@ from verifier.checker.certificate import Certificate
 from verifier.checker.claims import Claims
 from verifier.checker.fields import Scientific
 from verifier.checker.findings import Outcome
-from verifier.checker.sets.cover import Cell, Cover
+from verifier.checker.sets.cells import Cell
+from verifier.checker.sets.cover import Cover
 from verifier.checker.sets.document import Region, middle
 from verifier.checker.sets.members import Member, belongs, describe
 from verifier.checker.sets.search import descend
