@@ -110,5 +110,5 @@ def _patches(patch: Patch | None, is_disc: bool) -> list[Patch]:
     return [
         Patch(u, v, half * stretch)
         for u, v in centres
-        if max(abs(u) - half, 0) ** 2 + max(abs(v) - half, 0) ** 2 <= 1
+        if (max(abs(u), half) - half) ** 2 + (max(abs(v), half) - half) ** 2 <= 1
     ]
