@@ -109,7 +109,7 @@ def test_the_tails_of_the_series_are_kept():
     assert_holds(inverse, POINTS[0], mp.mpf(1024) / 408)
     assert_holds(logarithm, POINTS[0], mp.log(mp.mpf(408) / 1024))
     assert_holds(ring(30).exp(model({0: (8, 0)}, 0, -4)), POINTS[0], mp.exp(0.5))
-    assert_holds(ring(30).exp(model({0: (4, 0)}, 4, -4)), POINTS[0], mp.exp(0.5))
+    assert_holds(ring(30).exp(model({0: (1 << 30, 0)}, 1 << 30, -32)), POINTS[0], mp.exp(0.5))
 
 
 @pytest.mark.parametrize("terms", [{0: (10, 0), 1: (10, 0)}, {0: (10, 0), 2: (0, 11)}, {1 << 24: (5, 0)}, {}])
