@@ -72,7 +72,7 @@ def _work(model: Model, guesses: Sequence[Guess], count: int, seconds: float) ->
         fitting = next((guess for guess in guesses if guess.fits), None)
         if fitting is None or count > len(fitting.positions) or usual_work(len(fitting.positions)) > work:
             return 0
-        if count == len(fitting.positions) and fitting.crowding(model) > _CROWDED:
+        if fitting.crowding(model) > _CROWDED:
             return 0
     return work
 
