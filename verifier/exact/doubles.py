@@ -1,7 +1,7 @@
 """From any array of real numbers to the nearest doubles, with NaN for what is missing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
 from typing import Any, cast
@@ -15,6 +15,7 @@ from verifier.exact.listing import is_matrix, names
 from verifier.exact.numbers import exact
 
 _PLAIN = {float, int, np.float64}
+DOUBLE = "float64"
 
 
 def doubles(given: object, field: str) -> NDArray[np.float64]:
@@ -73,6 +74,34 @@ def double(value: object, field: str) -> float:
         return float(value if type(value) is int else exact(value, field))
     except OverflowError:
         raise InputError(f"{field}: {quote(value)} is too large for a double. Rescale the data.") from None
+
+
+def float_type(given: Any) -> str:
+    """The coarsest type of float in a number, a list, an array or a table. None is finer than a double."""
+    checkpoint()
+    if hasattr(given, "columns"):
+        return coarsest(map(str, getattr(given, "dtypes", ())))
+    kind = str(getattr(getattr(getattr(given, "dtype", None), "categories", given), "dtype", ""))
+    if kind == "object":
+        given = np.asarray(given).ravel().tolist()
+    if isinstance(given, Sequence) and not isinstance(given, str | bytes):
+        return coarsest(float_type(entry) for entry in given if type(entry) not in _PLAIN)
+    return coarsest([kind])
+
+
+def coarsest(types: Iterable[str]) -> str:
+    """The coarsest float among types as NumPy, pandas and Arrow name them, or else the double."""
+    found = {name.lower() for name in types}
+    if any("float16" in name or "halffloat" in name or name[1:] == "f2" for name in found):
+        return "float16"
+    single = any("float32" in name or name.startswith("float[") or name[1:] == "f4" for name in found)
+    return "float32" if single else DOUBLE
+
+
+def roundoff(kind: str) -> tuple[float, float]:
+    """Powers of two u and η: all that rounds to a float x of this type is within u·|x| + η of it."""
+    limits = np.finfo(kind)
+    return float(limits.eps) / 2, float(limits.smallest_subnormal)
 
 
 def is_missing(value: object) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.clock import clock_text, elapsed, seconds_after
-from verifier.exact.doubles import doubles
+from verifier.exact.doubles import DOUBLE, coarsest, doubles, float_type
 from verifier.exact.listing import is_collection, names
 from verifier.exact.numbers import Number, exact
 from verifier.exact.rings import TURN, Unit
@@ -33,7 +33,8 @@ class Flux:
     L is at `first_angle` plus l/L of a turn. `angle_error`, in the same unit, bounds how far all the
     sensors together may be turned. `notes` say how the input was taken, for the report. `labels` name the
     sensors. `start` is when the sources switch on. `clock` is the clock time at which `times` are 0, if
-    they were read from one.
+    they were read from one. `time_type` and `reading_type` name the floats that the two came in, such as
+    "float32". The proofs hold for all numbers that round to them in those types.
     """
 
     times: NDArray[np.float64]
@@ -46,6 +47,8 @@ class Flux:
     labels: tuple[str, ...] = ()
     start: Fraction = Fraction(0)
     clock: str | None = None
+    time_type: str = DOUBLE
+    reading_type: str = DOUBLE
 
     def __init__(
         self,
@@ -60,6 +63,8 @@ class Flux:
         labels: tuple[str, ...] = (),
         start: object = Fraction(0),
         clock: str | None = None,
+        time_type: str = DOUBLE,
+        reading_type: str = DOUBLE,
     ) -> None:
         if unit not in ("deg", "rad"):
             raise InputError(f"flux: the unit {quote(unit)} is unknown. Give 'deg' or 'rad'.")
@@ -78,6 +83,10 @@ class Flux:
             self._read_arrays(times, readings)
             if angles is not None and (entries := listed(angles)) is not None:
                 self._place(entries)
+        vars(self).update(
+            time_type=coarsest([self.time_type, str(time_type)]),
+            reading_type=coarsest([self.reading_type, str(reading_type)]),
+        )
         vars(self)["start"] = seconds_after(self.clock, start, self.times.max(initial=0))
 
     def _read_table(self, times: object, readings: object, angles: object) -> None:
@@ -96,6 +105,7 @@ class Flux:
             times, clock, notes = elapsed(cells, lambda index: f"times: row {index + 1}")
             vars(self).update(clock=clock, notes=self.notes + notes)
         vars(self).update(times=doubles(times, "times"), readings=doubles(readings, "readings"))
+        vars(self).update(time_type=float_type(times), reading_type=float_type(readings))
 
     def _place(self, entries: list[object]) -> None:
         if self.readings.ndim == 2 and len(entries) != self.sensors:

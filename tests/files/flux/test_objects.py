@@ -221,3 +221,27 @@ def test_loading_and_saving_keep_to_the_time_limit(book, tmp_path, monkeypatch):
         with pytest.raises(OutOfTimeError):
             save_flux(flux, tmp_path / "f.csv")
     assert not (tmp_path / "f.csv").exists()
+
+
+SINGLE = np.array(READINGS, np.float32)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "bits"),
+    [
+        ((TIMES, READINGS), (64, 64)),
+        ((TIMES, SINGLE), (64, 32)),
+        ((TIMES, SINGLE.astype(">f4")), (64, 32)),
+        ((np.float16(TIMES), [list(row) for row in SINGLE]), (16, 32)),
+        ((pd.Series(TIMES, dtype="Float32"), pd.DataFrame(SINGLE)), (32, 32)),
+        ((WIDE.astype({"30 deg": "Float32"}),), (64, 32)),
+        ((WIDE.astype({"t": "float32"}).set_index("t"),), (32, 64)),
+        ((WIDE.melt("t").astype({"value": "float32"}),), (64, 32)),
+        ((WIDE.assign(index=np.float32([1, 2])),), (64, 64)),
+        ((ROWS.astype(np.float32),), (32, 32)),
+        (([[time, *row] for time, row in zip(TIMES, SINGLE, strict=True)],), (64, 32)),
+    ],
+)
+def test_the_type_of_float_is_kept(arguments, bits):
+    flux, _ = as_flux(Flux(*arguments, **ANGLES), ignore="95 deg")
+    assert (flux.time_type, flux.reading_type) == tuple(f"float{count}" for count in bits)

@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.clock import seconds_after
+from verifier.exact.doubles import float_type
 from verifier.exact.flux import Flux
 from verifier.exact.listing import is_collection, is_matrix
 from verifier.exact.rings import Unit
@@ -122,7 +124,11 @@ def _read(given: Any, chosen: Options) -> Flux:
             f"flux: {quote(given)} is not a record. Give a Flux, a path, a table, or times and readings."
         )
     rows = given.tolist() if isinstance(given, np.matrix) or is_matrix(given) else list(given)
-    return _read_sheets({"": grid_lines(partial(listed_rows, rows))}, chosen)
+    lines = grid_lines(partial(listed_rows, rows))
+    across = (
+        given.T if isinstance(given, np.ndarray) else zip_longest(*filter(is_collection, rows), fillvalue=0)
+    )
+    return _read_sheets({"": lines}, chosen, tuple(map(float_type, across)))
 
 
 def _table(columns: list[Column]) -> Table:
@@ -130,9 +136,10 @@ def _table(columns: list[Column]) -> Table:
     names = [name for name, _ in columns]
     if len(names) < 2:
         raise InputError(f"the table has fewer than two columns. {CURE}")
+    rows, types = column_rows(columns), tuple(float_type(values) for _, values in columns)
     if names == list(map(str, range(len(names)))):
-        return Table(0, [""] * len(names), column_rows(columns), len(names))
-    return Table.headed(UNNUMBERED, names, column_rows(columns))
+        return Table(0, [""] * len(names), rows, len(names), types)
+    return replace(Table.headed(UNNUMBERED, names, rows), types=types)
 
 
 def _sheets(path: PathLike) -> dict[str, list[Line]]:
@@ -147,7 +154,7 @@ def _sheets(path: PathLike) -> dict[str, list[Line]]:
     return {"": text_lines(plain(text))}
 
 
-def _read_sheets(sheets: dict[str, list[Line]], chosen: Options) -> Flux:
+def _read_sheets(sheets: dict[str, list[Line]], chosen: Options, types: tuple[str, ...] = ()) -> Flux:
     found = _tables(sheets, chosen)
     if not found:
         raise InputError(f"no row is a header of sensors, and there is no table of numbers. {CURE}")
@@ -162,7 +169,7 @@ def _read_sheets(sheets: dict[str, list[Line]], chosen: Options) -> Flux:
         raise InputError(f"no row is a header of sensors. {CURE}")
     note = f"Numbers above the table are not read, from row {min(skipped, default=0)} on."
     with naming(f"sheet {quote(name)}" if name else ""):
-        return read_flux(table, chosen, (note,) * bool(skipped))
+        return read_flux(replace(table, types=types), chosen, (note,) * bool(skipped))
 
 
 def _tables(sheets: dict[str, list[Line]], chosen: Options) -> dict[str, Found]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.exact.clock import Elapsed, elapsed
+from verifier.exact.doubles import coarsest
 from verifier.exact.flux import Flux
 from verifier.files.decoding import naming
 from verifier.files.flux.body import data_rows
@@ -54,7 +55,12 @@ def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Fl
             _check_readings(table, sensors.columns, body.readings)
     _check_time(seen, columns, body)
     unmatched = [name for name in columns.unmatched if name not in body.keys]
-    return tidy(without(_record(body, sensors, notes), unmatched, table.header), body.rows.__getitem__)
+    record = _record(body, sensors, notes)
+    if table.types:
+        read = [layout.value] if isinstance(layout, Long) else layout.columns
+        reading_type = coarsest(table.types[index] for index in read)
+        record = replace(record, time_type=table.types[columns.times[0]], reading_type=reading_type)
+    return tidy(without(record, unmatched, table.header), body.rows.__getitem__)
 
 
 def _read_long(seen: Survey, columns: Columns, long: Long, options: Options) -> tuple[_Body, Sensors]:

@@ -41,6 +41,8 @@ class Table:
     below: Iterator[Row]
     # The header's width with its trailing blank cells, under which text labels may stand.
     full_width: int
+    # The type of float in each column, for a table that is held in Python.
+    types: tuple[str, ...] = ()
 
     @classmethod
     def headed(cls, number: int, cells: list[str], below: Iterator[Row]) -> "Table":
