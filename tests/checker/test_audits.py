@@ -41,9 +41,7 @@ def polar(rho, angles, q=1, key="phi_deg"):
 def test_fresh_audits_are_confirmed(sources, vary):
     configuration = verifier.Configuration.from_dict({"source": sources})
     audit = verifier.audit(configuration, vary=vary, max_order=len(sources) + 2, timeout=None)
-    checked = verifier.check(audit, timeout=None)
-    assert checked.proved
-    assert not [line for line in checked.unchecked if line.startswith(("vary", "order"))]
+    assert verifier.check(audit, timeout=None).proved
 
 
 def only(document, m, key, value):
@@ -106,6 +104,7 @@ def test_a_share_that_is_nearly_exact_is_not_exact():
     assert status(only(saved("dipole") | sources, 1, "share", span("0.5", "0.5")), "order 1") == "false"
 
 
+NEAR_ROOT = -128 - Fraction(1, 10**100)
 ROOTS = saved("lifting-fails-vary")["vary"]["orders"][1]["values"]
 
 
@@ -117,6 +116,7 @@ ROOTS = saved("lifting-fails-vary")["vary"]["orders"][1]["values"]
         (3, "exactly", [span(-128, -128), span(0, 0)], "false"),
         (3, "exactly", [span(-129, -127)], "confirmed"),
         (3, "at most", [span(-128, -128), span(1, 1), span(2, 3)], "confirmed"),
+        (3, "exactly", [span(NEAR_ROOT, NEAR_ROOT), span(-128, -128)], "false"),
         (3, "always", [], "false"),
         (4, "exactly", ROOTS[:1], "false"),
         (4, "at most", ROOTS[1:], "false"),
@@ -139,12 +139,11 @@ def test_a_root_that_is_nearly_real_is_not_real():
     assert status(document, "vary, order 4") == "false"
 
 
-def test_a_claim_out_of_reach_is_named_and_not_confirmed(monkeypatch):
+def test_a_claim_out_of_reach_is_undecided(monkeypatch):
     monkeypatch.setattr(zeros, "MAX_TERMS", 0)
     document = saved("lifting-fails-vary")
-    findings, unchecked = check_document(only(document, 0, None, None) | {"vary": document["vary"]}, None)
-    assert not findings
-    assert [line.split(":")[0] for line in unchecked] == [f"vary, order {m}" for m in (3, 4, 5)]
+    findings = check_certificate(only(document, 0, None, None) | {"vary": document["vary"]}, None)
+    assert [finding.status for finding in findings] == ["undecided"] * 3
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from verifier.checker import models as models_module
 from verifier.checker.arithmetic import Clock, enclose, fixed, intervals, times
 from verifier.checker.certificate import parse
 from verifier.checker.circle import count_zeros, minimum_exceeds
+from verifier.checker.facts import Facts
 from verifier.checker.models import Model, _normalised, build, scale
 from verifier.checker.sizes import sizes
 from verifier.exact.balls import ball, precision
@@ -116,10 +117,18 @@ def test_sizes_are_true_and_see_the_cancellation(sources, radius):
 
 
 def test_sizes_hold_for_every_node_within_the_rounding():
-    """Two nodes that round to one point may be 4 units apart, and then Δ_2(0) = q²·(4 units)²."""
+    """Two nodes that round to one point may be 5 units apart, and then Δ_2(0) = q²·(5 units)²."""
     weight, node = (1 << 200, 0), (1 << 19, 0)
     logs = sizes([weight] * 2, [node] * 2, 20, Fraction(1, 2**400), 2, Clock(None)).logs
-    assert logs[2] >= 2 * (200 - 20) + 2 * (2 - 20)
+    assert 2 ** logs[2] >= 5**2 * 2 ** (2 * (200 - 20) - 2 * 20)
+
+
+def test_a_coefficient_is_enclosed():
+    facts = Facts(parse(document(GENERIC, "0.1")).sources, [], Clock(None))
+    facts.sharpen(1)
+    facts.refine()
+    value = facts.coefficient(1, 0).real
+    assert mp.mpf(value.a) < mp.mpf("-0.8") / mp.pi < mp.mpf(value.b) < mp.mpf(value.a) + 1e-12
 
 
 @pytest.mark.parametrize("bits", [72, 380, 420, 3000])  # mpmath changes its algorithm at 400

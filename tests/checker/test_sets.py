@@ -287,7 +287,8 @@ def test_patches_cover_their_variable(is_disc):
     for _ in range(3):
         patches = [part for patch in patches for part in _patches(patch, is_disc)]
     steps = [Fraction(k, 12) for k in range(-12, 13)]
-    for x, y in itertools.product(steps, steps if is_disc else [0]):
+    rim = [((1 - t * t) / (1 + t * t), 2 * t / (1 + t * t)) for t in steps if is_disc]
+    for x, y in [*itertools.product(steps, steps if is_disc else [0]), *rim, *((y, x) for x, y in rim)]:
         assert x * x + y * y > 1 or any((x - u) ** 2 + (y - v) ** 2 <= r * r for u, v, r in patches)
     assert max(patch.radius for patch in patches) <= Fraction(1, 8)
 

@@ -50,8 +50,7 @@ def check_document(document: object, timeout: float | None = 120) -> Checked:
         raise MalformedCertificate(
             "format: only 1, 2 and audit-1 are known. Upgrade the checker, or save it again."
         )
-    unchecked = [name for stage in stages for name in stage.unchecked] + _unread(table)
-    return Checked([finding for stage in stages for finding in stage.findings], unchecked)
+    return Checked([finding for stage in stages for finding in stage], _unread(table))
 
 
 def _unread(table: dict[str, Any]) -> list[str]:

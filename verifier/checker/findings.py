@@ -32,26 +32,18 @@ class Checked(NamedTuple):
     unchecked: list[str]
 
 
-class OutOfReach(Exception):
-    """The checker has no method for this claim, on which no verdict rests. The message says why."""
-
-
-def settle(claims: Iterable[tuple[str, Test]], refine: Callable[[], bool], clock: Clock) -> Checked:
+def settle(claims: Iterable[tuple[str, Test]], refine: Callable[[], bool], clock: Clock) -> list[Finding]:
     """Test every open claim, refine the facts, and repeat until none is open or the budget is spent."""
-    tests, found, unchecked = dict(claims), dict[str, Finding](), []
+    tests, found = dict(claims), dict[str, Finding]()
     cause = "Still open at the limit of the checker's precision or method. It may rest on an exact equality."
     try:
         while True:
             for claim in [claim for claim in tests if claim not in found]:
                 clock.tick()
-                try:
-                    if outcome := tests[claim]():
-                        found[claim] = Finding(claim, _STATUS[outcome[0]], outcome[1])
-                except OutOfReach as reason:
-                    unchecked.append(f"{claim}. {reason}")
-                    del tests[claim]
+                if outcome := tests[claim]():
+                    found[claim] = Finding(claim, _STATUS[outcome[0]], outcome[1])
             if len(found) == len(tests) or not refine():
                 break
     except OutOfTime:
         cause = "The time limit ran out. Allow more time."
-    return Checked([found.get(claim) or Finding(claim, "undecided", cause) for claim in tests], unchecked)
+    return [found.get(claim) or Finding(claim, "undecided", cause) for claim in tests]

@@ -13,7 +13,7 @@ from verifier.checker.audit.shares import scales, share_equals
 from verifier.checker.claims import order_outcome
 from verifier.checker.facts import Facts
 from verifier.checker.fields import MAX_ORDER, SOURCE_EXPONENT, Scientific
-from verifier.checker.findings import Outcome, OutOfReach, Test
+from verifier.checker.findings import Outcome, Test
 from verifier.checker.rings import combine
 from verifier.checker.zeros import TooLarge
 
@@ -166,7 +166,7 @@ class AuditClaims:
                 answer or self._share_is(m, end) or None for answer, end in zip(answers, ends, strict=True)
             ]
         if None in answers and False not in answers and self.facts.bits > 4 * _PATIENCE:
-            raise OutOfReach("It rests on an equality that the checker's exact arithmetic does not reach.")
+            return None, "It may rest on an equality that exact arithmetic does not reach."
         return _inside(answers, "share")
 
     def _known_scales(self) -> list[Interval]:
@@ -185,7 +185,7 @@ class AuditClaims:
     def _failures(self, failures: Failures) -> Outcome:
         if outcome := Roots(self.said.sources, failures, self._clock).test():
             return outcome
-        raise OutOfReach("A root may be repeated, or exact arithmetic does not show that it is real.")
+        return None, "A root may be repeated or too near an end, or is not proved to be real."
 
 
 def _claimed(order: AuditOrder) -> float:

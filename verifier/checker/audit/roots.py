@@ -42,8 +42,10 @@ class Roots:
         iv, removed = terms[0].ctx, [0]
         for value in (low for low, high in values if low == high):
             if value and 0 in _divided(terms, root := enclose(iv, value))[0]:
+                if not (repeats := self._multiplicity(value)):
+                    return None
                 removed.append(root)
-                for _ in range(self._multiplicity(value)):
+                for _ in range(repeats):
                     terms = _divided(terms, root)[1:]
             elif kind == "exactly":
                 return False, "It does not depart at a value that is listed as exact."
