@@ -13,7 +13,7 @@ import verifier
 from tests.checker.test_bounds import determinant, mp
 from tests.checker.test_taylor import assert_holds
 from tests.support import DATA, EXAMPLES
-from verifier.checker import MalformedCertificate, arithmetic, check_certificate
+from verifier.checker import MalformedCertificate, arithmetic, check_certificate, check_document
 from verifier.checker.sets import cover, facts
 from verifier.checker.sets.bounds import WHOLE, _increments, lower_bounds
 from verifier.checker.sets.cells import _patches
@@ -243,6 +243,7 @@ def test_a_claim_that_the_pattern_does_not_give_is_not_confirmed():
         ("separation", ["ranges", "separation", "origin", "x"], "0.36", "origin"),
         ("separation", ["ranges", "separation", "direction", "x"], "1", "direction"),
         ("separation", ["ranges", "separation", "direction", "x"], "-0.9999999", "direction"),
+        ("separation", ["ranges", "separation", "origin", "y"], "0.100000000000001", "exactly the place"),
         ("separation", ["counterexample_at"], None, "counterexample_at"),
         ("separation", ["counterexample"], SLIVER[:1], "as many sources"),
         ("separation", ["proved_parts", 0, "ranges"], {}, "separation"),
@@ -297,3 +298,13 @@ def test_a_patch_stands_for_its_variable():
     ring = SetRing(parse_set(claim(POLAR)).region, 20, arithmetic.Clock(None))
     ring.patches = {ring.places[0]: Patch(Fraction(1, 2), Fraction(1, 4), Fraction(1, 8))}
     assert_holds(ring.variable(ring.places[0], 8), (-1, 1, 1), 3 + 2j)
+
+
+def test_the_line_of_a_separation_is_exact_where_it_can_be_and_named_otherwise():
+    t, document = Fraction(1, 10**6), saved("separation") | {"proved_parts": []}
+    assert not check_document(document, None).unchecked[0].startswith("ranges")
+    tilted = {"x": str((t * t - 1) / (1 + t * t)), "y": str(2 * t / (1 + t * t))}
+    with pytest.raises(MalformedCertificate, match="the exact direction"):
+        check_document(changed(document, ["ranges", "separation", "direction"], tilted))
+    unchecked = check_document(changed(document, ["sources", 1, "y"], "0.1000007"), None).unchecked
+    assert unchecked[0].startswith("ranges.separation")

@@ -17,6 +17,7 @@ from verifier.checker.sets.document import parse_set
 
 __all__ = ["Checked", "Finding", "MalformedCertificate", "check_certificate", "check_document"]
 
+_ROUNDED = "The claims are checked on the rational line given, not on the true line through the sources."
 _UNREAD = {
     "reason": "It is prose.",
     "theorem": "Its wording is prose. What it says is checked as all_orders.",
@@ -40,17 +41,22 @@ def check_document(document: object, timeout: float | None = 120) -> Checked:
     """
     clock, table = Clock(timeout), document if isinstance(document, dict) else {}
     version = table.get("format", "audit-1" if "lifting" in table else 1)
+    notes: list[str] = []
     if version == "audit-1":
         audit = AuditClaims(parse_audit(document), clock)
         stages = [settle(tests, audit.refine, clock) for tests in (audit.tests(), audit.later_tests())]
-    elif type(version) is int and version in (1, 2):
-        claims = Claims(parse(document), clock) if version == 1 else SetClaims(parse_set(document), clock)
+    elif type(version) is int and version == 1:
+        claims = Claims(parse(document), clock)
         stages = [settle(claims.tests(), claims.refine, clock)]
+    elif type(version) is int and version == 2:
+        claims = SetClaims(said := parse_set(document), clock)
+        stages = [settle(claims.tests(), claims.refine, clock)]
+        notes = [f"ranges.{name}. {_ROUNDED}" for name in said.rounded_lines]
     else:
         raise MalformedCertificate(
             "format: only 1, 2 and audit-1 are known. Upgrade the checker, or save it again."
         )
-    return Checked([finding for stage in stages for finding in stage], _unread(table))
+    return Checked([finding for stage in stages for finding in stage], notes + _unread(table))
 
 
 def _unread(table: dict[str, Any]) -> list[str]:
