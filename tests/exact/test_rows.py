@@ -102,7 +102,7 @@ REFUSED = {
     ),
     "set row": ([{0.1, 0.2, 0.3}], "no order"),
     "set column": ({**COLUMNS, "q": {1, 2}}, "no order"),
-    "set": (set(PLAIN), "no order"),
+    "set": ([{0.1, 0.2, 1}], "no order"),
     "bytes": ([b"\0\0\1"], "not a source"),
     "flat": (np.array(PLAIN[0]), "not a source"),
     "no dimensions": (np.array(0.5), "not a list"),
@@ -118,3 +118,10 @@ def test_what_could_be_misread_is_refused(form):
     given, message = REFUSED[form]
     with pytest.raises(InputError, match=message):
         Configuration(given)
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_a_set_or_a_numpy_matrix_of_sources():
+    rows = [(0.1, 0.2, 1), (0.2, 0.1, 2)]
+    for given in (set(rows), np.matrix(rows)):
+        assert set(Configuration(given).sources) == set(Configuration(rows).sources)

@@ -16,9 +16,10 @@ def is_collection(value: Any) -> bool:
 
 
 def is_matrix(value: object) -> bool:
-    """Whether the value is a matrix that iterates over its entries, and not over its rows."""
+    """Whether the value is a matrix, which does not iterate over plain rows."""
     return (
-        is_a(value, "sympy", "MatrixBase")
+        is_a(value, "numpy", "matrix")
+        or is_a(value, "sympy", "MatrixBase")
         or is_a(value, "mpmath.matrices.matrices", "_matrix")
         or is_a(value, "flint", "fmpz_mat", "fmpq_mat", "arb_mat", "acb_mat")
     )

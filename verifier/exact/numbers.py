@@ -43,7 +43,7 @@ def exact(value: object, field: str) -> Fraction:
 
 def _refusal(value: object) -> str:
     if is_a(value, "sympy", "Expr") or is_a(value, "mpmath.ctx_mp_python", "_constant"):
-        return "is not a rational number. Round it; only phi may be a SymPy multiple of pi."
+        return "is not a rational number. Round it; only an angle may be a SymPy multiple of pi."
     return "is not a number. Write one such as 0.35 or 1/10."
 
 

@@ -1,7 +1,8 @@
 """The sources in a Python object: rows or columns, by name wherever there are names."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any, TypeAlias
 
 from verifier.base.errors import InputError, quote
@@ -56,6 +57,8 @@ def _split(given: Any, most: int) -> list[Any]:
     """One item for each source."""
     if is_matrix(given):
         return list(given.tolist()[: most + 1])
+    if isinstance(given, Set):  # the order of the sources, unlike that of their values, is free
+        return list(islice(given, most + 1))
     if not (isinstance(given, Mapping) or hasattr(given, "columns")):
         return items(given, "source", most)
     labels = names(given) or []

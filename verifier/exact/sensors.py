@@ -10,13 +10,16 @@ import numpy as np
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
+from verifier.exact.foreign import multiple_of_pi, shortest_decimal
 from verifier.exact.listing import is_collection, items
 from verifier.exact.numbers import brief, exact
 from verifier.exact.rings import MAX_TURNS, TURN, Angle, Ring, Unit, fit_ring, scaled
 
 _ZERO = Fraction(0)
 _MOST = 10**8
+_RADIANS = Fraction("6.3")
 _UNEVEN = "The angles are not an even grid, and are taken as exact."
+_NARROW = "The angles are read as degrees, which puts every sensor within 6.3 deg of 0."
 _CURE = "Give even, or one angle a sensor, such as 0,30,95."
 
 
@@ -67,8 +70,20 @@ def place(angles: Sequence[object], unit: Unit) -> Placement:
     """Exact directions for angles in `unit`.
 
     An `Angle` from a header, or a decimal, may be rounded from an even ring: see `fit_ring`. Anything
-    else is taken as it stands, and so are whole degrees that do not come from a header.
+    else is taken as it stands, and so are whole degrees that do not come from a header. Degrees that would
+    be an even ring if they were radians are refused.
     """
+    placed = _place(angles, unit)
+    if unit == "rad" or len(angles) < 2 or placed.ring or isinstance(angles[0], Angle | Direction):
+        return placed
+    if any(abs(turn) * 360 > _RADIANS or radians for turn, radians in placed.directions or ()):
+        return placed
+    if _place(angles, "rad").ring:
+        raise InputError("angles: these are an even ring in radians. Give them in degrees, or give even.")
+    return placed._replace(notes=(*placed.notes, _NARROW))
+
+
+def _place(angles: Sequence[object], unit: Unit) -> Placement:
     typed = [angle if isinstance(angle, Angle) else _decimal(angle, unit) for angle in angles]
     decimals = [angle for angle in typed if angle is not None]
     if len(decimals) < len(typed):
@@ -93,15 +108,19 @@ def _decimal(value: object, unit: Unit) -> Angle | None:
         return None
     checkpoint()
     exact(value, "angles")
-    word = value.replace("−", "-") if isinstance(value, str) else str(value).removesuffix(".0")
+    word = str(value).replace("−", "-")
+    if (spelled := shortest_decimal(value)) is not None:  # NumPy's own spelling follows its print options
+        word = f"{Decimal(spelled):f}".removesuffix(".0")
     places = -int(Decimal(word).as_tuple().exponent)
     return Angle(int(Fraction(word) * Fraction(10) ** places), places, unit)
 
 
 def typed_direction(angle: object, unit: Unit) -> Direction:
-    """The direction of one angle, exactly as it stands."""
+    """The direction of one angle, exactly as it stands. A SymPy multiple of π is in radians."""
     if isinstance(angle, Direction):
         return angle
+    if (half_turns := multiple_of_pi(angle)) is not None:
+        return Direction(exact(half_turns, "angles") / 2)
     return direction(angle.value if isinstance(angle, Angle) else exact(angle, "angles"), unit)
 
 

@@ -59,7 +59,9 @@ def _no_time(table: Table, time: int, row: Row) -> InputError:
 
 def _check_comment(table: Table, row: Row) -> None:
     names = headers(row[1])
-    if len(names) == len(table.header) and sum(has_angle(folded(name)) for name in names) > 1:
+    if len(names) == len(table.header) and (
+        sum(has_angle(folded(name)) for name in names) > 1 or sorted(names) == sorted(table.header)
+    ):
         raise InputError(f"row {row[0]} is a header unlike the first. Keep one table a file.")
 
 

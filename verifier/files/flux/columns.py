@@ -119,7 +119,8 @@ def _named_times(seen: Survey, free: list[int], time_column: str | None) -> list
             return chosen
         raise unknown("time-column", time_column, table.header)
     named = [index for index in free if is_time(seen.names[index])]
-    named = [index for index in named if seen.has_numbers(index) and not seen.has_clock(index)] or named
+    if not any(table.header[index] == "T" for index in named):  # which may be a temperature
+        named = [index for index in named if seen.has_numbers(index) and not seen.has_clock(index)] or named
     for index in named:
         if table.header[index] != table.header[named[0]]:
             raise InputError(

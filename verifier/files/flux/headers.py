@@ -42,10 +42,13 @@ _TIME = re.compile(
     rf"(?: ?[(\[].*[)\]]|(?: ?[_/,] ?| in | )(?:{_TIME_UNITS})_?)?"
 )
 _SUGGESTS_TIME = re.compile(
-    rf"time|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|^(?:tau|τ|t\W*|fo)$"
+    rf"(?:(?<!^[ikn])time|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|^(?:tau|τ|t|fo))\W*$"
     rf"|(?<![a-z])(?:{_TIME_UNITS})(?![a-z])"
 )
-_COUNTS = r"step|iter(?:ation)?|record|rec|sample|scan|frame|cycle|count(?:er)?|increment|inc|index|sweep"
+_COUNTS = (
+    r"step|iter(?:ation)?|record|rec|sample|scan|frame|cycle|count(?:er)?|increment|inc|index|idx|sweep|tick"
+    r"|pas|pass?o|stap"
+)
 _COUNTER = re.compile(rf"(?:(?:time|t)[-_ ]?)?(?:{_COUNTS})s?(?:[-_ ]?(?:number|num|no\.?|nr\.?|id|#))?")
 _NOT_TIME = re.compile(
     rf"(?<![a-z])(?:(?:time|t|n)?(?:{_COUNTS})s?|dt|temp|temperature|angle|theta|phi)(?![a-z])"
@@ -74,7 +77,7 @@ def time_unit(name: str) -> str:
 
 
 def suggests_time(name: str) -> bool:
-    """Whether a folded header has a word or a unit of time in it."""
+    """Whether a folded header ends in a word for time, unlike "time level", or has a unit of time."""
     return _SUGGESTS_TIME.search(name) is not None
 
 
@@ -117,6 +120,11 @@ def skipped_channel(names: Sequence[str]) -> int | None:
     steps = [int(after[0]) - int(before[0]) for before, after in pairwise(numbers)]
     in_order = 1 in steps
     return next((index for index, step in enumerate(steps, 1) if 1 < step <= 4 and in_order), None)
+
+
+def by_number(names: Iterable[str]) -> list[str]:
+    """Names in order, with ch2 before ch10."""
+    return sorted(names, key=lambda name: re.sub("[0-9]+", lambda found: found[0].zfill(20), folded(name)))
 
 
 def commonest(patterns: Iterable[str]) -> str | None:

@@ -123,10 +123,12 @@ def _read(given: Any, chosen: Options) -> Flux:
         raise InputError(
             f"flux: {quote(given)} is not a record. Give a Flux, a path, a table, or times and readings."
         )
-    rows = given.tolist() if isinstance(given, np.matrix) or is_matrix(given) else list(given)
+    rows = given.tolist() if is_matrix(given) else list(given)
     lines = grid_lines(partial(listed_rows, rows))
     across = (
-        given.T if isinstance(given, np.ndarray) else zip_longest(*filter(is_collection, rows), fillvalue=0)
+        np.asarray(given).T
+        if isinstance(given, np.ndarray)
+        else zip_longest(*filter(is_collection, rows), fillvalue=0)
     )
     return _read_sheets({"": lines}, chosen, tuple(map(float_type, across)))
 

@@ -11,7 +11,7 @@ from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.flux.columns import Columns, Survey
 from verifier.files.flux.counting import Candidate
-from verifier.files.flux.headers import angle_unit, has_angle, is_angle_column, is_sensor_column
+from verifier.files.flux.headers import angle_unit, by_number, has_angle, is_angle_column, is_sensor_column
 from verifier.files.tables.cells import folded
 from verifier.files.tables.numerals import is_numeric
 
@@ -48,15 +48,41 @@ def long_columns(seen: Survey, columns: Columns) -> Long | None:
     return None
 
 
-def sensor_candidates(keys: list[str], long: Long, ignore: Sequence[str]) -> dict[int, Candidate]:
-    """The sensors in the order in which they first appear, named as a wide table would head them."""
+def sensor_order(times: NDArray[np.float64], keys: list[str]) -> tuple[list[str], NDArray[np.intp]]:
+    """The sensors as a time with all of them lists them, or else as they appear; and each row's sensor."""
+    checkpoint()
+    _, moments, counts = np.unique(times, return_inverse=True, return_counts=True)
+    fullest = dict.fromkeys(keys[index] for index in np.flatnonzero(moments == counts.argmax()))
+    names = list(max(fullest, dict.fromkeys(keys), key=len))
+    places = {name: rank for rank, name in enumerate(names)}
+    return names, np.array([places[key] for key in keys])
+
+
+def check_order(times: NDArray[np.float64], names: list[str], ranks: NDArray[np.intp]) -> None:
+    """`angles` follows the order of the sensors, so their names or the rows must show one beyond doubt."""
+    if names == by_number(names):
+        return
+    moments = np.unique(times, return_inverse=True)[1]
+    rows = np.unique(moments * len(names) + ranks, return_index=True)[1]
+    checkpoint()
+    together = np.diff(moments[rows]) == 0
+    neighbours = ranks[rows[1:]][together & (np.diff(ranks[rows]) == 1)]
+    if (together & (np.diff(rows) < 0)).any() or len(np.unique(neighbours)) < len(names) - 1:
+        raise InputError(
+            "angles: the rows do not list the sensors in one order. "
+            "Sort them, or give each row's angle in a column headed angle_deg."
+        )
+
+
+def sensor_candidates(names: list[str], long: Long, ignore: Sequence[str]) -> dict[int, Candidate]:
+    """The sensors, named as a wide table would head them."""
     return {
         index: Candidate(
             f"{key} {long.unit}".strip() if is_numeric(key) else key,
             partial(_describe, key),
             ignored=key in ignore,
         )
-        for index, key in enumerate(dict.fromkeys(keys))
+        for index, key in enumerate(names)
     }
 
 
@@ -66,28 +92,27 @@ def _describe(key: str) -> str:
 
 def spread(
     times: NDArray[np.float64],
-    keys: list[str],
+    names: list[str],
+    sensors: NDArray[np.intp],
     values: NDArray[np.float64],
     rows: Sequence[int],
     kept: list[int],
 ) -> tuple[list[int], NDArray[np.float64]]:
     """The first entry at each time, in order of time, and the `kept` sensors' readings at those times."""
-    places = {key: index for index, key in enumerate(dict.fromkeys(keys))}
-    sensors = np.array([places[key] for key in keys])
     checkpoint()
     _, first, moments = np.unique(times, return_index=True, return_inverse=True)
-    if len(first) * len(places) > _MAX_CELLS:
+    if len(first) * len(names) > _MAX_CELLS:
         raise InputError(
-            f"there are {len(first):,} times and {len(places):,} sensors, which is too many. "
+            f"there are {len(first):,} times and {len(names):,} sensors, which is too many. "
             "Check that each sensor is named alike in all its rows."
         )
-    readings = np.full((len(first), len(places)), np.nan)
+    readings = np.full((len(first), len(names)), np.nan)
     known = ~np.isnan(values) & np.isin(sensors, kept)
     readings[moments[known], sensors[known]] = values[known]
     if (differs := known & (readings[moments, sensors] != values)).any():
         index = int(differs.argmax())
         raise InputError(
-            f"row {rows[index]}: the sensor {quote(keys[index])} has another reading at the time "
+            f"row {rows[index]}: the sensor {quote(names[sensors[index]])} has another reading at the time "
             f"{times[index]}. Keep one row for each time and sensor."
         )
     return first.tolist(), readings[:, kept]

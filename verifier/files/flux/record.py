@@ -19,6 +19,8 @@ from verifier.files.flux.options import Options, unknown
 from verifier.files.tables.cells import folded
 
 _MISSING = "Missing readings, which are not used"
+_MARKED = "Readings that loggers write for a missing one are used as they stand"
+_MARKERS = (99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 999999, 32767, 32768, 9.9e37, 9.91e37)
 
 
 def tidy(flux: Flux, row: Callable[[int], int] = lambda index: index + 1) -> Flux:
@@ -37,7 +39,9 @@ def tidy(flux: Flux, row: Callable[[int], int] = lambda index: index + 1) -> Flu
     missing, size = int(np.isnan(flux.readings).sum()), flux.readings.size
     if missing == size:
         raise InputError("every reading is missing. Give some.")
-    notes = tuple(note for note in flux.notes if not note.startswith(_MISSING))
+    notes = tuple(note for note in flux.notes if not note.startswith((_MISSING, _MARKED)))
+    if len(marked := flux.readings[np.isin(np.abs(flux.readings), _MARKERS)]):
+        notes += (f"{_MARKED}: {len(marked):,}, such as {marked[0]:g}. Put NaN for any that is missing.",)
     return replace(flux, notes=notes + (f"{_MISSING}: {missing:,} of {size:,}.",) * bool(missing))
 
 

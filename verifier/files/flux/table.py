@@ -18,13 +18,13 @@ from verifier.files.flux.body import data_rows
 from verifier.files.flux.columns import TIME_CURE, Columns, Survey, sort_columns, survey
 from verifier.files.flux.counting import Candidate
 from verifier.files.flux.headers import suggests_time, time_unit
-from verifier.files.flux.long import Long, long_columns, sensor_candidates, spread
+from verifier.files.flux.long import Long, check_order, long_columns, sensor_candidates, sensor_order, spread
 from verifier.files.flux.options import Options
 from verifier.files.flux.placing import Sensors, find_sensors
 from verifier.files.flux.readings import read_numbers
 from verifier.files.flux.record import tidy, without
 from verifier.files.tables.cells import is_label, is_unnamed
-from verifier.files.tables.table import Table
+from verifier.files.tables.table import UNNUMBERED, Table
 
 _UNKNOWN_CURE = "Leave it out with --ignore, or head it by its angle."
 _FEWEST_STEPS = 4
@@ -65,8 +65,11 @@ def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Fl
 
 def _read_long(seen: Survey, columns: Columns, long: Long, options: Options) -> tuple[_Body, Sensors]:
     body = _read(seen, replace(columns, passed=columns.passed + long.labels), [long.value], [long.key])
-    sensors = find_sensors(sensor_candidates(body.keys, long, columns.unmatched), options)
-    first, readings = spread(body.times, body.keys, body.readings[:, 0], body.rows, sensors.columns)
+    names, ranks = sensor_order(body.times, body.keys)
+    sensors = find_sensors(sensor_candidates(names, long, columns.unmatched), options)
+    if not sensors.by_header:
+        check_order(body.times, names, ranks)
+    first, readings = spread(body.times, names, ranks, body.readings[:, 0], body.rows, sensors.columns)
     rows = [body.rows[index] for index in first]
     return body._replace(rows=rows, times=body.times[first], readings=readings), sensors
 
@@ -149,7 +152,9 @@ def _check_time(seen: Survey, columns: Columns, body: _Body) -> None:
     name = seen.names[time]
     if columns.named or seen.has_clock(time) or not seen.table.header_row or (times != np.floor(times)).any():
         return
-    if (len(times) > 1 and (np.diff(times) == 1).all()) or not (suggests_time(name) or is_unnamed(name)):
+    # A DataFrame keeps the numbers of its rows when some are dropped.
+    corner = is_unnamed(name) and seen.table.header_row != UNNUMBERED
+    if (len(times) > 1 and (np.diff(times) == 1).all()) or not (suggests_time(name) or corner):
         raise InputError(
             f"{seen.table.column(time)} may be the time, or may only count the rows. {TIME_CURE}"
         )

@@ -1,6 +1,7 @@
 """Tables held in Python, as the cells that a file of them would have. pandas is never imported."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,9 @@ def column_rows(columns: list[Column]) -> Iterator[Row]:
     lists = [_entries(values, f"column {quote(name)}") for name, values in columns]
     if len(set(map(len, lists))) > 1:
         raise InputError("the columns differ in length. Put NaN for a missing reading.")
+    indexes = [values.index for _, values in columns if hasattr(getattr(values, "index", None), "equals")]
+    if any(a.dtype == b.dtype and not a.equals(b) for a, b in pairwise(indexes)):
+        raise InputError("the columns label their rows differently. Give them one index, or give arrays.")
     return listed_rows(zip(*lists, strict=True))
 
 
