@@ -15,6 +15,8 @@ import numpy as np
 from flint import arb
 from numpy.typing import ArrayLike, NDArray
 
+from verifier.exact.doubles import DOUBLE, roundoff
+
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
@@ -73,9 +75,10 @@ class Balls:
         return cls(mid, np.zeros(mid.shape))
 
     @classmethod
-    def typed(cls, values: Reals) -> "Balls":
-        """All the numbers that round to these doubles."""
-        return cls(values, up(np.abs(values) * UNIT))
+    def typed(cls, values: Reals, kind: str = DOUBLE) -> "Balls":
+        """All the numbers that round to these in one type of float."""
+        share, floor = roundoff(kind)
+        return cls(values, up(np.abs(values) * share + floor))
 
     @classmethod
     def of(cls, balls: Sequence[arb]) -> "Balls":

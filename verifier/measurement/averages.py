@@ -62,7 +62,7 @@ class Series:
 
     def __init__(self, flux: Flux, bounds: Bounds, units: Units) -> None:
         self.flux, self.units, self.bounds = flux, units, bounds.scaled(units)
-        self.times = elapsed(flux.times, units)
+        self.times = elapsed(flux, units)
         mean_error = self.bounds.noise + 8 * (self.bounds.sigma or 0) / math.isqrt(flux.readings.size)
         share = min(Fraction(1), Fraction(mean_error) / bounds.max_total_strength)
         self.tolerance = max(_LEAST_TOLERANCE, float(share) / 100)
@@ -143,7 +143,8 @@ class Series:
             checkpoint()
             readings = self.flux.readings[np.ix_(rows[start:stop], columns)]
             present = 1.0 * ~np.isnan(readings)
-            totals += Balls.typed(np.stack([np.nan_to_num(readings), present], axis=2)).sum(axis=0)
+            pairs = np.stack([np.nan_to_num(readings), present], axis=2)
+            totals += Balls.typed(pairs, self.flux.reading_type).sum(axis=0)
             decays += present.T @ (self.times[rows[start:stop], None] * rates).decay()
         steady = harmonics[:, : table.steady] * totals.mid[:, 1:]
         sums = Balls.joined([steady, harmonics[:, table.orders[table.steady : count]] * decays], axis=1)

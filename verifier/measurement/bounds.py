@@ -6,8 +6,9 @@ from fractions import Fraction
 from flint import arb
 
 from verifier.exact.balls import ball
+from verifier.exact.flux import Flux
 from verifier.exact.units import Units
-from verifier.inversion.arrays import Balls, Reals
+from verifier.inversion.arrays import Balls
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Bounds:
         return replace(self, noise=self.noise * size, max_rho=self.max_rho / size, sigma=sigma)
 
 
-def elapsed(times: Reals, units: Units) -> Balls:
-    """The times of the unit disk, for all the numbers that round to these doubles."""
-    return (Balls.typed(times) - Balls.of([ball(units.start)])) * Balls.of([ball(units.rate)])
+def elapsed(flux: Flux, units: Units) -> Balls:
+    """The times of the unit disk, for all the numbers that round to the record's."""
+    return (Balls.typed(flux.times, flux.time_type) - Balls.of([ball(units.start)])) * Balls.of(
+        [ball(units.rate)]
+    )

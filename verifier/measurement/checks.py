@@ -46,12 +46,12 @@ def _largest(flux: Flux, rows: Indices) -> tuple[arb, str]:
     readings = np.nan_to_num(flux.readings[rows])
     row, sensor = divmod(int(np.abs(readings).argmax()), flux.sensors)
     words = f"at t = {flux.times[rows[row]]:g}, sensor {flux.names[sensor]} reads {readings[row, sensor]:g}"
-    return abs(as_typed(readings[row, sensor])), words
+    return abs(as_typed(readings[row, sensor], flux.reading_type)), words
 
 
 def _before_start(flux: Flux, bounds: Bounds, units: Units) -> str | None:
     """The flux is zero up to the start. A time of 0 is exact, and any other may be rounded."""
-    early = (elapsed(flux.times, units).upper <= 0) | ((flux.times == 0) & (units.start == 0))
+    early = (elapsed(flux, units).upper <= 0) | ((flux.times == 0) & (units.start == 0))
     if not early.any():
         return None
     size, words = _largest(flux, np.flatnonzero(early))
@@ -88,8 +88,8 @@ def _drift(flux: Flux, bounds: Bounds, units: Units) -> str | None:
     for start, high, low in zip(starts, highs, lows, strict=True):
         checkpoint()
         sensor = int((high / 2 - low / 2).argmax())
-        span = as_typed(high[sensor]) - as_typed(low[sensor])
-        left = weight * pointwise_transient(since_start(flux.times[start], units), rho)
+        span = as_typed(high[sensor], flux.reading_type) - as_typed(low[sensor], flux.reading_type)
+        left = weight * pointwise_transient(since_start(flux, start, units), rho)
         if (span - left) / 2 > needed:
             needed = (span - left) / 2
             found = (

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
 from verifier.exact.balls import ball
+from verifier.exact.doubles import DOUBLE, roundoff
 from verifier.exact.flux import Flux
 from verifier.exact.sensors import direction
 from verifier.exact.source import Position
@@ -24,19 +25,20 @@ from verifier.measurement.sensors import radians
 _PIECE = 256
 
 
-def rounding(value: float) -> arb:
-    """A bound on the distance from a double to any number that rounds to it."""
-    return abs(arb(float(value))) * arb(2) ** -53 + arb(2) ** -1074
+def rounding(value: float, kind: str = DOUBLE) -> arb:
+    """A bound on the distance from a float of this type to any number that rounds to it."""
+    share, floor = roundoff(kind)
+    return abs(arb(float(value))) * share + floor
 
 
-def as_typed(value: float) -> arb:
-    """A ball that holds every number that rounds to this double."""
-    return arb(float(value), rounding(value).upper())
+def as_typed(value: float, kind: str = DOUBLE) -> arb:
+    """A ball that holds every number that rounds to a float of this type."""
+    return arb(float(value), rounding(value, kind).upper())
 
 
-def since_start(time: float, units: Units) -> arb:
-    """The time of the unit disk, for every number that rounds to this double."""
-    return (as_typed(time) - ball(units.start)) * ball(units.rate)
+def since_start(flux: Flux, row: int, units: Units) -> arb:
+    """The time of the unit disk, for every number that rounds to this row's."""
+    return (as_typed(flux.times[row], flux.time_type) - ball(units.start)) * ball(units.rate)
 
 
 def frame(flux: Flux, units: Units) -> Disc:
@@ -82,8 +84,10 @@ class LastRow:
         row, gain = flux.readings[index], ball(units.gain)
         self.bounds = bounds.scaled(units)
         self.sensors = flux.sensors
-        self.time = since_start(flux.times[index], units)
-        self.noise = (ball(self.bounds.noise) + abs(gain) * rounding(abs(row).max())).upper()
+        self.time = since_start(flux, index, units)
+        self.noise = (
+            ball(self.bounds.noise) + abs(gain) * rounding(abs(row).max(), flux.reading_type)
+        ).upper()
         self.modes = [gain * mode for mode in fourier_modes(row, min(MAX_MOMENTS, (self.sensors + 1) // 2))]
 
     def moments(self) -> MomentDiscs:
