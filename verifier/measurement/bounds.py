@@ -43,6 +43,5 @@ class Bounds:
 
 def elapsed(flux: Flux, units: Units) -> Balls:
     """The times of the unit disk, for all the numbers that round to the record's."""
-    return (Balls.typed(flux.times, flux.time_type) - Balls.of([ball(units.start)])) * Balls.of(
-        [ball(units.rate)]
-    )
+    times = Balls.typed(flux.times, flux.time_type)
+    return (times - Balls.of([ball(units.start)])) * Balls.of([ball(units.rate)])

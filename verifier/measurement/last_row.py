@@ -85,9 +85,8 @@ class LastRow:
         self.bounds = bounds.scaled(units)
         self.sensors = flux.sensors
         self.time = since_start(flux, index, units)
-        self.noise = (
-            ball(self.bounds.noise) + abs(gain) * rounding(abs(row).max(), flux.reading_type)
-        ).upper()
+        rounded = rounding(abs(row).max(), flux.reading_type)
+        self.noise = (ball(self.bounds.noise) + abs(gain) * rounded).upper()
         self.modes = [gain * mode for mode in fourier_modes(row, min(MAX_MOMENTS, (self.sensors + 1) // 2))]
 
     def moments(self) -> MomentDiscs:

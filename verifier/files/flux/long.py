@@ -53,7 +53,7 @@ def sensor_order(times: NDArray[np.float64], keys: list[str]) -> tuple[list[str]
     checkpoint()
     _, moments, counts = np.unique(times, return_inverse=True, return_counts=True)
     fullest = dict.fromkeys(keys[index] for index in np.flatnonzero(moments == counts.argmax()))
-    names = list(max(fullest, dict.fromkeys(keys), key=len))
+    names = list(fullest if len(fullest) == len(set(keys)) else dict.fromkeys(keys))
     places = {name: rank for rank, name in enumerate(names)}
     return names, np.array([places[key] for key in keys])
 
