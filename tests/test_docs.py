@@ -38,7 +38,7 @@ def test_the_readme_quotes_the_report():
 def test_the_readme_example_runs():
     names = {}
     exec(block("python"), names)
-    assert len(names["pair"].sources) == 2
+    assert len(names["pair"]) == 2
 
 
 def test_the_usage_example_runs():
@@ -56,3 +56,10 @@ def test_the_python_reference_is_current():
 
 def test_the_citation_names_this_version():
     assert f"\nversion: {verifier.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_each_listed_removal_still_matches_its_source():
+    for entry in runpy.run_path(ROOT / "benchmarks" / "mutations.py")["removals"]():
+        source = (ROOT / "verifier" / entry["source"]).read_text("utf-8")
+        assert [old for old, _ in entry["changes"] if source.count(old) != 1] == [], entry["source"]
+        assert all((ROOT / "tests" / name.partition("::")[0]).exists() for name in entry["tests"])
