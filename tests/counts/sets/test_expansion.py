@@ -21,24 +21,24 @@ ZERO = Fraction(0)
 
 
 def true_matrix(basis, nodes, squares, strengths, u):
-    """F_0 times the form in the basis 1, x − λ_1, P/u, xP/u, changed by `basis`."""
-    s, count = u * u, 2 * ORDERS - 1
+    """F_0 times the form in the basis P_0, …, P_(N−1), P/u, xP/u, …, changed by `basis`."""
+    s, size = u * u, basis.rows
     moments = [
         mp.fsum(
             q * node**n * mp.hyp0f1(n + 1, s * y / 4)
             for node, y, q in zip(nodes, squares, strengths, strict=True)
         )
         / mp.hyp0f1(n + 1, s / 4)
-        for n in range(count)
+        for n in range(2 * size - 1)
     ]
-    p = [nodes[0] * nodes[1] / u, -(nodes[0] + nodes[1]) / u, 1 / u]
-    columns = mp.matrix([[1, 0, 0, 0], [-nodes[0], 1, 0, 0], [*p, 0], [0, *p]]).T * basis
-    return (
-        columns.T
-        * mp.matrix([moments[a : a + ORDERS] for a in range(ORDERS)])
-        * columns
-        * mp.hyp0f1(1, s / 4)
-    )
+    plain = mp.zeros(size)
+    plain[0, 0] = 1
+    for b, zero in enumerate([*nodes, *[0] * size][: size - 1], 1):
+        for n in range(b + 1):
+            term = (plain[n - 1, b - 1] if n else 0) - zero * plain[n, b - 1]
+            plain[n, b] = term / u if b == len(nodes) else term
+    columns = plain * basis
+    return columns.T * mp.matrix([moments[a : a + size] for a in range(size)]) * columns * mp.hyp0f1(1, s / 4)
 
 
 class Model:
@@ -80,7 +80,8 @@ def directions(count):
 
 
 def ratios(matrix, bounds):
-    return [abs(matrix[a, b]) / (float(bounds[a, b]) + 1e-20) for a in range(ORDERS) for b in range(ORDERS)]
+    indices = range(matrix.rows)
+    return [abs(matrix[a, b]) / (float(bounds[a, b]) + 1e-20) for a in indices for b in indices]
 
 
 @pytest.mark.parametrize(
@@ -124,6 +125,34 @@ def test_the_rest_is_true_and_not_wasteful(u, reach):
         found += ratios(change - linear, rest)
         assert max(ratios(change, whole)) <= 1
     assert 0.04 < max(found) <= 1
+
+
+@pytest.mark.parametrize("moving", range(4))
+def test_the_model_holds_when_any_of_four_reordered_nodes_moves(moving):
+    """With two sources, no P_b below P has two factors, and Leja's order changes nothing."""
+    sources = [Source("0.1", "-0.5", "0.2"), Source("-0.6", "0.1", -1), SOURCES[0], Source("0.2", "0.6", 3)]
+    order, u, size = [3, 1, 2, 0], mp.mpf("0.5"), 6
+    squares, strengths = zip(*((real(s.position.rho_squared), real(s.q)) for s in sources), strict=True)
+    with precision(128):
+        table = Weights(2 * size - 1, Fraction(1, 4))
+
+    def change(basis, step):
+        nodes = [mp.mpc(real(s.x), -real(s.y)) + step * (j == moving) for j, s in enumerate(sources)]
+        columns = ([values[j] for j in order] for values in (nodes, squares, strengths))
+        return true_matrix(basis, *columns, u) - mp.eye(size)
+
+    for reach in (Fraction(1, 10**9), Fraction(1, 100)):
+        spreads = [spread([s], ZERO, ZERO) for s in sources]
+        spreads[moving] = spreads[moving]._replace(reach=reach)
+        with precision(128):
+            expansion = Expansion(spreads, table, acb(0.5))
+        basis = mp.matrix([[from_ball(entry) for entry in row] for row in expansion.basis])
+        step, small = real(reach) * mp.expj(1), mp.mpf(10) ** -15
+        linear = (change(basis, step * small) - change(basis, -step * small)) / (2 * small)
+        found = ratios(change(basis, step), expansion.deviation(arb(0)))
+        assert max(found) <= 1
+        assert reach > 1e-6 or min(found[1:]) > 0.99
+        assert reach < 1e-6 or 0.04 < max(ratios(change(basis, step) - linear, expansion.rest(arb(0)))) <= 1
 
 
 def test_a_poor_basis_counts_against_the_matrix(monkeypatch):
