@@ -105,6 +105,27 @@ def test_a_separation_on_a_rounded_line_is_not_proved_where_the_true_line_fails(
     assert verifier.certify(turned, radius="1e-20", max_order=3, range="separation=0.6:0.7").proved
 
 
+@pytest.mark.parametrize(
+    ("options", "verdict"),
+    [
+        ({"radius": "1e-12"}, "undecided"),
+        ({"radius": "1e-12", "within": "1e-10"}, "undecided"),
+        ({"radius": "1e-12", "strength_within": "1e-10"}, "undecided"),
+        ({"radius": "1e-12", "within": "1e-6"}, "refuted"),
+        ({"radius": "1e-3"}, "refuted"),
+    ],
+)
+def test_a_separation_on_a_rounded_line_is_refuted_only_where_the_true_line_fails(options, verdict):
+    """The line is rounded to the x axis, which holds an exact cancellation."""
+    tilted = [Source("1/2", 0, 85), Source("-1/4", "1e-7", -128)]
+    assert verifier.certify(tilted, radius=options["radius"], max_order=3).proved == (
+        options["radius"] == "1e-12"
+    )
+    result = verifier.certify(tilted, max_order=3, range="separation=0.75:0.75", **options)
+    assert result.verdict == verdict
+    assert (result.counterexample is None) == (verdict == "undecided")
+
+
 def test_a_range_of_radii_has_the_margins_of_its_smallest_contour():
     result = verifier.certify(PAIR, max_order=4, range="radius=0.001:0.2")
     assert (result.verdict, result.radius) == ("proved", Fraction("0.2"))

@@ -53,18 +53,20 @@ class Prover:
         radius: Fraction,
         most_load: float,
         shrink: Shrink = lambda load: None,
+        zeros_inside: bool = False,
     ) -> list[arb] | None:
         """For each m, a positive lower bound on |Δ_m/s^max(m − N, 0)| for |s| = radius and all members.
 
         An arc that fails is cut, unless the load at its middle is above `most_load`. The set is then too
         large, and the bounds are for the last subset that `shrink` gave. None proves nothing.
+        The whole disc is tried first, unless there are `zeros_inside`.
         """
         if self._orders > MOST_ORDERS:
             raise UndecidedError(
                 f"a set can be proved only up to order {MOST_ORDERS}; lower --max-order, which must exceed N"
             )
         least: list[arb] = []
-        arcs = [Arc()]
+        arcs = Arc().pieces() if zeros_inside else [Arc()]
         while arcs:
             expansion, reach = self._expand(spreads, arcs[-1], radius)
             if bounds := expansion.least_minors(reach):

@@ -6,15 +6,20 @@ from typing import NamedTuple
 
 from flint import arb
 
-from verifier.base.budget import checkpoint
+from verifier.base.attempt import attempt
+from verifier.base.budget import checkpoint, share_of_time
 from verifier.base.errors import InputError
 from verifier.counts.sets.cover import Prover, Shrink
+from verifier.counts.sets.spread import root_above, spread
 from verifier.exact.balls import ball
 from verifier.exact.configuration import Configuration
 from verifier.exact.source import Source
 from verifier.jobs.certificate import Certificate
 from verifier.jobs.certify import certify
 from verifier.jobs.sets.region import Region, Values
+from verifier.lifting.vanishing import generic_order
+
+_LOAD_NEARBY = 0.9
 
 
 class Piece(NamedTuple):
@@ -25,7 +30,7 @@ class Piece(NamedTuple):
 
 
 class Failure(NamedTuple):
-    """A configuration that `certify` refutes, and the square of its distance from the places at `values`."""
+    """A configuration that `certify` refutes, and a bound on its squared distance from its places."""
 
     values: Values
     certificate: Certificate
@@ -55,6 +60,35 @@ class Judge:
                 checkpoint()  # a lack of time must not be remembered as an answer
             self._known[configuration] = found
         return self._known[configuration]
+
+    def failure(
+        self, region: Region, values: Values, sources: Sequence[Source], limit: Fraction
+    ) -> Failure | None:
+        """These sources, if they fail and their squared distance from the places is at most `limit`.
+
+        Where a separation's line is rounded, a member on the true line must be proved to fail as well.
+        """
+        square = region.distance(values, sources)
+        certificate = self.member(sources) if square is not None and square <= limit else None
+        if square is None or certificate is None or certificate.verdict != "refuted":
+            return None
+        if any(slack := region.at(values).slack):
+            if (wider := (root_above(square) + max(slack)) ** 2) <= limit:
+                square = wider
+            elif not attempt(lambda: self._fails_nearby(certificate, slack), False):
+                return None
+        return Failure(values, certificate, square)
+
+    def _fails_nearby(self, certificate: Certificate, reaches: Sequence[Fraction]) -> bool:
+        """True only if a wrong count stays the same, as no zero meets the contour, when the sources move."""
+        sources = certificate.sources
+        wrong = [o.m for o in certificate.orders if o.winding not in (None, generic_order(o.m, len(sources)))]
+        if not wrong:
+            return False
+        spreads = [spread([s], reach, Fraction(0)) for s, reach in zip(sources, reaches, strict=True)]
+        with share_of_time(0.2):
+            prover = Prover(max(wrong[0], len(sources) + 1), self.radius)
+            return prover.cover(spreads, self.radius, _LOAD_NEARBY, zeros_inside=True) is not None
 
     def middle(self, region: Region) -> Certificate | None:
         return self.member(region.places(region.middle), region.middle.get("radius"))

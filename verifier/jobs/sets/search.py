@@ -33,11 +33,9 @@ def failures(region: Region, points: Sequence[Values], judge: Judge, *, auto: bo
     points = [{**values, "radius": judge.radius} if "radius" in values else values for values in points]
     for values, proposal in _proposals(region, points, judge.radius, auto or region.within > 0):
         for sources in attempt(proposal, ()):
-            square = region.distance(values, sources)
-            certificate = judge.member(sources) if square is not None and square <= limit else None
-            if square is not None and certificate is not None and certificate.verdict == "refuted":
-                limit = square * _NEARER
-                yield Failure(values, certificate, square)
+            if failure := judge.failure(region, values, sources, limit):
+                limit = failure.square_distance * _NEARER
+                yield failure
         checkpoint()
 
 

@@ -126,7 +126,6 @@ class Survey:
         """Keep the first member that fails on the largest contour."""
         if "radius" in values:
             values = {**values, "radius": self._judge.radius}
-        if self.failure is None and self.region.has(values):
-            certificate = self._judge.member(self.region.places(values))
-            if certificate is not None and certificate.verdict == "refuted":
-                self.failure = Failure(values, certificate)
+        region = self.region
+        if self.failure is None and region.has(values):
+            self.failure = self._judge.failure(region, values, region.places(values), region.within**2)
