@@ -37,6 +37,21 @@ def test_floors_are_true_and_tight(seed, monkeypatch):
             assert (floors(model(), weights, zone, [empty], 1, (0, 0))[:2] <= truth).all()
 
 
+def test_a_speck_smaller_than_any_box_still_counts(monkeypatch):
+    monkeypatch.setattr(subdivision, "_MOST_LEVELS", 0)
+    weights, speck = -model().data, Disc(0.3 + 0.2j, 1e-4)
+    value = (model().approx(np.array([speck.centre])) @ weights)[0]
+    assert floors(model(), weights, Zone((speck,)), [], 1, (0, 0)).inside <= value < 0
+    assert floors(model(), weights, Zone(), [Zone(outside=(speck,))], 1, (0, 0)).inside <= value
+
+
+def test_weights_for_a_lower_bound_give_no_upper_bound(monkeypatch):
+    weigh = scales()
+    proposal = weigh.survey.propose(Zone((LEFT,)), -1)
+    monkeypatch.setattr(Survey, "propose", lambda *_: proposal)
+    assert weigh.most(Zone((LEFT,)), 0.01) == 1
+
+
 def test_floors_allow_for_sensors_that_are_out_of_place():
     weights = -model().data / (model().data @ model().data)
     loose = replace(model(), sway=model(angle_error="2").sway)
