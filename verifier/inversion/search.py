@@ -91,9 +91,8 @@ def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
     parts.cells[2 * rows, slots] = cells.children[parents]
     parts.cells[2 * rows + 1, slots] = cells.children[parents] + 1
     starts = cells.start[parts.cells]
-    return parts.taken(
-        (np.maximum.accumulate(starts, axis=1) < starts + cells.width[parts.cells]).all(axis=1)
-    )
+    ordered = np.maximum.accumulate(starts, axis=1) < starts + cells.width[parts.cells]
+    return parts.taken(np.asarray(ordered.all(axis=1)))
 
 
 def _survivors(cells: Cells, tuples: Tuples) -> Iterator[Tuples]:
