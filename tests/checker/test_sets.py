@@ -308,3 +308,19 @@ def test_the_line_of_a_separation_is_exact_where_it_can_be_and_named_otherwise()
         check_document(changed(document, ["ranges", "separation", "direction"], tilted))
     unchecked = check_document(changed(document, ["sources", 1, "y"], "0.1000007"), None).unchecked
     assert unchecked[0].startswith("ranges.separation")
+
+
+def test_polar_sources_on_an_axis_need_an_exact_line_too():
+    sources = [{"rho": "1/2", "phi": "0", "q": "1"}, {"rho": "1/4", "phi_deg": "180", "q": "1"}]
+    line = span("0.7", "0.8") | {"origin": {"x": "1/2", "y": "0"}, "direction": {"x": "-1", "y": "0"}}
+    document = claim(sources, ranges={"separation": line})
+    assert parse_set(document).rounded_lines == []
+    with pytest.raises(MalformedCertificate, match="exactly the place"):
+        parse_set(changed(document, ["ranges", "separation", "origin", "y"], "1e-15"))
+
+
+@pytest.mark.parametrize(("within", "expected"), [("0.1", "confirmed"), ("0.0999", "false")])
+def test_the_centre_is_at_an_exact_distance_from_a_polar_place(within, expected):
+    place, centre = [{"rho": "0.1", "phi_deg": "30", "q": "1"}], [{"x": "0", "y": "0", "q": "1"}]
+    document = claim(place, top=2, verdict="undecided", within=within, counterexample=centre)
+    assert status(document, "counterexample is a member") == expected

@@ -77,9 +77,8 @@ def parse_set(document: Any) -> SetCertificate:
     assert radius is not None
     keys = [read_keys(item, "sources") for item in document["sources"]]
     settings = {name: _settings(name, ranges, common.sources, keys) for name in ranges if name != "radius"}
-    given = [read_keys(item, "sources") for item in document["sources"]]
     pairs = (pair for name in settings if (pair := _OF_PAIR.fullmatch(name)))
-    rounded = [pair[0] for pair in pairs if not _exact_line(pair, given, settings[pair[0]])]
+    rounded = [pair[0] for pair in pairs if not _exact_line(pair, common.sources, settings[pair[0]])]
     base = Region(keys, settings, {"radius": (radius, radius)}, Fraction(0), Fraction(0))
     region = _sized(base, document, list(ranges), "", "origin direction")
     require(region.box["radius"][1] == radius, "ranges.radius", "the certificate's radius as its upper end")
@@ -173,16 +172,16 @@ def _settings(
     return [(j, "x", x, dx), (j, "y", y, dy)]
 
 
-def _exact_line(pair: re.Match[str], given: list[dict[str, Fraction]], line: list[Setting]) -> bool:
+def _exact_line(pair: re.Match[str], given: list[Source], line: list[Setting]) -> bool:
     """Whether the line of a separation can pass through both its sources exactly. If it can, it must."""
     first, second = given[int(pair[1] or 1) - 1], given[int(pair[2] or 2) - 1]
     (_, _, x, dx), (_, _, y, dy) = line
-    if "x" not in first:
+    if first.turn or first.radians:
         return False
-    require((x, y) == (first["x"], first["y"]), f"ranges.{pair[0]}.origin", "exactly the place of its source")
-    if "x" not in second:
+    require((x, y) == (first.x, first.y), f"ranges.{pair[0]}.origin", "exactly the place of its source")
+    if second.turn or second.radians:
         return False
-    u, v = second["x"] - x, second["y"] - y
+    u, v = second.x - x, second.y - y
     if any(math.isqrt(part) ** 2 != part for part in (u * u + v * v).as_integer_ratio()):
         return False
     require(u * dy == v * dx and u * dx + v * dy > 0, f"ranges.{pair[0]}.direction", "the exact direction")

@@ -30,7 +30,8 @@ def belongs(member: Member, region: Region, clock: Clock) -> bool | None:
 
 
 def _near(source: Source, place: Source, distance: Fraction) -> bool | None:
-    if (source.turn, source.radians) == (place.turn, place.radians):
+    at_centre = not (source.rho_squared and place.rho_squared)
+    if at_centre or (source.turn, source.radians) == (place.turn, place.radians):
         return (source.x - place.x) ** 2 + (source.y - place.y) ** 2 <= distance**2
     if distance == 0:
         return False  # equal points have equal normal forms
