@@ -59,7 +59,8 @@ def test_a_stored_table_gives_its_values():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_stored_table_is_resumed_by_its_command(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("verifier.jobs.sweep.run.Processes", ThreadPoolExecutor)  # quicker to start
+    # Threads are quicker to start.
+    monkeypatch.setattr("verifier.jobs.sweep.processes.Processes", lambda count, _: ThreadPoolExecutor(count))
     table, stored = tmp_path / "t.csv", STORED / f"{name}.csv"
     start = b"".join(stored.read_bytes().splitlines(keepends=True)[:2])
     table.write_bytes(start)
