@@ -24,7 +24,7 @@ from verifier.files.flux import load_flux, save_flux
 from verifier.jobs.recover.run import recover
 from verifier.jobs.simulate import simulate
 
-TRIPS = {"gaussian": 2002, "bounded": 210, "hiding": 128, "ring": 160}
+TRIPS = {"gaussian": 2002, "bounded": 210, "hiding": 128, "ring": 80}
 SECONDS = {"gaussian": 6, "bounded": 6, "hiding": 20, "ring": 6}
 SIZES = ((250_000, 32), (1_000_000, 32), (4_000_000, 32), (1_000_000, 1000), (1_000_000, 10_000))
 

@@ -1,5 +1,7 @@
 """The picture of a recovery: the disk with what is proved in it, and the readings against the fit."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,7 +20,7 @@ from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, disk
 _COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", "black")
 _DOTS, _LINE, _MOST_SENSORS, _MOST_LABELS, _CLOSE_UPS = 80, 1000, 720, 10, 5
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
-_BESIDE = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "fontsize": 8, "frameon": False}
+_BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "fontsize": 8, "frameon": False}
 
 
 def draw(result: Recovery) -> Figure:
@@ -26,7 +28,8 @@ def draw(result: Recovery) -> Figure:
     flux, fit, figure = result.flux, result.fit, canvas(12.5, 7.4)
     if flux is None:
         raise InputError("this result holds no readings to draw. Take one from verifier.recover.")
-    left, right = figure.subfigures(1, 2, width_ratios=(1, 1.15))
+    halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.15))
+    left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     close = result.sources[:_CLOSE_UPS]
     grid = left.add_gridspec(1 + bool(close), max(3, len(close)), height_ratios=(4, 1)[: 1 + bool(close)])
     angles, shown = _angles(flux), _shown(result, flux)
@@ -139,9 +142,8 @@ def _series(axes: Axes, result: Recovery, flux: Flux, model: Reals | None, shown
             axes.plot(flux.times[rows], model[rows, sensor], color=colour, lw=1)
     dotted = [line for line in axes.lines if line.get_marker() == "."]
     names = [name[:24] + " (suspect)" * (name == result.suspect) for name in (flux.names[n] for n in shown)]
-    legend = axes.legend(dotted, names, **_BESIDE)
-    for name in legend.get_texts():
-        name.set_parse_math(False)
+    for label in axes.legend(dotted, names, **_BESIDE).get_texts():
+        label.set_parse_math(False)
     if flux.times[0] < (start := float(result.units.start)):
         axes.axvline(start, color=GREY, ls=":", lw=1)
     axes.set_title("Readings" if model is None else "Readings (dots) and the least-squares fit (lines)")
