@@ -12,6 +12,7 @@ from unittest import mock
 import numpy as np
 import pytest
 from support import EXAMPLES, run
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import verifier
 from verifier import Configuration, Flux, InputError
@@ -290,3 +291,16 @@ def test_bad_bounds_are_refused(option, value):
 def test_bad_records_are_refused(flux, words):
     with pytest.raises(InputError, match=words):
         recover(flux)
+
+
+def test_the_work_uses_one_thread_and_restores_the_callers(three):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info()}
+
+    with (
+        mock.patch("verifier.jobs.recover.run.Stages.run", side_effect=threads),
+        threadpool_limits(2),
+    ):
+        before = threads()
+        assert recover(three) == {1}
+        assert threads() == before

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit, valid_timeout
 from verifier.base.errors import InputError, OutOfTimeError
@@ -70,7 +71,8 @@ def recover(
     if errors is not None and max_rho is not None and max_total_strength is not None:
         limits = noise, max_rho, max_total_strength, sigma, confidence, angle_error
         bounds = valid_bounds(units, *limits, positive, min_strength, min_separation)
-    with job(timeout), precision(_BITS), np.errstate(all="ignore"):
+    # The matrices are small. Further threads only wait, and on a busy machine they triple the time.
+    with job(timeout), precision(_BITS), np.errstate(all="ignore"), threadpool_limits(1):
         try:
             record, begin = as_flux(flux, angles=angles, time_column=time_column, ignore=ignore, start=start)
         except OutOfTimeError as stop:
