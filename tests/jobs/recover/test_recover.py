@@ -188,6 +188,13 @@ def test_slightly_understated_noise_is_not_blamed_on_the_sensors(three):
     assert encloses(recover(three, noise=re.search(r"--noise (\S+)", result.advice[0])[1]), SOURCES)
 
 
+def test_a_generous_noise_bound_is_not_doubted_when_more_sources_explain_every_reading(three):
+    with mock.patch("verifier.jobs.recover.locating._work", return_value=0):
+        result = recover(three, noise="0.1")
+    assert (result.verdict, result.at_least, len(result.fit.positions)) == ("undecided", 2, 3)
+    assert not any("would cover the misfit" in words for words in result.advice)
+
+
 def test_single_readings_reveal_a_close_pair_and_unproved_misfit_is_only_a_warning():
     flux = simulated([(0.35, 0.1, 1), (0.36, 0.1, 1)], sensors=64, duration=4, noise="2e-5")
     assert not recover(flux, noise="2e-5").proved
@@ -251,7 +258,7 @@ def test_the_bounds_that_are_suggested_work():
     assert "--max-rho" not in only
 
 
-@pytest.mark.parametrize(("noise", "code"), [("3e-5", 0), ("0.1", 3), ("1e-9", 1)])
+@pytest.mark.parametrize(("noise", "code"), [("3e-5", 0), ("1e-5", 3), ("1e-9", 1)])
 def test_every_verdict_can_be_drawn(tmp_path, noise, code):
     outcome = run("recover", FILE, *OPTIONS, "--noise", noise, "--plot", tmp_path / "out.svg")
     assert outcome.code == code

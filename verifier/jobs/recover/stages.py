@@ -166,8 +166,11 @@ class Stages:
         if found.sources:
             if seen.fit is None or not _agree(seen.fit.positions, found.sources):
                 self._refit()
-        elif not seen.located or (seen.exploration.explained and (found.least or 0) > seen.located + 1):
-            seen.fit = wider if wider is not None and len(wider.positions) >= (found.least or 0) else seen.fit
+        elif wider is not None and len(wider.positions) >= (least := found.least or 0):
+            # Sources that miss no reading by more than the noise leave no cause to doubt an assumption.
+            faultless = wider.largest <= self.bounds.noise and not seen.exploration.outside
+            if not seen.located or faultless or (seen.exploration.explained and least > seen.located + 1):
+                seen.fit = wider
 
     def _cross_check(self) -> None:
         attempt(self._settle_estimate, None)
