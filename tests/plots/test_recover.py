@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import verifier
-from verifier import InputError
+from verifier.base.errors import UndecidedError
 
 PHYSICS = {"disk_radius": 4, "diffusivity": 8, "start": 3, "heat_flux": True, "sigma": "1e-4"}
 
@@ -47,5 +47,5 @@ def test_the_title_gives_the_verdict(changes, title):
 
 
 def test_a_result_without_readings_says_so():
-    with pytest.raises(InputError, match="no readings"):
+    with pytest.raises(UndecidedError, match="no readings"):
         replace(recovery(), flux=None).plot()

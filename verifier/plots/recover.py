@@ -9,7 +9,7 @@ from matplotlib.patches import Circle
 
 from verifier.approx.heat.flux import Reals, first_radians
 from verifier.base.attempt import attempt
-from verifier.base.errors import InputError
+from verifier.base.errors import UndecidedError
 from verifier.base.words import plural
 from verifier.exact.flux import Flux
 from verifier.exact.numbers import brief, round_up
@@ -27,7 +27,7 @@ def draw(result: Recovery) -> Figure:
     """The disk, a close-up of each enclosure, some sensors' readings, and the misfit of every sensor."""
     flux, fit, figure = result.flux, result.fit, canvas(12.5, 7.4)
     if flux is None:
-        raise InputError("this result holds no readings to draw. Take one from verifier.recover.")
+        raise UndecidedError("this result holds no readings, as when the time runs out while they are read")
     halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.15))
     left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     close = result.sources[:_CLOSE_UPS]

@@ -195,6 +195,19 @@ def test_a_generous_noise_bound_is_not_doubted_when_more_sources_explain_every_r
     assert not any("would cover the misfit" in words for words in result.advice)
 
 
+@pytest.mark.parametrize("noise", ["1e-3", "1e-4", "1e-8"])
+def test_a_last_row_that_shows_too_few_sources_does_not_end_the_search(noise):
+    sources = [(0.35, 0.1, 1), (-0.3, 0.45, 0.8)]
+    result = recover(simulated(sources, sensors=8, duration=1), noise=noise, max_total_strength=3)
+    assert encloses(result, sources)
+
+
+def test_no_picture_of_a_record_that_was_not_read_in_time_costs_the_exit_code(tmp_path):
+    outcome = run("recover", FILE, *OPTIONS, "--timeout", "1e-9", "--plot", tmp_path / "out.png")
+    assert outcome.code == 3
+    assert "No picture was drawn" in outcome.err
+
+
 def test_single_readings_reveal_a_close_pair_and_unproved_misfit_is_only_a_warning():
     flux = simulated([(0.35, 0.1, 1), (0.36, 0.1, 1)], sensors=64, duration=4, noise="2e-5")
     assert not recover(flux, noise="2e-5").proved
@@ -292,7 +305,7 @@ def test_bad_bounds_are_refused(option, value):
     ("flux", "words"),
     [
         (Flux(np.ones(2), np.ones((3, 4))), "shapes"),
-        (Flux(np.arange(2.0), np.array([[0], [1e200]])), "row 2"),
+        (Flux(np.arange(2.0), np.array([[0], [1e200]])), "sensor .0 deg. at t = 1"),
     ],
 )
 def test_bad_records_are_refused(flux, words):

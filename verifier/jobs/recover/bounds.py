@@ -19,9 +19,13 @@ _MAX_ANGLE_ERROR = 180
 def check_sizes(flux: Flux, start: Fraction) -> None:
     """Refuse numbers whose squares would overflow."""
     largest = 10.0**_DIGITS
-    wild = (np.abs(flux.times) > largest) | (np.abs(flux.readings) > largest).any(axis=1)
-    if wild.any():
-        raise InputError(f"flux: row {wild.argmax() + 1} exceeds 1e{_DIGITS}. Mend or remove it.")
+    if np.abs(flux.times).max() > largest:
+        raise InputError(f"flux: a time exceeds 1e{_DIGITS}. Mend or remove its row.")
+    for row, sensor in np.argwhere(np.abs(flux.readings) > largest)[:1]:
+        raise InputError(
+            f"flux: the reading of sensor {quote(flux.names[sensor])} at t = {flux.times[row]:g} exceeds "
+            f"1e{_DIGITS}. Put NaN if it is missing, or leave the sensor out with --ignore."
+        )
     if abs(start) > largest:
         raise InputError(f"start: {brief(start)} is out of range. Give at most 1e{_DIGITS}.")
 

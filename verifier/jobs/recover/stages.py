@@ -133,6 +133,8 @@ class Stages:
             not seen.located and not attempt(lambda: seen.exploration.explained, False) and impossible(model)
         ):
             found.flaw = _IMPOSSIBLE
+        if attempt(lambda: seen.exploration.explained and not seen.exploration.outside, False):
+            seen.excess = None  # the last row had too few sources, and the bounds are in no doubt
         while found.flaw is None and seen.excess is None:
             if not found.sources:
                 if not seen.exploration.guesses and seen.located:
