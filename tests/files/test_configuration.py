@@ -132,7 +132,7 @@ def test_the_most_sources(read):
 REFUSALS = [
     ("csv", "x,y,q\n", "no sources"),
     ("csv", "0.1,0.2,1\n", "no row is a header"),
-    ("csv", "x,y,strength\n0,0,1", "row 1: the header .* lacks a column"),
+    ("csv", "x,y,power\n0,0,1", "row 1: the header .* lacks a column"),
     ("csv", "x,y,q,X\n0,0,1,0", r"column 1 \('x'\) and column 4 \('X'\) both give x"),
     ("csv", "x,y,rho,phi,q\n0,0,0,0,1", "in two ways"),
     ("csv", "x,y,q,qq\n0,0,1,2", r"column 4 \('qq'\) is not known, but holds a number in row 2"),

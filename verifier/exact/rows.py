@@ -9,6 +9,7 @@ from verifier.base.errors import InputError, quote
 from verifier.exact.complex_numbers import exact_complex, is_complex
 from verifier.exact.foreign import complex_parts, polar_parts
 from verifier.exact.listing import is_collection, is_matrix, items, named, names
+from verifier.exact.remarks import check_remark
 from verifier.exact.source import POSITION_KEYS, SOURCE_KEYS, Source
 
 # Rows of sources, or a table of their columns.
@@ -60,7 +61,10 @@ def _split(given: Any, most: int) -> list[Any]:
     if isinstance(given, Set):  # the order of the sources, unlike that of their values, is free
         return list(islice(given, most + 1))
     if not (isinstance(given, Mapping) or hasattr(given, "columns")):
-        return items(given, "source", most)
+        listed = items(given, "source", most)
+        if not listed or not all(map(_is_column, listed)):
+            return listed
+        given = {column.name: column for column in listed}
     labels = names(given) or []
     if labels and not any(map(_key, labels)):
         first = named(given, labels[0])
@@ -68,8 +72,20 @@ def _split(given: Any, most: int) -> list[Any]:
             if names(first) is None:
                 raise _unknown(labels)
             return [named(given, label) for label in labels[: most + 1]]  # the table lies on its side
-    rows = _transpose({key: named(given, name) for key, name in _choose(labels).items()}, most)
+    chosen = _choose(labels)
+    others = [(name, named(given, name)) for name in labels if name not in chosen.values()]
+    for name, column in [*others, ("index", getattr(given, "index", ()))]:
+        for number, value in enumerate(islice(column, most) if is_collection(column) else [column], 1):
+            with _place(number):
+                check_remark(name, value, "phi" in chosen)
+    rows = _transpose({key: named(given, name) for key, name in chosen.items()}, most)
     return [_arranged(row) for row in rows]
+
+
+def _is_column(item: Any) -> bool:
+    """Whether this is a Series that is named as a key of a source, and whose entries are not."""
+    labels = names(item)
+    return labels is not None and bool(_key(getattr(item, "name", ""))) and not any(map(_key, labels))
 
 
 def _transpose(columns: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
@@ -136,7 +152,11 @@ def _row(item: Any) -> _Row:
     if isinstance(item, Source | Mapping):
         return item
     if (labels := names(item)) is not None:
-        return _arranged({key: named(item, name) for key, name in _choose(labels).items()})
+        chosen = _choose(labels)
+        for name in labels:
+            check_remark(name, named(item, name), "phi" in chosen)
+        check_remark("index", getattr(item, "name", None), False)
+        return _arranged({key: named(item, name) for key, name in chosen.items()})
     values = items(item, "its values", _MOST_FIELDS) if is_collection(item) else [item]
     if len(values) == 2 and (labels := names(values[1])) is not None and names(values[0]) is None:
         if _numbered(labels) and _key(values[0]):

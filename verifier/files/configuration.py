@@ -48,6 +48,8 @@ def _format_of(text: str) -> str:
 
 def _tidy(document: object) -> object:
     """The document with its keys folded, and with text or an integer wherever a number belongs."""
+    if isinstance(document, list) and document and all(isinstance(item, dict) for item in document):
+        document = {"source": document}
     if not isinstance(document, dict):
         return document
     tidy = _folded_keys(document)

@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from functools import partial
+from itertools import islice, zip_longest
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.configuration import MAX_SOURCES
+from verifier.exact.remarks import check_remark
 from verifier.exact.rows import COLUMN_KEYS
 from verifier.exact.source import POSITION_KEYS, Position, Source
 from verifier.files.decoding import naming, plain
@@ -16,6 +18,7 @@ from verifier.files.tables.numerals import DecimalMark, is_numeric
 from verifier.files.tables.table import Table
 
 _SETTING = re.compile(r"\s*+(radius|max[_ ]order)[\s=:,;]++[-+.]?\d", re.IGNORECASE)
+_IN_DEGREES = re.compile(r"\b(?:phi|φ|angles?)\W++(?:(?:is |are )?in )?deg", re.IGNORECASE)
 _CURE = "Head the columns x,y,q or rho,phi,q or rho,phi_deg,q."
 _UNKNOWN_CURE = f"{_CURE} If it only labels the rows, head it label."
 _SOURCES_ALONE = "A table holds sources alone: give it as an option, or use a TOML file."
@@ -29,8 +32,10 @@ def read_sources(text: str) -> list[Source]:
         _check_title(line.number, line.cells(separator), header.number, keys)
     table = Table.headed(header.number, header.cells(separator), islice(header.rows(separator), 1, None))
     columns = _columns(table)
-    if "phi" in columns:
-        table = replace(table, below=map(_without_degrees, table.below))
+    for line in lines[: lines.index(header)]:
+        if "phi" in columns and _IN_DEGREES.search(line.text) and "rad" not in line.text.lower():
+            raise InputError(f"row {line.number} says degrees, but phi is in radians. Head it phi_deg.")
+    table = replace(table, below=map(partial(_without_remarks, table.header, "phi" in columns), table.below))
     mark = DecimalMark()
     records = {
         number: {
@@ -83,8 +88,10 @@ def _check_title(number: int, cells: list[str], header_row: int, keys: int) -> N
 def _columns(table: Table) -> dict[str, int]:
     """The column of each key."""
     columns: dict[str, int] = {}
+    names = list(map(folded, table.header))
     with naming(f"row {table.header_row}"):
-        for index, name in enumerate(map(folded, table.header)):
+        for index, name in enumerate(names):
+            name = "q" if name == "strength" and "q" not in names else name
             if name in ("radius", "max_order"):
                 raise InputError(
                     f"{table.column(index)} is a setting, not a key of a source. {_SOURCES_ALONE}"
@@ -102,9 +109,11 @@ def _columns(table: Table) -> dict[str, int]:
     return columns
 
 
-def _without_degrees(row: Row) -> Row:
-    if any(folded(cell) in ("deg", "degree", "degrees", "°") for cell in row[1]) and not is_comment(row[1]):
-        raise InputError(f"row {row[0]}: a cell says degrees, but phi is in radians. Head it phi_deg.")
+def _without_remarks(header: list[str], radians: bool, row: Row) -> Row:
+    if not is_comment(row[1]):
+        with naming(f"row {row[0]}"):
+            for name, cell in zip_longest(header, row[1], fillvalue=""):
+                check_remark(name, cell, radians)
     return row
 
 
