@@ -148,3 +148,8 @@ def test_rounding_finds_the_decade_just_beside_a_power_of_ten(power):
     assert round_down(scale * (1 - nudge), 3) == scale * Fraction("0.999")
     assert round_up(scale * (1 + nudge), 3) == scale * Fraction("1.01")
     assert round_down(scale, 3) == round_up(scale, 3) == scale
+
+
+def test_an_interval_takes_the_formats_of_a_float_and_of_text():
+    interval = Interval(Fraction(1), Fraction(2))
+    assert f"{interval:.2f} {interval} {interval:>7}" == "1.50 [1, 2]  [1, 2]"

@@ -61,3 +61,8 @@ def test_a_command_prints_latex_and_keeps_its_exit_code(command):
 def test_json_and_latex_exclude_each_other():
     outcome = run("certify", EXAMPLES / "five.toml", "--json", "--latex")
     assert (outcome.code, outcome.out) == (2, "")
+
+
+def test_an_estimate_and_its_error_are_set_as_mathematics():
+    latex = as_latex(Report("proved", "", [Table(("x",), [("-0.3 ± 5e-07",)])]))
+    assert r"$-0.3 \pm 5 \times 10^{-7}$" in latex

@@ -23,6 +23,10 @@ class Interval:
     def __float__(self) -> float:
         return float(self.midpoint)
 
+    def __format__(self, spec: str) -> str:
+        """A format for floats, such as .3g, applies to the midpoint."""
+        return format(float(self) if spec.endswith(tuple("eEfFgG%")) else str(self), spec)
+
     @property
     def midpoint(self) -> Fraction:
         return (self.lower + self.upper) / 2

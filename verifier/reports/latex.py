@@ -53,7 +53,9 @@ def _tabular(table: Table) -> str:
 
 def _cell(cell: Cell) -> str:
     if isinstance(cell, str):
-        return f"${_number(cell)}$" if _NUMBER.fullmatch(cell) else _text(cell)
+        words = cell.split(" ± ")
+        numbers = all(map(_NUMBER.fullmatch, words))
+        return "$" + r" \pm ".join(map(_number, words)) + "$" if numbers else _text(cell)
     value = cell.value if isinstance(cell, Enclosure) else cell
     digits = cell.digits if isinstance(cell, Enclosure) else _DIGITS
     if isinstance(value, ComplexInterval):
