@@ -23,10 +23,12 @@ _CLOCK = re.compile(
     r"\s*+(?:(?:(?P<date>[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|[0-9]{1,2}[- ][a-z]{3}[- ][0-9]{4})"
     r"|(?P<days>-?[0-9]{1,9}) days?)"
     r"(?:(?:T|_|,? ++)\+?|\s*+$))?"
-    r"(?:(?P<a>[0-9]{1,2}):(?P<b>[0-5][0-9])(?::(?P<c>[0-5][0-9]))?(?:[.,](?P<part>[0-9]{1,24}))?"
+    r"(?:(?P<a>[0-9]{1,2}):(?P<b>[0-5][0-9])(?::(?P<c>[0-5][0-9]))?"
+    r"(?:(?:[.,]|:(?=[0-9]{3}\b))(?P<part>[0-9]{1,24}))?"
     r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|GMT|[+-][01][0-9](?::?[0-5][0-9])?)?)?\s*+",
     re.IGNORECASE,
 )
+_IN_SECONDS = re.compile(r"\s*+(-?[0-9]{1,12}(?:\.[0-9]{1,15})?(?:e[+-]0?[0-9])?) sec\s*+")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CURE = "Write times as 2026-01-05 09:00:00.16, all alike, or as seconds."
 
@@ -50,7 +52,7 @@ class Elapsed(NamedTuple):
 
 def is_clock(cell: str) -> bool:
     """Whether text has the form of a date, a time of day or a duration."""
-    return bool(cell.strip()) and _CLOCK.fullmatch(cell) is not None
+    return bool(cell.strip()) and (_CLOCK.fullmatch(cell) or _IN_SECONDS.fullmatch(cell)) is not None
 
 
 def clock_text(value: object) -> str | None:
@@ -75,9 +77,14 @@ def _duration(nanoseconds: int) -> str:
     return f"{days} days {seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{part:09}"
 
 
-def elapsed(cells: Sequence[str], place: Callable[[int], str]) -> Elapsed:
-    """Clock times as seconds since the earliest, or durations as seconds. `place` names a cell in errors."""
+def elapsed(cells: Sequence[str], place: Callable[[int], str], durations: bool = False) -> Elapsed:
+    """Clock times as seconds since the earliest, or durations as seconds. `place` names a cell in errors.
+
+    With `durations`, times with no date and no zone count from 0.
+    """
     moments = [_moment(cell, place, index) for index, cell in enumerate(cells)]
+    if durations and not any(moment.date or moment.zone is not None for moment in moments):
+        moments = [moment._replace(duration=True) for moment in moments]
     ticks = _ticks(moments, place)
     if moments[0].duration:
         return Elapsed([tick / _SECOND for tick in ticks], None, ())
@@ -116,6 +123,8 @@ def seconds_after(clock: str | None, start: object, length: float) -> Fraction:
 
 def _moment(cell: str, place: Callable[[int], str], index: int) -> _Moment:
     checkpoint()
+    if seconds := _IN_SECONDS.fullmatch(cell):  # it has at most 24 places
+        return _Moment("", int(Fraction(seconds[1]) * _SECOND), None, True)
     if (found := _CLOCK.fullmatch(cell)) is None or not cell.strip():
         raise InputError(f"{place(index)}: {quote(cell)} is not a time that can be read exactly. {_CURE}")
     date, days, a, b, c, part, half, zone = found.groups("")

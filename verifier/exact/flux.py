@@ -105,6 +105,8 @@ class Flux:
             times, clock, notes = elapsed(cells, lambda index: f"times: row {index + 1}")
             vars(self).update(clock=clock, notes=self.notes + notes)
         vars(self).update(times=doubles(times, "times"), readings=doubles(readings, "readings"))
+        if self.times.ndim == 2 and 1 in self.times.shape:  # a vector from MATLAB
+            vars(self)["times"] = self.times.ravel()
         vars(self).update(time_type=float_type(times), reading_type=float_type(readings))
 
     def _place(self, entries: list[object]) -> None:

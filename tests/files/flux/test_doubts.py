@@ -95,3 +95,125 @@ def test_a_marker_of_missing_readings_is_noted_once(read):
     assert flux.readings[0, 0] == -9999
     assert len(flux.notes) == 1
     assert "2, such as -9999" in flux.notes[0]
+
+
+def record(header, rows=6):
+    width = len(header.split(",")) - 1
+    lines = [",".join(str((k + 1) ** 2 * 7 ** (n + 1) % 101) for k in range(width)) for n in range(rows)]
+    return "\n".join([header, *(f"{n / 10},{line}" for n, line in enumerate(lines)), ""])
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        ("-180,-90,0,90", "look like angles"),
+        ("theta=0,theta=270,theta=180,theta=90", "look like angles"),
+        ("0,120,240,360", "look like angles"),
+        ("q_45,q_135,q_225,q_315", "look like angles"),
+        ("0.785,2.356,3.927,5.498", "look like angles"),
+        ("HF1 –0°,HF2 –90°,HF3 –135°", "look like angles"),
+        ("ch4,ch3,ch2,ch1", "do not rise"),
+        ("q1,alarm1,q2,alarm2,q3,alarm3", "headed unlike"),
+        ("Voltage,Voltage_0,Voltage_1,Voltage_2", "If it is one of them, list the angles"),
+    ],
+)
+def test_names_that_cast_doubt_on_an_even_ring(read, names, message):
+    with pytest.raises(InputError, match=message):
+        read(record(f"t,{names}"), angles="even")
+    listed = [10 * k * k for k in range(len(names.split(",")))]
+    assert read(record(f"t,{names}"), angles=listed).sensors == len(listed)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "0,90,180,270",
+        "q-0,q-90,q-180,q-270",
+        "0,1.57,3.14,4.71",
+        "0,90,-180,-90",
+        "101,102,201,202",
+        "s7,s20,s41,s66",
+    ],
+)
+def test_names_that_suit_an_even_ring(read, names):
+    flux = read(record(f"t,{names}"), angles="even")
+    assert (flux.even, flux.sensors, flux.first_angle) == (True, 4, 0)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "t,Sensor 1 - 0°,Sensor 2 - 30°,Sensor 3 - 95°",
+        "Time [s],[A] Heat Flux 0°,[B] Heat Flux 30°,[C] Heat Flux 95°",
+        *(f"{name},0 deg,30 deg,95 deg" for name in ("Step Time", "scan_time", "Record time (s)", "t/theta")),
+    ],
+)
+def test_headers_that_leave_no_doubt(read, header):
+    flux = read(record(header))
+    assert [360 * direction.turn for direction in flux.directions] == [0, 30, 95]
+    assert flux.times[1] == 0.1
+
+
+def test_long_names_that_run_together(read):
+    names = " ".join(f"Heat flux (W/m^2), {angle} deg" for angle in (0, 120, 240))
+    flux = read(f"% Time (s)    {names}\n0.1 1 2 3\n0.2 4 5 7\n")
+    assert (flux.even, flux.readings.tolist()) == (True, [[1, 2, 3], [4, 5, 7]])
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Elapsed time", "00:00:00.5", "00:00:02"),
+        ("Time", "0.5 sec", "2 sec"),
+        ("Datum,Zeit (s)", "2026-03-05,0.5", "2026-03-05,2"),
+        ("timestamp,tau", "2026-03-05T09:00:00,0.5", "2026-03-05T09:01:00,2"),
+    ],
+)
+def test_times_since_the_start_are_not_shifted(read, header, first, second):
+    assert read(f"{header},0 deg,90 deg\n{first},1,2\n{second},3,5\n").times.tolist() == [0.5, 2]
+
+
+def test_a_quoted_hash_does_not_choose_the_separator(read):
+    text = '"#","Date Time, GMT+01:00","q 0 deg"\n1,2026-03-05 09:00:00,4\n2,2026-03-05 09:00:00:500,5\n'
+    assert read(text).times.tolist() == [0, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["ch0,ch1,ch2", *(f"{1 - 0.5**n},{n * n},3" for n in range(6))], "headed like a sensor"),
+        ([f"{n / 10},{n * n},1,2,{n * n}" for n in range(6)], "column 5 repeats column 2"),
+        (["0,0,72,144,216,288", *(f"{n / 10},1,4,2,8,5" for n in range(1, 6))], "as angles do"),
+        (["# it q0 q1", "0 1 2", "1 3 5"], "no time column"),
+        (["angle_deg,0.1,0.2,0.3", "0,1,2,4", "90,3,5,9"], "Transpose"),
+    ],
+)
+def test_numbers_that_show_a_misreading(read, rows, message):
+    with pytest.raises(InputError, match=message):
+        read("\n".join(rows), angles="even")
+
+
+def test_a_mirror_symmetry_is_no_repeated_sensor(read):
+    assert read("\n".join(f"{n / 10},{n * n},1,1,{n * n}" for n in range(6)), angles="even").sensors == 4
+
+
+def test_notes_on_counted_rows_and_a_last_number_that_is_cut_off(read):
+    text = "".join(f"{n},{n * n}.25,0.125\n" for n in range(6))
+    whole, cut = (" ".join(read(text[:end], angles="even").notes) for end in (-1, -2))
+    assert "count of steps" in whole
+    assert ("cut off" in whole, "cut off" in cut) == (False, True)
+
+
+@pytest.mark.parametrize("names", ["-45 deg,0 deg,45.5 deg", "0 deg,22.5 deg,45 deg"])
+def test_names_that_numpy_has_stripped(names):
+    lines = record(f"t,{names}").splitlines()
+    with pytest.raises(InputError, match="deletechars"):
+        Flux(np.genfromtxt(lines, delimiter=",", names=True))
+    flux = Flux(np.genfromtxt(lines, delimiter=",", names=True, deletechars=""))
+    assert [360 * direction.turn for direction in flux.directions] == [
+        Fraction(name[:-4]) for name in names.split(",")
+    ]
+
+
+def test_times_as_a_column_vector():
+    assert Flux(np.array([[1], [2]]), [[3], [4]]).times.tolist() == [1, 2]

@@ -1,12 +1,21 @@
 """Which column of a table is the time, and which are not read."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, islice, pairwise
+from itertools import chain, islice, pairwise, takewhile
 
 from verifier.base.errors import InputError
 from verifier.exact.clock import is_clock
-from verifier.files.flux.headers import CURE, denies_time, has_angle, is_counter, is_time
+from verifier.files.flux.headers import (
+    CURE,
+    denies_time,
+    has_angle,
+    is_angle_column,
+    is_counter,
+    is_time,
+    suggests_time,
+)
 from verifier.files.flux.options import Options, columns_named, unknown
 from verifier.files.flux.search import is_value
 from verifier.files.tables.cells import folded, is_comment, is_gap, is_unnamed
@@ -15,6 +24,7 @@ from verifier.files.tables.table import Table
 
 TIME_CURE = "Head the time column t, or name it with --time-column."
 _SAMPLE_ROWS = 40
+_AT_A_TIME = re.compile(r"\b(?:t|time) ?= ?[0-9]")
 
 
 @dataclass(frozen=True)
@@ -86,7 +96,10 @@ def sort_columns(seen: Survey, options: Options) -> Columns:
     span = range(used[0], used[-1] + 1) if used else range(0)
     free = [index for index in span if index not in ignored]
     times = _named_times(seen, free, options.time_column)
-    named, times = bool(times), times or [_unnamed_time(seen, free)]
+    if options.time_column is None and all(map(seen.has_clock, times)) and (own := _seconds(seen, free)):
+        named, times = False, own
+    else:
+        named, times = bool(times), times or [_unnamed_time(seen, free)]
     others = [index for index in free if index not in times]
     dates = (
         [i for i in others if seen.has_clock(i) and ":" not in seen.cells(i)[0]]
@@ -130,10 +143,29 @@ def _named_times(seen: Survey, free: list[int], time_column: str | None) -> list
     return named
 
 
+def _seconds(seen: Survey, free: list[int]) -> list[int]:
+    """The column between a clock and the first angle, if it has numbers and its header suggests a time."""
+    *earlier, last = list(takewhile(lambda index: not has_angle(seen.names[index]), free)) or [0]
+    if not any(map(seen.has_clock, earlier)) or last == free[-1] or not seen.has_numbers(last):
+        return []
+    return [last] * (suggests_time(seen.names[last]) and not denies_time(seen.names[last]))
+
+
+def _is_transposed(seen: Survey, free: list[int]) -> bool:
+    """Whether a wide table has angles down its first column, or times along its header."""
+    down = is_angle_column(seen.names[free[0]]) or any(has_angle(folded(c)) for c in seen.cells(free[0])[:1])
+    return down or all(_AT_A_TIME.search(seen.names[index]) for index in free[-2:])
+
+
 def _unnamed_time(seen: Survey, free: list[int]) -> int:
     """The last of the clock times, or the column just before the first angle, or else the first."""
     if clocks := [index for index in free if seen.has_clock(index)]:
         return next((index for index in clocks if ":" in seen.cells(index)[0]), clocks[0])
+    if len(free) > 3 and _is_transposed(seen, free):
+        raise InputError(
+            f"each row seems to be a sensor, and {seen.table.column(free[0])} no time. Transpose the table, "
+            "so that each row is a time, or name the time with --time-column."
+        )
     first_angle = next((place for place, index in enumerate(free) if has_angle(seen.names[index])), 1)
     if not first_angle or not free:
         raise InputError(f"there is no time column. {TIME_CURE if free else CURE}")

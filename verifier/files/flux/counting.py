@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from verifier.base.errors import InputError
-from verifier.files.flux.headers import CURE, by_number, commonest, is_counter, pattern, skipped_channel
+from verifier.files.flux.headers import CURE, commonest, is_counter, pattern
+from verifier.files.flux.numbering import objection
 from verifier.files.flux.options import Options
 from verifier.files.tables.cells import folded, is_unnamed
 
@@ -38,24 +39,17 @@ def sensor_columns(candidates: Mapping[int, Candidate], options: Options) -> lis
         where = candidates[index].where
         if index not in alike:
             raise InputError(
-                f"{where} is headed unlike the sensors. Leave it out with --ignore, or {_LIST_CURE}."
+                f"{where} is headed unlike the sensors. If it is one of them, {_LIST_CURE}. Only if it is "
+                "not, leave it out with --ignore."
             )
         if candidates[index].ignored and not (patterned and kept[0] < index < kept[-1]):
             raise InputError(
                 f"{where} is ignored, and may or may not have a place in the even ring. "
                 f"If it is a sensor, give its angle to --ignore, as in '67.5 deg'. If not, {_LIST_CURE}."
             )
-    names = [candidates[index].name for index in every]
-    if names == sorted(names) != by_number(names):
-        raise InputError(
-            "the sensors are sorted as text, which puts 10 before 2, and so may not go round the ring. "
-            f"Put them in order, or {_LIST_CURE}."
-        )
-    if (after := skipped_channel(names)) is not None:
-        raise InputError(
-            f"a sensor seems to be missing before {candidates[every[after]].where}, which would move the "
-            f"others. Add an empty column for it, or {_LIST_CURE}."
-        )
+    if doubt := objection([candidates[index].name for index in every]):
+        first, last = (candidates[index].where for index in (every[0], every[-1]))
+        raise InputError(f"the sensors run from {first} to {last}, and {doubt}, or {_LIST_CURE}.")
     return every
 
 

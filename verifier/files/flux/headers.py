@@ -31,11 +31,14 @@ _WITHIN = re.compile(
 )
 # What would make the number only a part of the angle, or turn it round.
 _QUALIFIED_BEFORE = re.compile(r"(?:[/*^+.π]|(?<![a-z])(?:pi|m|n|neg|minus)[ _]?|[0-9] ?[-+] |[0-9]e[+-]?)$")
+_NUMBERED_NAME = re.compile(r"[^\W\d] ?[0-9]++ - $")
 _QUALIFIED_AFTER = re.compile(r"^ ?[0-9]|(?<![a-z])(?:cw|clockwise)(?![a-z])")
 _SPLIT_NUMBER = re.compile(r"([0-9]++)[-_p ,]$")
-_ANY_NUMBER = re.compile(r"[+-]?[0-9]++(?:[.,][0-9]++)?(?:e[+-]?[0-9]++)?")
+_SERIAL = re.compile(r"[+-]?[0-9]++(?:[.,][0-9]++)?(?:e[+-]?[0-9]++)?|^\[[a-z]{1,2}\]")
 
-_TIME_UNITS = r"[nmµμu]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|min(?:ute)?s?|h|hrs?|hours?|d|days?"
+_TIME_UNITS = (
+    r"[nmµμu]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|millis|micros|min(?:ute)?s?|h|hrs?|hours?|d|days?"
+)
 _TIME = re.compile(
     r"(?:t|times?|(?:flow|physical|sim|simulation|solution|elapsed|relative|rel|run|test)[-_. ]{0,2}time"
     r"|time[-_ ]?(?:stamp|elapsed)|date[-_/ ]{0,3}time|elapsed|x_value|seconds)"
@@ -47,8 +50,13 @@ _SUGGESTS_TIME = re.compile(
 )
 _COUNTS = (
     r"step|iter(?:ation)?|record|rec|sample|scan|frame|cycle|count(?:er)?|increment|inc|index|idx|sweep|tick"
-    r"|pas|pass?o|stap"
+    r"|it|pas|pass?o|stap"
 )
+# Words that leave a header one for the time: "sample" in "sample time", and the corner of "t/theta".
+_INCIDENTAL = re.compile(
+    rf"^(?:{_COUNTS})[-_. ]?(?=time(?![-_ ]?(?:{_COUNTS})))| ?[/\\] ?(?:angle|theta|phi|θ|φ)\b.*"
+)
+_DURATION = re.compile(r"elapsed|duration|^rel")
 _COUNTER = re.compile(rf"(?:(?:time|t)[-_ ]?)?(?:{_COUNTS})s?(?:[-_ ]?(?:number|num|no\.?|nr\.?|id|#))?")
 _NOT_TIME = re.compile(
     rf"(?<![a-z])(?:(?:time|t|n)?(?:{_COUNTS})s?|dt|temp|temperature|angle|theta|phi)(?![a-z])"
@@ -62,12 +70,20 @@ class _Named(NamedTuple):
     before: str
     angle: Angle
     after: str
+    # Whether a dash stands before the number. If one does in every name, it may only separate.
+    dashed: bool
 
 
 def is_time(name: str) -> bool:
     """Whether a folded header names the time, rather than a count of steps or a temperature T."""
     checkpoint()
-    return name[:1].isalpha() and _TIME.fullmatch(name) is not None and not denies_time(name)
+    core = _INCIDENTAL.sub("", name) if name[:1].isalpha() else ""
+    return _TIME.fullmatch(core) is not None and not denies_time(core)
+
+
+def is_duration(name: str) -> bool:
+    """Whether a folded header says that times such as 00:00:05 count from the start."""
+    return _DURATION.search(name) is not None
 
 
 def time_unit(name: str) -> str:
@@ -108,29 +124,14 @@ def is_sensor_column(name: str) -> bool:
 
 
 def pattern(name: str) -> str:
-    """A header without its numbers. The sensors of one table have the same."""
-    return _ANY_NUMBER.sub("#", folded(name)).replace("-#", "#")
-
-
-def skipped_channel(names: Sequence[str]) -> int | None:
-    """The index of a header such as ch4 that follows ch2, among channels that are numbered in order."""
-    numbers = [re.findall(r"[0-9]{1,9}", name) for name in names]
-    if any(len(found) != 1 for found in numbers):
-        return None
-    steps = [int(after[0]) - int(before[0]) for before, after in pairwise(numbers)]
-    in_order = 1 in steps
-    return next((index for index, step in enumerate(steps, 1) if 1 < step <= 4 and in_order), None)
-
-
-def by_number(names: Iterable[str]) -> list[str]:
-    """Names in order, with ch2 before ch10."""
-    return sorted(names, key=lambda name: re.sub("[0-9]+", lambda found: found[0].zfill(20), folded(name)))
+    """A header without its numbers, or a letter such as [A]. The sensors of one table have the same."""
+    return _SERIAL.sub("#", folded(name)).replace("-#", "#")
 
 
 def commonest(patterns: Iterable[str]) -> str | None:
-    """The pattern that more than half of some headers have, if there is one."""
+    """The pattern that most of some headers have, if three do or more than half."""
     counts = Counter(patterns)
-    return next((name for name, count in counts.most_common(1) if 2 * count > counts.total()), None)
+    return next((name for name, count in counts.most_common(1) if count > min(2, counts.total() / 2)), None)
 
 
 def parse_angle(name: str) -> Angle | None:
@@ -167,24 +168,34 @@ def header_angles(names: Mapping[int, str]) -> dict[int, Angle]:
         return {}
     shapes = {index: f"{pattern(found.before)}\n{pattern(found.after)}" for index, found in named.items()}
     usual = Counter(shapes.values()).most_common(1)[0][0]
+    # A name that differs only by a mark, as x_45deg does from x90deg, has lost a sign or a decimal point.
+    marred = [i for i, shape in shapes.items() if shape != usual and _letters(shape) == _letters(usual)]
     named = {index: found for index, found in named.items() if shapes[index] == usual}
-    if (doubt := _doubt(named)) is not None:
+    if (doubt := marred[0] if marred else _doubt(named)) is not None:
         raise InputError(f"the angle in {quote(names[doubt])} is in doubt. {CURE}")
     return {index: found.angle for index, found in named.items()}
+
+
+def _letters(shape: str) -> str:
+    return "".join(filter(str.isalpha, shape))
 
 
 def _within(name: str) -> _Named | None:
     found = list(_WITHIN.finditer(name)) if len(name) <= 200 else []
     if len(found) != 1:
         return None
-    return _Named(name[: found[0].start()], _angle(found[0]), name[found[0].end() :])
+    (angle,) = found
+    return _Named(name[: angle.start()], _angle(angle), name[angle.end() :], angle[0].startswith("-"))
 
 
 def _doubt(named: dict[int, _Named]) -> int | None:
     """A column whose number may be a channel's (hf_1_rad, s1.30deg) or part of an angle (x11_25deg)."""
-    for index, (before, _, after) in named.items():
-        if _QUALIFIED_BEFORE.search(before) or _QUALIFIED_AFTER.search(after):
+    for index, (before, _, after, _) in named.items():
+        qualified = _QUALIFIED_BEFORE.search(before) and not _NUMBERED_NAME.search(before)
+        if qualified or _QUALIFIED_AFTER.search(after):
             return index
+    if len(named) > 1 and all(found.dashed for found in named.values()):
+        return next(iter(named))
     glued = all(found.before[-1:].isalpha() for found in named.values())
     values = sorted(found.angle.value // 1 if glued else found.angle.value for found in named.values())
     if len(values) < 360 and values[0] in (0, 1) and _count_up(values) and values != [0]:

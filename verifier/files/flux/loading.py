@@ -10,21 +10,22 @@ from typing import Any
 
 import numpy as np
 
+from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, quote
 from verifier.exact.clock import seconds_after
 from verifier.exact.doubles import float_type
 from verifier.exact.flux import Flux
 from verifier.exact.listing import is_collection, is_matrix
-from verifier.exact.rings import Unit
+from verifier.exact.rings import TURN, Unit
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, ZIP_MARK, decode, file_name, naming, plain, read_bytes
-from verifier.files.flux.headers import CURE, angle_unit, is_angle_column, is_time
+from verifier.files.flux.headers import CURE, angle_unit, header_angles, is_angle_column, is_time
 from verifier.files.flux.options import Options, options
 from verifier.files.flux.record import check_shapes, tidy, with_angles, without
 from verifier.files.flux.search import Found, by_angles, by_numbers
 from verifier.files.flux.table import read_flux
 from verifier.files.tables.cells import folded
-from verifier.files.tables.lines import Line, grid_lines, text_lines
+from verifier.files.tables.lines import Line, grid_lines, is_cut_off, text_lines
 from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.objects import Column, column_rows, index_columns, listed_rows, named_columns
 from verifier.files.tables.table import UNNUMBERED, Table
@@ -35,6 +36,7 @@ MAX_BYTES = 500 * MEGABYTE
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 # A record that begins this many of its own lengths after 0 is likely to be timed by a clock.
 _LATE = 10**4
+_CUT = "The file ends in a number that is shorter than those above it. If it was cut off, remove that row."
 
 
 def load_flux(
@@ -109,7 +111,8 @@ def tabled_flux(first: object, readings: object, angles: object, unit: Unit) -> 
 def _read(given: Any, chosen: Options) -> Flux:
     if isinstance(given, str | os.PathLike):
         with naming(file_name(given)):
-            return _read_sheets(_sheets(given), chosen)
+            sheets, notes = _sheets(given)
+            return _read_sheets(sheets, chosen, notes=notes)
     columns = named_columns(given)
     if columns is not None:
         index = index_columns(given)
@@ -118,7 +121,8 @@ def _read(given: Any, chosen: Options) -> Flux:
             columns = [(f"{name} {angle_unit(axis)}" if is_numeric(name) else name, v) for name, v in columns]
         if any(is_time(folded(name)) or name == chosen.time_column for name, _ in columns):
             index = [column for column in index if column[0]]
-        return read_flux(_table(index + columns), chosen)
+        notes = _renamed(columns) if isinstance(given, np.ndarray) else ()
+        return read_flux(_table(index + columns), chosen, notes)
     if not is_collection(given) or getattr(given, "ndim", 2) != 2:
         raise InputError(
             f"flux: {quote(given)} is not a record. Give a Flux, a path, a table, or times and readings."
@@ -133,6 +137,18 @@ def _read(given: Any, chosen: Options) -> Flux:
     return _read_sheets({"": lines}, chosen, tuple(map(float_type, across)))
 
 
+def _renamed(columns: list[Column]) -> tuple[str, ...]:
+    """`numpy.genfromtxt` drops signs and decimal points from names, which seldom leaves angles in order."""
+    named = attempt(lambda: header_angles({index: name for index, (name, _) in enumerate(columns)}), {})
+    turns = [angle.value / TURN[angle.unit] for angle in named.values()]
+    if not turns or any(mark in name for name, _ in columns for mark in " .-"):
+        return ()
+    cause = "NumPy may have dropped signs and decimal points from the sensors' names"
+    if turns != sorted(turns) or turns[-1] > 1:
+        raise InputError(f"{cause}. Give the file itself, or read it with deletechars=''.")
+    return (f"{cause}. Check their angles.",)
+
+
 def _table(columns: list[Column]) -> Table:
     """Columns numbered from 0, as those of a DataFrame with no names are, have no header."""
     names = [name for name, _ in columns]
@@ -144,19 +160,21 @@ def _table(columns: list[Column]) -> Table:
     return replace(Table.headed(UNNUMBERED, names, rows), types=types)
 
 
-def _sheets(path: PathLike) -> dict[str, list[Line]]:
-    """The first lines of each sheet. Text is one sheet with no name."""
+def _sheets(path: PathLike) -> tuple[dict[str, list[Line]], tuple[str, ...]]:
+    """The first lines of each sheet, and any notes. Text is one sheet with no name."""
     data = read_bytes(path, MAX_BYTES)
     if data.startswith(_OLD_OFFICE_MARK):
         raise InputError("this is an .xls or an encrypted workbook. Save it as plain .xlsx or as CSV.")
     if data.startswith(ZIP_MARK):
-        return sheet_lines(data, MAX_BYTES)
+        return sheet_lines(data, MAX_BYTES), ()
     text = decode(data)
     del data
-    return {"": text_lines(plain(text))}
+    return {"": text_lines(plain(text))}, (_CUT,) * is_cut_off(text)
 
 
-def _read_sheets(sheets: dict[str, list[Line]], chosen: Options, types: tuple[str, ...] = ()) -> Flux:
+def _read_sheets(
+    sheets: dict[str, list[Line]], chosen: Options, types: tuple[str, ...] = (), notes: tuple[str, ...] = ()
+) -> Flux:
     found = _tables(sheets, chosen)
     if not found:
         raise InputError(f"no row is a header of sensors, and there is no table of numbers. {CURE}")
@@ -171,7 +189,7 @@ def _read_sheets(sheets: dict[str, list[Line]], chosen: Options, types: tuple[st
         raise InputError(f"no row is a header of sensors. {CURE}")
     note = f"Numbers above the table are not read, from row {min(skipped, default=0)} on."
     with naming(f"sheet {quote(name)}" if name else ""):
-        return read_flux(replace(table, types=types), chosen, (note,) * bool(skipped))
+        return read_flux(replace(table, types=types), chosen, notes + (note,) * bool(skipped))
 
 
 def _tables(sheets: dict[str, list[Line]], chosen: Options) -> dict[str, Found]:

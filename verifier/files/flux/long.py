@@ -11,7 +11,8 @@ from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.flux.columns import Columns, Survey
 from verifier.files.flux.counting import Candidate
-from verifier.files.flux.headers import angle_unit, by_number, has_angle, is_angle_column, is_sensor_column
+from verifier.files.flux.headers import angle_unit, has_angle, is_angle_column, is_sensor_column
+from verifier.files.flux.numbering import by_number
 from verifier.files.tables.cells import folded
 from verifier.files.tables.numerals import is_numeric
 

@@ -20,7 +20,9 @@ from verifier.files.tables.cells import folded
 
 _MISSING = "Missing readings, which are not used"
 _MARKED = "Readings that loggers write for a missing one are used as they stand"
-_MARKERS = (99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 999999, 32767, 32768, 9.9e37, 9.91e37)
+_MARKERS = (99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 999999, 32767, 32768)
+# Instruments and solvers write an overflow as 9.9e37, as the largest float, or the like.
+_OVERFLOW = 9.9e36, 3.5e38
 
 
 def tidy(flux: Flux, row: Callable[[int], int] = lambda index: index + 1) -> Flux:
@@ -40,7 +42,8 @@ def tidy(flux: Flux, row: Callable[[int], int] = lambda index: index + 1) -> Flu
     if missing == size:
         raise InputError("every reading is missing. Give some.")
     notes = tuple(note for note in flux.notes if not note.startswith((_MISSING, _MARKED)))
-    if len(marked := flux.readings[np.isin(np.abs(flux.readings), _MARKERS)]):
+    sizes = np.abs(flux.readings)
+    if len(marked := flux.readings[np.isin(sizes, _MARKERS) | (np.clip(sizes, *_OVERFLOW) == sizes)]):
         notes += (f"{_MARKED}: {len(marked):,}, such as {marked[0]:g}. Put NaN for any that is missing.",)
     return replace(flux, notes=notes + (f"{_MISSING}: {missing:,} of {size:,}.",) * bool(missing))
 
@@ -118,12 +121,14 @@ def _distinct_times(flux: Flux, row: Callable[[int], int]) -> Flux:
         twin = int(np.searchsorted(times, time))
         if times[twin] != time:
             raise InputError(
-                f"row {row(index)}: the time {time} comes after {latest[index]}. Sort the rows by time."
+                f"row {row(index)}: the time {time} comes after {latest[index]}. Sort the rows by time, "
+                "or transpose the table if each row is a sensor."
             )
         if not _merge(readings[twin], flux.readings[index]):
             raise InputError(
                 f"row {row(index)}: the time {time} is repeated with other readings. "
-                "Keep one row a time, or give the times more digits."
+                "Keep one row a time, or give the times more digits. If a column names each row's sensor, "
+                "head it sensor."
             )
     note = f"Rows that repeat an earlier one are read once: {len(fresh) - len(times):,}."
     return replace(flux, times=times, readings=readings, notes=(*flux.notes, note))

@@ -46,24 +46,24 @@ def by_angles(lines: list[Line]) -> tuple[Found, bool] | None:
     Of the headers above one row of data, the last that is no comment is best. The first table with a
     header for the time ends the search.
     """
-    best: tuple[tuple[bool, bool, int], _Header] | None = None
+    best: tuple[tuple[int, bool, int], _Header] | None = None
     waiting: list[Line] = []
     for line in [*lines, None]:
         if waiting and (line is None or any(_values(line.cells(mark)) for mark in line.separators)):
             ranked = [option for above in reversed(waiting) for option in _ranked(above, line)]
             waiting = []
             if ranked:
-                (fits, _, _, angles), timed, header = max(ranked, key=lambda option: option[0])
+                (fits, *_, angles), timed, header = max(ranked, key=lambda option: option[0])
                 if best is None or (fits, timed, angles) > best[0]:
                     best = (fits, timed, angles), header
                 if fits and timed:
                     break
         if line is not None and MENTIONS_ANGLE.search(line.text):
             waiting.append(line)
-    return None if best is None else (_under(best[1], lines), best[0][0])
+    return None if best is None else (_under(best[1], lines), bool(best[0][0]))
 
 
-def _ranked(line: Line, below: Line | None) -> Iterator[tuple[tuple[bool, bool, bool, int], bool, _Header]]:
+def _ranked(line: Line, below: Line | None) -> Iterator[tuple[tuple[int, ...], bool, _Header]]:
     """Each way to split a line into headers with angles: its rank, and whether one is for the time."""
     for own, cells in _splits(line):
         names = _names(cells)
@@ -73,7 +73,8 @@ def _ranked(line: Line, below: Line | None) -> Iterator[tuple[tuple[bool, bool, 
         marks = () if below is None else sorted(below.separators, key=lambda mark: mark != own)
         fitting = [mark for mark in marks if below is not None and _fits(cells, below.cells(mark))]
         header = _Header(line, cells, fitting[0] if fitting else own)
-        yield (bool(fitting), not is_comment(cells), header.separator == own != " ", angles), timed, header
+        alike = header.separator == own
+        yield (bool(fitting), alike, not is_comment(cells), alike and own != " ", angles), timed, header
 
 
 def by_numbers(lines: list[Line], time_column: str | None) -> Found | None:
@@ -158,6 +159,16 @@ def _splits(line: Line) -> Iterator[tuple[str, list[str]]]:
         yield mark, line.cells(mark)
         if mark == " ":
             yield mark, line.cells(WIDE)
+            yield mark, [name for cell in line.cells(WIDE) for name in _at_repeats(cell)]
+
+
+def _at_repeats(cell: str) -> list[str]:
+    """Long names that have run together, parted where their first word recurs."""
+    word, *_ = cell.split(maxsplit=1) or [""]
+    if not word[:1].isalpha():
+        return [cell]
+    first, *others = cell.split(f" {word} ")
+    return [first, *(f"{word} {other}" for other in others)]
 
 
 def _names(cells: list[str]) -> list[str]:

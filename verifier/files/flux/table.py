@@ -15,19 +15,20 @@ from verifier.exact.doubles import coarsest
 from verifier.exact.flux import Flux
 from verifier.files.decoding import naming
 from verifier.files.flux.body import data_rows
-from verifier.files.flux.columns import TIME_CURE, Columns, Survey, sort_columns, survey
+from verifier.files.flux.columns import Columns, Survey, sort_columns, survey
 from verifier.files.flux.counting import Candidate
-from verifier.files.flux.headers import suggests_time, time_unit
+from verifier.files.flux.doubts import check_readings, check_time
+from verifier.files.flux.headers import is_angle_column, is_duration, time_unit
 from verifier.files.flux.long import Long, check_order, long_columns, sensor_candidates, sensor_order, spread
 from verifier.files.flux.options import Options
 from verifier.files.flux.placing import Sensors, find_sensors
 from verifier.files.flux.readings import read_numbers
 from verifier.files.flux.record import tidy, without
 from verifier.files.tables.cells import is_label, is_unnamed
-from verifier.files.tables.table import UNNUMBERED, Table
+from verifier.files.tables.numerals import is_numeric
+from verifier.files.tables.table import Table
 
 _UNKNOWN_CURE = "Leave it out with --ignore, or head it by its angle."
-_FEWEST_STEPS = 4
 
 
 class _Body(NamedTuple):
@@ -52,8 +53,8 @@ def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Fl
     else:
         body, sensors = _read(seen, columns, layout.columns, []), layout
         if not sensors.by_header:
-            _check_readings(table, sensors.columns, body.readings)
-    _check_time(seen, columns, body)
+            check_readings(table, sensors.columns, body.readings, options.even)
+    notes += check_time(seen, columns, body.times)
     unmatched = [name for name in columns.unmatched if name not in body.keys]
     record = _record(body, sensors, notes)
     if table.types:
@@ -66,6 +67,14 @@ def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Fl
 def _read_long(seen: Survey, columns: Columns, long: Long, options: Options) -> tuple[_Body, Sensors]:
     body = _read(seen, replace(columns, passed=columns.passed + long.labels), [long.value], [long.key])
     names, ranks = sensor_order(body.times, body.keys)
+    if (
+        is_angle_column(seen.names[long.key])
+        and not (long.unit or options.places_sensors)
+        and all(map(is_numeric, names))
+    ):
+        raise InputError(
+            f"{seen.table.column(long.key)} may be in degrees or in radians. Head it angle_deg or angle_rad."
+        )
     sensors = find_sensors(sensor_candidates(names, long, columns.unmatched), options)
     if not sensors.by_header:
         check_order(body.times, names, ranks)
@@ -127,12 +136,14 @@ def _read(seen: Survey, columns: Columns, sensors: list[int], keys: list[int]) -
     notes = _notes(seen, columns, {*sensors, *keys}, [] if clocked else [seen.names[time], *units])
     if not clocked:
         return _Body(rows, numbers[:, 0].copy(), numbers[:, 1:].copy(), key_cells, None, notes)
-    times, clock = _clock_times(words[time], words[dates[0]] if dates else [], rows, table.column(time))
+    times, clock = _clock_times(
+        words[time], words[dates[0]] if dates else [], rows, table.column(time), is_duration(seen.names[time])
+    )
     return _Body(rows, times, numbers.copy(), key_cells, clock.clock, notes + clock.notes)
 
 
 def _clock_times(
-    cells: list[str], dates: list[str], rows: Sequence[int], column: str
+    cells: list[str], dates: list[str], rows: Sequence[int], column: str, durations: bool
 ) -> tuple[NDArray[np.float64], Elapsed]:
     """The seconds of each row. A time of day takes its date from the column of dates, if there is one."""
     if dates:
@@ -141,37 +152,9 @@ def _clock_times(
             f"{date.strip()} {cell.strip()}" if ":" in cell.strip()[:3] else cell for date, cell in pairs
         ]
     distinct = list(dict.fromkeys(cells))
-    clock = elapsed(distinct, lambda index: f"row {rows[cells.index(distinct[index])]}, {column}")
+    clock = elapsed(distinct, lambda index: f"row {rows[cells.index(distinct[index])]}, {column}", durations)
     seconds = dict(zip(distinct, clock.seconds, strict=True))
     return np.array([seconds[cell] for cell in cells]), clock
-
-
-def _check_time(seen: Survey, columns: Columns, body: _Body) -> None:
-    """Whole numbers under a header that says nothing of time may count steps."""
-    time, times = columns.times[0], body.times
-    name = seen.names[time]
-    if columns.named or seen.has_clock(time) or not seen.table.header_row or (times != np.floor(times)).any():
-        return
-    # A DataFrame keeps the numbers of its rows when some are dropped.
-    corner = is_unnamed(name) and seen.table.header_row != UNNUMBERED
-    if (len(times) > 1 and (np.diff(times) == 1).all()) or not (suggests_time(name) or corner):
-        raise InputError(
-            f"{seen.table.column(time)} may be the time, or may only count the rows. {TIME_CURE}"
-        )
-
-
-def _check_readings(table: Table, columns: list[int], readings: NDArray[np.float64]) -> None:
-    """Among columns that no header vouches for, one that rises in equal steps is a time or a counter."""
-    if len(readings) <= _FEWEST_STEPS:
-        return
-    with np.errstate(all="ignore"):
-        steps = np.diff(readings[:1000], axis=0)
-        steady = (steps[0] > 0) & (np.abs(steps - steps[0]) <= 1e-6 * steps[0]).all(axis=0)
-    if steady.any() and not steady.all():
-        raise InputError(
-            f"{table.column(columns[int(steady.argmax())])} rises in equal steps, as no flux does. "
-            "Name it with --time-column if it is the time, or leave it out with --ignore."
-        )
 
 
 def _notes(seen: Survey, columns: Columns, read: set[int], units: list[str]) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The first lines of a text or a sheet, among which a header is sought."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -16,6 +17,7 @@ SEARCH_CELLS = 64
 # Of very wide rows, fewer are enough.
 _SEARCH_CHARACTERS = 2**21
 _FEWEST_ROWS = 12
+_LAST_DECIMALS = re.compile(r"(?:[.][0-9]*+(?:[eE][+-]?[0-9]*+)?|[0-9])$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,13 @@ def text_lines(text: str) -> list[Line]:
             start += len(line) + 1
 
     return _first(found())
+
+
+def is_cut_off(text: str) -> bool:
+    """Whether the last line has no end, and fewer decimals in its last number than all just above it."""
+    *above, last = (_LAST_DECIMALS.search(line.rstrip()[-40:]) for line in text[-(2**20) :].split("\n")[-9:])
+    lengths = {len(found[0]) if found else 0 for found in above}
+    return len(above) > 3 and len(lengths) == 1 and last is not None and len(last[0]) < min(lengths)
 
 
 def grid_lines(rows: Callable[[], Iterator[Row]]) -> list[Line]:

@@ -1,0 +1,56 @@
+"""What the numbers in sensors' names say against placing them as an even ring in column order."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from verifier.files.flux.headers import has_angle
+from verifier.files.tables.cells import folded
+
+# A hyphen after a word or a number joins the two.
+_NUMBER = re.compile(r"(?:(?<![^\W_])-)?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
+
+
+def by_number(names: Iterable[str]) -> list[str]:
+    """Names in order, with ch2 before ch10."""
+    return sorted(names, key=lambda name: re.sub("[0-9]+", lambda found: found[0].zfill(20), folded(name)))
+
+
+def objection(names: Sequence[str]) -> str | None:
+    """Why sensors with these names may not be an even ring from 0, with a cure. None if they may."""
+    numbers = _varying(names)
+    if numbers and (turn := _turn(numbers)):
+        slack = turn / len(numbers) / 10
+        if all(abs(math.remainder(n - turn * k / len(numbers), turn)) < slack for k, n in enumerate(numbers)):
+            return None
+        return "their numbers look like angles, but not like those of an even ring from 0. Add their unit"
+    if list(names) == sorted(names) != by_number(names):
+        return "they are sorted as text, which puts 10 before 2. Put them in order"
+    steps = [after - before for before, after in pairwise(numbers)]
+    if any(step < 0 for step in steps):
+        return "their numbers do not rise, so they may not go round anticlockwise. Put them in order"
+    if 1 in steps and (gap := next((k for k, step in enumerate(steps) if 1 < step <= 4), None)) is not None:
+        return f"a sensor seems to be missing after number {numbers[gap]:g}. Add an empty column for it"
+    return None
+
+
+def _varying(names: Sequence[str]) -> list[float]:
+    """The number in which the names differ, if there is just one. Or else the last, if it is an angle."""
+    found = [_NUMBER.findall(name) for name in names]
+    if len(set(map(len, found))) != 1:
+        return []
+    places = [place for place in zip(*found, strict=True) if len(set(place)) > 1]
+    if len(places) != 1 and not (places and has_angle(folded(names[0]))):
+        return []
+    return [float(number.replace(",", ".")) for number in places[-1]]
+
+
+def _turn(numbers: list[float]) -> float:
+    """A full turn, in the unit of numbers that are spread as angles are. It is 0 for those of channels."""
+    ordered, whole = sorted(numbers), all(number.is_integer() for number in numbers)
+    if whole and any(after - before == 1 for before, after in pairwise(ordered)):
+        return 0
+    size, span = max(map(abs, numbers)), ordered[-1] - ordered[0]
+    turn = 360 if whole or size > 6.3 else math.tau
+    return turn if size < 1.01 * turn and span >= turn / 4 else 0
