@@ -189,8 +189,8 @@ def test_auto_proves_without_the_search(monkeypatch):
 def test_what_is_proved_is_kept_when_time_runs_out(monkeypatch, options):
     cover, now = Prover.cover, [0.0]
 
-    def last_cover(*arguments):
-        bounds = cover(*arguments)
+    def last_cover(*arguments, **keywords):
+        bounds = cover(*arguments, **keywords)
         now[0] += 1000 * bool(bounds)
         return bounds
 

@@ -11,10 +11,12 @@ from verifier.counts.sets.expansion import Expansion
 from verifier.counts.sets.spread import Spread
 from verifier.counts.sets.weights import Weights
 from verifier.exact.balls import ball, precision
+from verifier.exact.interval import Interval
 
 MOST_ORDERS = 48
 _DOUBLINGS = 3
 _FIRST_ARCS = 4
+_DEEPEST = 14
 
 # Given the load of a set that is too large, a subset of it to go on with; or None to give up.
 Shrink = Callable[[float], Sequence[Spread] | None]
@@ -39,6 +41,33 @@ class Arc(NamedTuple):
         return root * acb(ball(self.middle)).exp_pi_i(), root * arb.pi() * ball(self.half)
 
 
+class Cell(NamedTuple):
+    """An arc, and an interval for each strength, after `depth` halvings."""
+
+    arc: Arc
+    strengths: tuple[Interval, ...]
+    depth: int = 0
+
+    def of(self, spreads: Sequence[Spread]) -> list[Spread] | None:
+        """The members of a set that have these strengths. None if there are none."""
+        members = [
+            source._replace(
+                strength=Interval(
+                    max(own.lower, source.strength.lower), min(own.upper, source.strength.upper)
+                )
+            )
+            for source, own in zip(spreads, self.strengths, strict=True)
+        ]
+        return None if any(source.strength.width < 0 for source in members) else members
+
+    def halves(self) -> list["Cell"]:
+        """Two cells that cover this one. Successive depths halve the strengths in turn."""
+        j = self.depth % len(self.strengths)
+        before, span, after = self.strengths[:j], self.strengths[j], self.strengths[j + 1 :]
+        pieces = Interval(span.lower, span.midpoint), Interval(span.midpoint, span.upper)
+        return [Cell(self.arc, (*before, piece, *after), self.depth + 1) for piece in pieces]
+
+
 class Prover:
     """Lower bounds on Δ_1 … Δ_orders, on contours up to `radius`. `models` counts the work done."""
 
@@ -54,11 +83,13 @@ class Prover:
         most_load: float,
         shrink: Shrink = lambda load: None,
         zeros_inside: bool = False,
+        cuts: int = 0,
     ) -> list[arb] | None:
         """For each m, a positive lower bound on |Δ_m/s^max(m − N, 0)| for |s| = radius and all members.
 
-        An arc that fails is cut, unless the load at its middle is above `most_load`. The set is then too
-        large, and the bounds are for the last subset that `shrink` gave. None proves nothing.
+        An arc that fails is cut, unless the load at its middle is above `most_load`. Then the strengths are
+        halved, up to `cuts` times. Failing that the set is too large, and the bounds are for the last subset
+        that `shrink` gave. None proves nothing.
         The whole disc is tried first, unless there are `zeros_inside`.
         """
         if self._orders > MOST_ORDERS:
@@ -66,19 +97,31 @@ class Prover:
                 f"a set can be proved only up to order {MOST_ORDERS}; lower --max-order, which must exceed N"
             )
         least: list[arb] = []
-        arcs = Arc().pieces() if zeros_inside else [Arc()]
-        while arcs:
-            expansion, reach = self._expand(spreads, arcs[-1], radius)
+        strengths = tuple(source.strength for source in spreads)
+        cells = [Cell(arc, strengths) for arc in (Arc().pieces() if zeros_inside else [Arc()])]
+        while cells:
+            cell = cells.pop()
+            if (members := cell.of(spreads)) is None:
+                continue
+            expansion, reach = self._expand(members, cell.arc, radius)
             if bounds := expansion.least_minors(reach):
                 least = [a.min(b) for a, b in zip(bounds, least or bounds, strict=True)]
-                arcs.pop()
             elif (load := expansion.load()) < most_load:
-                arcs += arcs.pop().pieces()
+                cells += [cell._replace(arc=arc) for arc in cell.arc.pieces()]
+            elif load < most_load * cuts ** (1 / len(spreads)) and self._worth_halving(
+                cell, members, radius, most_load
+            ):
+                cells, cuts = cells + cell.halves(), cuts - 1
             elif smaller := shrink(load):
-                spreads = smaller
+                cells, spreads = [*cells, cell], smaller
             else:
                 return None
         return least
+
+    def _worth_halving(self, cell: Cell, members: Sequence[Spread], radius: Fraction, load: float) -> bool:
+        """Whether the cell is not yet small, and fixed strengths would leave much room below the load."""
+        fixed = [source._replace(strength=Interval(*[source.strength.midpoint] * 2)) for source in members]
+        return cell.depth < _DEEPEST and self._expand(fixed, cell.arc, radius)[0].load() < 0.6 * load
 
     def _expand(self, spreads: Sequence[Spread], arc: Arc, radius: Fraction) -> tuple[Expansion, arb]:
         """The model on an arc and the radius of its disc, at a precision that makes rounding negligible."""

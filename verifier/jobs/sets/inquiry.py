@@ -51,7 +51,7 @@ class _Inquiry:
 
     def __init__(self, request: Request, radius: Fraction) -> None:
         self._region, self._auto = request.region, request.auto
-        self._judge = Judge(self._region.base.max_order, radius)
+        self._judge = Judge(self._region, radius)
         self.findings = Findings(request, radius)
 
     @contextmanager
@@ -83,7 +83,7 @@ class _Inquiry:
             self._narrow(survey)
 
     def _try_contour(self, radius: Fraction) -> None:
-        judge = Judge(self._region.base.max_order, radius)
+        judge = Judge(self._region, radius)
         survey = Survey(self._region, judge)
         with self._step(0.2):
             middle = judge.middle(self._region)

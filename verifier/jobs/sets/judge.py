@@ -20,6 +20,7 @@ from verifier.jobs.sets.region import Region, Values
 from verifier.lifting.vanishing import generic_order
 
 _LOAD_NEARBY = 0.9
+_CUTS = 200
 
 
 class Piece(NamedTuple):
@@ -40,9 +41,10 @@ class Failure(NamedTuple):
 class Judge:
     """Proofs about members and subsets. `radius` is the contour, unless a field gives a smaller one."""
 
-    def __init__(self, orders: int, radius: Fraction) -> None:
-        self.radius, self._orders = radius, orders
-        self.prover = Prover(orders, radius)
+    def __init__(self, region: Region, radius: Fraction) -> None:
+        self.radius, self._orders = radius, region.base.max_order
+        self._halving = bool(region.strength_within) and not region.free
+        self.prover = Prover(self._orders, radius)
         self._known: dict[Configuration, Certificate] = {}
 
     def member(self, sources: Sequence[Source], radius: Fraction | None = None) -> Certificate | None:
@@ -97,7 +99,13 @@ class Judge:
         certificate = self.member(region.places(values), values.get("radius"))
         return certificate is not None and certificate.proved
 
-    def least(self, region: Region, most_load: float, shrink: Shrink = lambda load: None) -> list[arb] | None:
+    def least(
+        self,
+        region: Region,
+        most_load: float,
+        shrink: Shrink = lambda load: None,
+        keep_strengths: bool = True,
+    ) -> list[arb] | None:
         """Lower bounds on each |Δ_m| if every member follows the pattern. None proves nothing.
 
         The set is connected, so if no member has a zero on the largest contour, all have the counts of the
@@ -107,6 +115,8 @@ class Judge:
             return None
         radii = region.ranges.get("radius")
         low, high = (self.radius, self.radius) if radii is None else (radii.lower, radii.upper)
-        bounds = self.prover.cover(region.spreads(), high, most_load, shrink)
+        # Halving is slow, so it serves only the strengths that were asked for, with no ranges to cut instead.
+        cuts = _CUTS if keep_strengths and self._halving else 0
+        bounds = self.prover.cover(region.spreads(), high, most_load, shrink, cuts=cuts)
         count = len(region.base.sources)
         return bounds and [bound * ball(low) ** max(m - count, 0) for m, bound in enumerate(bounds, 1)]

@@ -49,7 +49,7 @@ class Shrinker:
         def shrink(load: float) -> list[Spread] | None:
             return self.region.at(values).spreads() if self._step(load) else None
 
-        while (least := self._judge.least(self.region.at(values), self._load, shrink)) is None:
+        while (least := self._judge.least(self.region.at(values), self._load, shrink, self._keep)) is None:
             if self._load == _LOAD_OF_STRENGTHS or not self._keep or not self.region.strength_within:
                 return None
             self._load = _LOAD_OF_STRENGTHS
