@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from verifier.exact.balls import precision
 from verifier.exact.units import Units
 from verifier.measurement.averages import Series
 from verifier.measurement.bounds import Bounds
-from verifier.measurement.chance import chi_quantile
+from verifier.measurement.chance import chi_quantile, largest_size, vector_size
 from verifier.measurement.modes import modes, steady_tail, transient_tail
 
 TIMES = np.geomspace(0.02, 9, 50)
@@ -140,3 +141,10 @@ def test_weights_fitted_to_the_noise_exceed_their_allowance_as_often_as_stated()
     assert 0.05 < np.mean(np.sum(errors**2, axis=1) > model.allowance(errors)) < 0.115
     one = model_of(replace(flux, readings=noise[0]), sigma="0.01", confidence="0.9")
     assert np.linalg.norm(one.data) == pytest.approx(np.linalg.norm(errors[0]))
+
+
+@pytest.mark.parametrize("count", [1, 5000, 10**7])
+def test_the_two_risks_add_up_to_the_stated_one(count):
+    with mock.patch("verifier.measurement.chance._SINGLE", Fraction(1, 4)):
+        vector, single = vector_size(12, Fraction("0.9")), largest_size(count, Fraction("0.9"))
+    assert 0.0995 < chi.sf(vector, 12) + count * chi.sf(single, 1) <= 0.1

@@ -1,6 +1,6 @@
 """Set inversion: cut the disc into boxes, and exclude every k-tuple of them that cannot give the data."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -42,13 +42,18 @@ class Tuples(NamedTuple):
 
 
 def search(
-    cells: Cells, count: int, work: float, positive: bool = False, patient: bool = False
+    cells: Cells,
+    count: int,
+    work: float,
+    positive: bool = False,
+    patient: bool = False,
+    cut_short: Callable[[], object] = lambda: None,
 ) -> Iterator[Places | None]:
     """Ever smaller places that hold any `count` sources with these data, one in each.
 
     Strengths may be zero, so fewer sources are covered too. None proves that there are no such sources. The
     search ends after about `work` tuples, and may then have yielded nothing. Unless it is `patient`, it also
-    ends when enclosures have stopped shrinking.
+    ends when enclosures have stopped shrinking. It calls `cut_short` if more work would have gone on.
     """
     model, ones = cells.model, np.ones((1, count))
     left = Tuples(np.zeros((1, count), dtype=np.intp), 0 * ones if positive else -ones, ones)
@@ -69,6 +74,8 @@ def search(
             if not patient and places.enclosures(model):
                 limit = min(work, 2 * spent + 5000)
         if parts is None:
+            if busy.any() and spent > work:
+                cut_short()
             return
         done += len(parts.cells)
         left = Tuples.joined([left.taken(np.flatnonzero(~busy)), *_survivors(cells, parts)])

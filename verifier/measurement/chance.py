@@ -1,10 +1,23 @@
-"""The size of a Gaussian vector, at a given confidence."""
+"""The two events on which all claims under Gaussian noise rest. Their risks add up to the one stated."""
 
 from fractions import Fraction
 
 from flint import arb
 
 from verifier.exact.balls import ball, precision
+
+# The share of the risk that is spent on single readings.
+_SINGLE = Fraction(1, 10**9)
+
+
+def vector_size(dimension: int, confidence: Fraction) -> float:
+    """The bound of the first event, on the norm of one standard Gaussian vector."""
+    return chi_quantile(dimension, 1 - (1 - confidence) * (1 - _SINGLE))
+
+
+def largest_size(count: int, confidence: Fraction) -> float:
+    """The bound of the second event, on each of so many standard Gaussians (Boole's inequality)."""
+    return chi_quantile(1, 1 - (1 - confidence) * _SINGLE / count)
 
 
 def chi_quantile(dimension: int, confidence: Fraction) -> float:

@@ -3,6 +3,7 @@
 Each check returns words for a contradiction that it has proved, or None, which proves nothing.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -17,6 +18,7 @@ from verifier.inversion.arrays import Indices
 from verifier.inversion.discs import Atom, MomentDiscs
 from verifier.inversion.prony import beyond
 from verifier.measurement.bounds import Bounds, elapsed
+from verifier.measurement.chance import largest_size
 from verifier.measurement.errors import pointwise_transient
 from verifier.measurement.last_row import as_typed, since_start
 
@@ -25,12 +27,16 @@ _STARTS = np.arange(1, 101) / 10
 
 
 def contradiction(flux: Flux, bounds: Bounds, units: Units) -> str | None:
-    """The first contradiction found in single readings, at any angles. A Gaussian error excuses them all."""
-    if bounds.sigma is not None:
-        return None
-    return (
+    """The first contradiction found in single readings, at any angles. It has the stated confidence."""
+    allowing = ""
+    if bounds.sigma is not None and bounds.confidence is not None:
+        times = round_up(Fraction(largest_size(flux.readings.size, bounds.confidence)), 2)
+        bounds = replace(bounds, noise=bounds.noise + times * bounds.sigma)
+        allowing = f". This allows each reading {text(times)} times --sigma, on top of --noise"
+    found = (
         _before_start(flux, bounds, units) or _too_large(flux, bounds, units) or _drift(flux, bounds, units)
     )
+    return found and found + allowing
 
 
 def _down(value: arb) -> str:
@@ -96,7 +102,7 @@ def _drift(flux: Flux, bounds: Bounds, units: Units) -> str | None:
                 f"from t = {flux.times[start]:g} on, the readings of sensor {flux.names[sensor]} span "
                 f"{_down(span)}, while the flux can move by only {_up(left)}. So the noise is "
                 f"at least {_down(needed)}, not {brief(bounds.noise)}. Raise --noise, give --sigma if it is "
-                "random, or check that the sources are steady and that the units are right"
+                "random, or check --start, the units and that the sources are steady"
             )
     return found
 

@@ -14,7 +14,7 @@ from verifier.inversion.boxes import scattered
 from verifier.inversion.model import Model, Noise
 from verifier.inversion.polynomials import Polynomials
 from verifier.measurement.averages import Averages, Grouping, Series
-from verifier.measurement.chance import chi_quantile
+from verifier.measurement.chance import vector_size
 from verifier.measurement.sensors import radians
 
 _FEWEST, _MOST = 12, 120
@@ -88,7 +88,7 @@ def _reduced(series: Series, averages: Averages, rows: Reals, scales: Reals, dro
     """
     bounds = series.bounds
     random, bounded = _errors(series, averages, averages.values.rad)
-    quantile = 0.0 if bounds.confidence is None else chi_quantile(len(rows), bounds.confidence)
+    quantile = 0.0 if bounds.confidence is None else vector_size(len(rows), bounds.confidence)
     gain = float(grown(np.sqrt((Balls.exact(rows) @ rows.T).size.sum(axis=1).max())))
     factors = 1 / scales
     factors /= Noise(rows, gain, quantile * random * factors, bounded * factors, 0).radius

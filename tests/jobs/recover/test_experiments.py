@@ -182,3 +182,25 @@ def test_positive_sources_get_regions_and_an_exact_count():
     assert (document["exactly"], len(document["regions"])) == (1, 1)
     assert Fraction(document["strength_outside"]) < 0.6
     assert verifier.recover(flux, min_strength="1.01", **options).verdict == "refuted"
+
+
+def test_a_forgotten_start_is_refuted_under_gaussian_noise():
+    flux = simulated(THREE[:2], angles=UNEVEN, sigma="1e-3")
+    result = verifier.recover(replace(flux, times=flux.times + 1000), sigma="1e-3", **BOUNDS)
+    assert result.verdict == "refuted"
+    assert "--start" in result.reason
+
+
+@pytest.mark.parametrize(("deviations", "verdict"), [(7.5, "proved"), (9, "refuted")])
+def test_only_a_gross_reading_before_the_start_refutes(deviations, verdict):
+    flux = simulated(THREE[:1], angles=UNEVEN, sigma="1e-3")
+    flux.readings[0, 0] = deviations * 1e-3
+    assert verifier.recover(flux, sigma="1e-3", **BOUNDS).verdict == verdict
+
+
+def test_a_search_that_spends_its_work_does_not_blame_the_data():
+    flux = simulated(THREE, angles=UNEVEN, sigma="1e-3")
+    with mock.patch.multiple("verifier.jobs.recover.locating", _WORK_RATE=1, _LEAST_WORK=1, _USUAL_WORK=1):
+        result = verifier.recover(flux, sigma="1e-3", **BOUNDS)
+    assert result.verdict == "undecided"
+    assert "higher --timeout" in result.reason

@@ -28,7 +28,8 @@ def cures(
         lack = "No source stands out from the errors"
         if at_least:
             lack = f"The regions do not give each of the {plural(at_least, 'source')} a place of its own"
-        yield f"{lack}. That takes more accurate readings, more of them, or more sensors."
+        angles = "" if survey.model.sway is None else "a smaller --angle-error, "
+        yield f"{lack}. That takes {angles}more accurate readings, more of them, or more sensors."
         return
     if options := [_flags(survey, cure, limits) for cure in _bounds(survey, places, homes, limits)]:
         yield f"If you can vouch for it, {', or '.join(options)} should give the exact count."

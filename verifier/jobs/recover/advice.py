@@ -39,8 +39,8 @@ def advised(result: Recovery, flux: Flux, seen: Circumstances) -> Recovery:
 def _warnings(result: Recovery, flux: Flux, seen: Circumstances) -> Iterator[str]:
     if result.suspect is not None:
         yield (
-            f"Sensor {result.suspect} contradicts the rest: without it, the estimate agrees with all the "
-            f'others. Check it, or leave it out with --ignore "{result.suspect}".'
+            f"Sensor {result.suspect} contradicts the rest, unless it alone sees a further source: a fit "
+            f'without it agrees with all the others. If it is faulty, give --ignore "{result.suspect}".'
         )
     strengths = [source.q.upper for source in result.sources] or (result.fit.strengths if result.fit else ())
     if strengths and all(strength < 0 for strength in strengths):
@@ -61,11 +61,11 @@ def _warnings(result: Recovery, flux: Flux, seen: Circumstances) -> Iterator[str
     few = flux.sensors <= 2 and result.verdict != "refuted"
     if few and abs(np.sin(float(flux.direction(0)) - float(flux.direction(flux.sensors - 1)))) < 1e-9:
         yield "All sensors lie on one diameter, so a mirror image fits as well. Add a sensor off it."
-    sigma, early = result.bounds.sigma, flux.readings[result.units.times(flux) < 0]
-    if sigma is not None and (np.abs(early) > 6 * float(sigma) + float(result.bounds.noise)).any():
+    sigma = None if result.bounds.angle_error else result.bounds.sigma
+    if sigma is not None and result.sources and seen.fit and seen.fit.rms > 2 * (sigma + result.bounds.noise):
         yield (
-            "Readings before the start are far above the noise. The proof does not use them, but they "
-            "suggest an offset or a wrong --start, and then its assumptions fail."
+            f"The fit misses the readings by {seen.fit.rms:.2g}, far more than the stated errors allow. That "
+            "is not proved, but it suggests a false assumption: check --sigma, --start and the units."
         )
 
 

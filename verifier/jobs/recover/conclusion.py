@@ -17,7 +17,7 @@ class Circumstances:
 
     The last row showed `undoubted` sources, and `located` so many; `excess` or `objection` says why they
     cannot be all. It was `limited` by more than the noise. `stop` is why a step gave up, and `late` whether
-    for lack of time.
+    for lack of time. The search was `hurried` if it spent the work that the time limit allows.
     """
 
     row: LastRow | None = None
@@ -31,6 +31,7 @@ class Circumstances:
     fit: SeriesFit | None = None
     stop: str | None = None
     late: bool = False
+    hurried: bool = False
 
 
 def concluded(result: Recovery, found: Findings, seen: Circumstances) -> Recovery:
@@ -56,4 +57,7 @@ def concluded(result: Recovery, found: Findings, seen: Circumstances) -> Recover
         return replace(result, reason=seen.stop, at_least=found.least or 0)
     if not found.least:
         return replace(result, reason="no source stands out from the errors that the bounds allow")
+    if seen.hurried:
+        cause = "spent the work that the time limit allows. A higher --timeout may finish it"
+        return replace(result, reason=f"the search for {sources} {cause}")
     return replace(result, reason=f"the data are not enough to locate {sources}")

@@ -32,15 +32,16 @@ _USUAL_WORK, _GROWTH = 1500, 13
 _CROWDED = 0.8
 
 
-def locate(model: Model, found: Findings, seen: Exploration, seconds: float, positive: bool) -> None:
+def locate(model: Model, found: Findings, seen: Exploration, seconds: float, positive: bool) -> bool:
     """Exclude one count after another, until the sources of one are enclosed or the work is too much.
 
     If sources beyond a bound explain the data, the search ends with their number. More sources within the
     bounds could only mimic them. Wide enclosures do not end the work, as their count may yet be excluded.
+    True if more time would have let it go on.
     """
     most = attempt(lambda: len(seen.fit.positions) if seen.outside and seen.fit else math.inf, math.inf)
     if (found.least or 0) <= most and len(seen.guesses) not in (1, 2) and _by_moments(model, found, most):
-        return
+        return False
     found.at_least(int(model.measured(model.data[None])[0][0] > 0))
     cells = None
     while found.flaw is None and (count := found.least) and count <= most:
@@ -48,12 +49,13 @@ def locate(model: Model, found: Findings, seen: Exploration, seconds: float, pos
         work = attempt(partial(_work, model, seen.guesses, count, seconds), _WORK_RATE * seconds)
         work = _LEAST_WORK if found.sources and not misfit else max(_LEAST_WORK, work)
         if usual_work(count) > work:
-            return
-        cells = cells or Cells(model)
-        for places in search(cells, count, work, positive, patient=misfit):
+            break
+        cells, stops = cells or Cells(model), list[int]()
+        for places in search(cells, count, work, positive, misfit, partial(stops.append, count)):
             _take(model, found, places, count)
         if found.least == count:
-            return
+            return bool(stops) and work >= _WORK_RATE * seconds
+    return False
 
 
 def usual_work(count: int) -> float:

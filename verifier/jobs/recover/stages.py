@@ -139,7 +139,7 @@ class Stages:
             if not found.sources:
                 if not seen.exploration.guesses and seen.located:
                     self._explore()
-                locate(model, found, seen.exploration, self.seconds, self.bounds.positive)
+                seen.hurried = locate(model, found, seen.exploration, self.seconds, self.bounds.positive)
             if not found.sources:
                 break
             self._aside(self._confront, None, _ESTIMATE)
@@ -185,7 +185,10 @@ class Stages:
         fit, unlocated = self.seen.fit, 0 if self.found.sources else self.found.least or 0
         if fit is None or (blame := culprit(self.flux, self.bounds, self.units, fit, unlocated)) is None:
             return self.result
-        return replace(self.result, suspect=self.flux.names[blame[0]], fit=blame[1])
+        sensor, other = blame
+        if len(other.positions) < (self.found.exactly or 0):  # then it alone sees a source
+            return self.result
+        return replace(self.result, suspect=self.flux.names[sensor], fit=other)
 
     def _contour(self) -> ContourEstimate | None:
         full = ~np.isnan(self.flux.readings).any(axis=1)
