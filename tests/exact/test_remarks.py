@@ -36,18 +36,27 @@ def test_a_total_in_the_index():
 
 
 def test_other_remarks_are_passed_over():
-    frame = FRAME.assign(measured=[True, False, False], enabled=True, note=["all good", None, "deg"])
+    frame = FRAME.assign(measured=[True, False, False], enabled=True, note=["all", None, "deg"])
     assert Configuration(frame) == Configuration(FRAME)
 
 
-def test_a_title_that_says_degrees(tmp_path):
-    (tmp_path / "c.csv").write_text("# phi in degrees\nrho,phi,q\n0.5,135,1")
+@pytest.mark.parametrize("title", ["Equal angles: degenerate case", "angles in degrees, turned into radians"])
+def test_a_title_that_says_nothing_against_radians(tmp_path, title):
+    (tmp_path / "c.csv").write_text(f"# {title}\nrho,phi,q\n0.5,2,1")
+    assert load(tmp_path / "c.csv").sources[0].phi == 2
+
+
+@pytest.mark.parametrize("title", ["radius in m, phi in degrees", "angles in degrees, not radians"])
+def test_a_title_that_says_degrees(tmp_path, title):
+    (tmp_path / "c.csv").write_text(f"# {title}\nrho,phi,q\n0.5,135,1")
     with pytest.raises(InputError, match="row 1 says degrees"):
         load(tmp_path / "c.csv")
 
 
 def test_named_series_are_columns():
     assert Configuration([FRAME.q, FRAME.x, FRAME.y]) == Configuration(FRAME)
+    with pytest.raises(InputError, match="same name"):
+        Configuration([FRAME.q, FRAME.x, FRAME.y] * 2)
 
 
 def test_what_pandas_writes(tmp_path):

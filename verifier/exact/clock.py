@@ -83,11 +83,15 @@ def elapsed(cells: Sequence[str], place: Callable[[int], str], durations: bool =
     With `durations`, times with no date and no zone count from 0.
     """
     moments = [_moment(cell, place, index) for index, cell in enumerate(cells)]
-    if durations and not any(moment.date or moment.zone is not None for moment in moments):
+    notes: tuple[str, ...] = ()
+    if durations and not any(m.date or m.duration or m.zone is not None for m in moments):
         moments = [moment._replace(duration=True) for moment in moments]
+        notes = (f"Times such as {cells[0].strip()} count from 0, as their header says.",) * bool(
+            moments[0].ticks
+        )
     ticks = _ticks(moments, place)
     if moments[0].duration:
-        return Elapsed([tick / _SECOND for tick in ticks], None, ())
+        return Elapsed([tick / _SECOND for tick in ticks], None, notes)
     if moments[0].zone is None:
         _check_summer_time(ticks, place)
     origin = min(ticks)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any, TypeAlias
 
+from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, quote
 from verifier.exact.complex_numbers import exact_complex, is_complex
 from verifier.exact.foreign import complex_parts, polar_parts
@@ -65,6 +67,8 @@ def _split(given: Any, most: int) -> list[Any]:
         if not listed or not all(map(_is_column, listed)):
             return listed
         given = {column.name: column for column in listed}
+        if len(given) < len(listed):
+            raise InputError("two columns have the same name. Join them, or give one table.")
     labels = names(given) or []
     if labels and not any(map(_key, labels)):
         first = named(given, labels[0])
@@ -73,7 +77,9 @@ def _split(given: Any, most: int) -> list[Any]:
                 raise _unknown(labels)
             return [named(given, label) for label in labels[: most + 1]]  # the table lies on its side
     chosen = _choose(labels)
-    others = [(name, named(given, name)) for name in labels if name not in chosen.values()]
+    others = [
+        (name, attempt(partial(named, given, name), ())) for name in labels if name not in chosen.values()
+    ]
     for name, column in [*others, ("index", getattr(given, "index", ()))]:
         for number, value in enumerate(islice(column, most) if is_collection(column) else [column], 1):
             with _place(number):
@@ -85,7 +91,9 @@ def _split(given: Any, most: int) -> list[Any]:
 def _is_column(item: Any) -> bool:
     """Whether this is a Series that is named as a key of a source, and whose entries are not."""
     labels = names(item)
-    return labels is not None and bool(_key(getattr(item, "name", ""))) and not any(map(_key, labels))
+    return (
+        labels is not None and _word(getattr(item, "name", "")) in COLUMN_KEYS and not any(map(_key, labels))
+    )
 
 
 def _transpose(columns: Mapping[str, Any], most: int) -> list[dict[str, Any]]:

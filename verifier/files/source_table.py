@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from functools import partial
-from itertools import islice, zip_longest
+from itertools import chain, islice, repeat
 
 from verifier.base.errors import InputError, quote
 from verifier.exact.configuration import MAX_SOURCES
@@ -18,7 +18,8 @@ from verifier.files.tables.numerals import DecimalMark, is_numeric
 from verifier.files.tables.table import Table
 
 _SETTING = re.compile(r"\s*+(radius|max[_ ]order)[\s=:,;]++[-+.]?\d", re.IGNORECASE)
-_IN_DEGREES = re.compile(r"\b(?:phi|φ|angles?)\W++(?:(?:is |are )?in )?deg", re.IGNORECASE)
+_IN_DEGREES = re.compile(r"\b(?:phi|φ|angles?)\W++(?:(?:is |are )?in )?deg(?:rees?|s)?\b", re.IGNORECASE)
+_IN_RADIANS = re.compile(r"(?<!not )\brad(?:ians?)?\b", re.IGNORECASE)
 _CURE = "Head the columns x,y,q or rho,phi,q or rho,phi_deg,q."
 _UNKNOWN_CURE = f"{_CURE} If it only labels the rows, head it label."
 _SOURCES_ALONE = "A table holds sources alone: give it as an option, or use a TOML file."
@@ -33,7 +34,7 @@ def read_sources(text: str) -> list[Source]:
     table = Table.headed(header.number, header.cells(separator), islice(header.rows(separator), 1, None))
     columns = _columns(table)
     for line in lines[: lines.index(header)]:
-        if "phi" in columns and _IN_DEGREES.search(line.text) and "rad" not in line.text.lower():
+        if "phi" in columns and _IN_DEGREES.search(line.text) and not _IN_RADIANS.search(line.text):
             raise InputError(f"row {line.number} says degrees, but phi is in radians. Head it phi_deg.")
     table = replace(table, below=map(partial(_without_remarks, table.header, "phi" in columns), table.below))
     mark = DecimalMark()
@@ -112,7 +113,7 @@ def _columns(table: Table) -> dict[str, int]:
 def _without_remarks(header: list[str], radians: bool, row: Row) -> Row:
     if not is_comment(row[1]):
         with naming(f"row {row[0]}"):
-            for name, cell in zip_longest(header, row[1], fillvalue=""):
+            for name, cell in zip(chain(header, repeat("")), row[1], strict=False):
                 check_remark(name, cell, radians)
     return row
 

@@ -101,8 +101,8 @@ def _drift(flux: Flux, bounds: Bounds, units: Units) -> str | None:
             found = (
                 f"from t = {flux.times[start]:g} on, the readings of sensor {flux.names[sensor]} span "
                 f"{_down(span)}, while the flux can move by only {_up(left)}. So the noise is "
-                f"at least {_down(needed)}, not {brief(bounds.noise)}. Raise --noise, give --sigma if it is "
-                "random, or check --start, the units and that the sources are steady"
+                f"at least {_down(needed)}, not {brief(bounds.noise)}. Raise --noise, or --sigma for random "
+                "errors, or check --start, the units and that the sources are steady"
             )
     return found
 

@@ -217,3 +217,36 @@ def test_names_that_numpy_has_stripped(names):
 
 def test_times_as_a_column_vector():
     assert Flux(np.array([[1], [2]]), [[3], [4]]).times.tolist() == [1, 2]
+
+
+def test_a_range_is_no_angle(read):
+    with pytest.raises(InputError, match="in doubt"):
+        read(record("t,Sector 0 - 45 deg,Sector 45 - 90 deg,Sector 90 - 135 deg"))
+
+
+@pytest.mark.parametrize("name", ["Flux ({} deg)", "q(theta={} deg)", "flux at {} deg"])
+def test_names_whose_angles_are_all_negative(read, name):
+    flux = read(record(",".join(["t", *map(name.format, (-30, -95))])))
+    assert [360 * direction.turn for direction in flux.directions] == [-30, -95]
+
+
+@pytest.mark.parametrize("name", ["Energy (W h)", "CPU time", "Scan time (ms)"])
+def test_no_other_quantity_displaces_the_clock(read, name):
+    text = f"Timestamp,{name},0 deg,90 deg\n09:00:00,20.1,1,2\n09:00:01,20.4,3,5\n"
+    with pytest.raises(InputError, match=r"--ignore|--time-column"):
+        read(text)
+    assert read(text, ignore="column 2").times.tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("header", ["Reloj,note", "Release time,note", "Time,Interval"])
+def test_a_clock_stays_a_clock(read, header):
+    assert read(f"{header},0 deg\n09:00:00,1 sec,1\n09:00:01,1 sec,3\n").times.tolist() == [0, 1]
+
+
+def test_a_comment_does_not_outrank_the_header(read):
+    assert read("# t 10deg 190deg\nt,0deg,180deg\n0.1 1 2\n0.2 3 5\n").first_angle == 0
+
+
+def test_a_pause_does_not_make_the_time_a_sensor(read):
+    rows = "".join(f"{t},1,2\n" for t in (0, 0.1, 0.2, 0.3, 0.6, 0.7, 0.8, 0.9))
+    assert read(f"Var1,Var2,Var3\n{rows}", angles="even").sensors == 2

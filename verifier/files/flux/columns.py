@@ -13,8 +13,8 @@ from verifier.files.flux.headers import (
     has_angle,
     is_angle_column,
     is_counter,
+    is_only_time,
     is_time,
-    suggests_time,
 )
 from verifier.files.flux.options import Options, columns_named, unknown
 from verifier.files.flux.search import is_value
@@ -102,7 +102,7 @@ def sort_columns(seen: Survey, options: Options) -> Columns:
         named, times = bool(times), times or [_unnamed_time(seen, free)]
     others = [index for index in free if index not in times]
     dates = (
-        [i for i in others if seen.has_clock(i) and ":" not in seen.cells(i)[0]]
+        [i for i in others if seen.has_clock(i) and not re.search(":|sec", seen.cells(i)[0])]
         if seen.has_clock(times[0])
         else []
     )
@@ -132,7 +132,8 @@ def _named_times(seen: Survey, free: list[int], time_column: str | None) -> list
             return chosen
         raise unknown("time-column", time_column, table.header)
     named = [index for index in free if is_time(seen.names[index])]
-    if not any(table.header[index] == "T" for index in named):  # which may be a temperature
+    # T may be a temperature, and "scan time" the length of one scan.
+    if all(table.header[index] != "T" and is_only_time(seen.names[index]) for index in named):
         named = [index for index in named if seen.has_numbers(index) and not seen.has_clock(index)] or named
     for index in named:
         if table.header[index] != table.header[named[0]]:
@@ -144,11 +145,11 @@ def _named_times(seen: Survey, free: list[int], time_column: str | None) -> list
 
 
 def _seconds(seen: Survey, free: list[int]) -> list[int]:
-    """The column between a clock and the first angle, if it has numbers and its header suggests a time."""
+    """The column between a clock and the first angle, if it has numbers and is headed as a time."""
     *earlier, last = list(takewhile(lambda index: not has_angle(seen.names[index]), free)) or [0]
     if not any(map(seen.has_clock, earlier)) or last == free[-1] or not seen.has_numbers(last):
         return []
-    return [last] * (suggests_time(seen.names[last]) and not denies_time(seen.names[last]))
+    return [last] * is_only_time(seen.names[last])
 
 
 def _is_transposed(seen: Survey, free: list[int]) -> bool:

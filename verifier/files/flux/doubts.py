@@ -29,7 +29,11 @@ def check_time(seen: Survey, columns: Columns, times: Doubles) -> tuple[str, ...
         raise InputError(f"{where} may be the time, or may only count the rows. {TIME_CURE}")
     like_next = name and time + 1 < len(seen.names) and pattern(name) == pattern(seen.names[time + 1])
     # A flux levels off, where steps in time stay or grow. Only the last may be cut short.
-    if like_next and len(steps := np.diff(times)) > 2 and steps[-2] < steps.max() / 2:
+    if (
+        like_next
+        and len(steps := np.diff(times)) > 2
+        and steps[-2] < min(steps.max() / 2, 0.999 * steps[len(steps) // 2 - 1])
+    ):
         raise InputError(f"{where} may be the time, but is headed like a sensor. {TIME_CURE}")
     return ()
 

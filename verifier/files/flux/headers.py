@@ -31,7 +31,8 @@ _WITHIN = re.compile(
 )
 # What would make the number only a part of the angle, or turn it round.
 _QUALIFIED_BEFORE = re.compile(r"(?:[/*^+.π]|(?<![a-z])(?:pi|m|n|neg|minus)[ _]?|[0-9] ?[-+] |[0-9]e[+-]?)$")
-_NUMBERED_NAME = re.compile(r"[^\W\d] ?[0-9]++ - $")
+_NUMBERED_NAME = re.compile(r"[^\W\d] ?([0-9]++) - $")
+_WORD_BEFORE = re.compile(r"\w(?<!\bat) $")
 _QUALIFIED_AFTER = re.compile(r"^ ?[0-9]|(?<![a-z])(?:cw|clockwise)(?![a-z])")
 _SPLIT_NUMBER = re.compile(r"([0-9]++)[-_p ,]$")
 _SERIAL = re.compile(r"[+-]?[0-9]++(?:[.,][0-9]++)?(?:e[+-]?[0-9]++)?|^\[[a-z]{1,2}\]")
@@ -44,8 +45,10 @@ _TIME = re.compile(
     r"|time[-_ ]?(?:stamp|elapsed)|date[-_/ ]{0,3}time|elapsed|x_value|seconds)"
     rf"(?: ?[(\[].*[)\]]|(?: ?[_/,] ?| in | )(?:{_TIME_UNITS})_?)?"
 )
+_TRANSLATIONS = "zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間"
+_OTHER_WORD = re.compile(rf"(?:{_TRANSLATIONS}|tau|τ|fo)(?: ?[(\[].*[)\]])?")
 _SUGGESTS_TIME = re.compile(
-    rf"(?:(?<!^[ikn])time|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|^(?:tau|τ|t|fo))\W*$"
+    rf"(?:(?<!^[ikn])time|{_TRANSLATIONS}|^(?:tau|τ|t|fo))\W*$"
     rf"|(?<![a-z])(?:{_TIME_UNITS})(?![a-z])"
 )
 _COUNTS = (
@@ -56,7 +59,7 @@ _COUNTS = (
 _INCIDENTAL = re.compile(
     rf"^(?:{_COUNTS})[-_. ]?(?=time(?![-_ ]?(?:{_COUNTS})))| ?[/\\] ?(?:angle|theta|phi|θ|φ)\b.*"
 )
-_DURATION = re.compile(r"elapsed|duration|^rel")
+_DURATION = re.compile(r"elapsed|duration|^rel(?:ative)?[-_. ]{0,2}time")
 _COUNTER = re.compile(rf"(?:(?:time|t)[-_ ]?)?(?:{_COUNTS})s?(?:[-_ ]?(?:number|num|no\.?|nr\.?|id|#))?")
 _NOT_TIME = re.compile(
     rf"(?<![a-z])(?:(?:time|t|n)?(?:{_COUNTS})s?|dt|temp|temperature|angle|theta|phi)(?![a-z])"
@@ -70,7 +73,7 @@ class _Named(NamedTuple):
     before: str
     angle: Angle
     after: str
-    # Whether a dash stands before the number. If one does in every name, it may only separate.
+    # Whether a dash stands between a word and the number. If one does in every name, it may only separate.
     dashed: bool
 
 
@@ -79,6 +82,11 @@ def is_time(name: str) -> bool:
     checkpoint()
     core = _INCIDENTAL.sub("", name) if name[:1].isalpha() else ""
     return _TIME.fullmatch(core) is not None and not denies_time(core)
+
+
+def is_only_time(name: str) -> bool:
+    """Whether a folded header is a word for the time and no more, unlike "scan time" or "flow (l/min)"."""
+    return (_TIME.fullmatch(name) or _OTHER_WORD.fullmatch(name)) is not None and not denies_time(name)
 
 
 def is_duration(name: str) -> bool:
@@ -185,14 +193,18 @@ def _within(name: str) -> _Named | None:
     if len(found) != 1:
         return None
     (angle,) = found
-    return _Named(name[: angle.start()], _angle(angle), name[angle.end() :], angle[0].startswith("-"))
+    before = name[: angle.start()]
+    dashed = angle[0].startswith("-") and _WORD_BEFORE.search(before) is not None
+    return _Named(before, _angle(angle), name[angle.end() :], dashed)
 
 
 def _doubt(named: dict[int, _Named]) -> int | None:
     """A column whose number may be a channel's (hf_1_rad, s1.30deg) or part of an angle (x11_25deg)."""
+    # "Sensor 2 - 90 deg" has a channel's number, and "sector 45 - 90 deg" a range.
+    channels = [int(part[1]) for found in named.values() if (part := _NUMBERED_NAME.search(found.before))]
+    numbered = len(channels) == len(named) > 1 and _count_up(channels)
     for index, (before, _, after, _) in named.items():
-        qualified = _QUALIFIED_BEFORE.search(before) and not _NUMBERED_NAME.search(before)
-        if qualified or _QUALIFIED_AFTER.search(after):
+        if (_QUALIFIED_BEFORE.search(before) and not numbered) or _QUALIFIED_AFTER.search(after):
             return index
     if len(named) > 1 and all(found.dashed for found in named.values()):
         return next(iter(named))

@@ -121,7 +121,7 @@ def _read(given: Any, chosen: Options) -> Flux:
             columns = [(f"{name} {angle_unit(axis)}" if is_numeric(name) else name, v) for name, v in columns]
         if any(is_time(folded(name)) or name == chosen.time_column for name, _ in columns):
             index = [column for column in index if column[0]]
-        notes = _renamed(columns) if isinstance(given, np.ndarray) else ()
+        notes = _renamed(columns) if type(given) is np.ndarray else ()
         return read_flux(_table(index + columns), chosen, notes)
     if not is_collection(given) or getattr(given, "ndim", 2) != 2:
         raise InputError(

@@ -65,6 +65,7 @@ def by_angles(lines: list[Line]) -> tuple[Found, bool] | None:
 
 def _ranked(line: Line, below: Line | None) -> Iterator[tuple[tuple[int, ...], bool, _Header]]:
     """Each way to split a line into headers with angles: its rank, and whether one is for the time."""
+    commented = any(is_comment(line.cells(mark)) for mark in line.separators)
     for own, cells in _splits(line):
         names = _names(cells)
         angles, timed = sum(map(has_angle, names)), any(map(is_time, names))
@@ -74,7 +75,7 @@ def _ranked(line: Line, below: Line | None) -> Iterator[tuple[tuple[int, ...], b
         fitting = [mark for mark in marks if below is not None and _fits(cells, below.cells(mark))]
         header = _Header(line, cells, fitting[0] if fitting else own)
         alike = header.separator == own
-        yield (bool(fitting), alike, not is_comment(cells), alike and own != " ", angles), timed, header
+        yield (bool(fitting), not commented, alike, alike and own != " ", angles), timed, header
 
 
 def by_numbers(lines: list[Line], time_column: str | None) -> Found | None:
