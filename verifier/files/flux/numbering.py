@@ -19,10 +19,10 @@ def by_number(names: Iterable[str]) -> list[str]:
 
 def objection(names: Sequence[str]) -> str | None:
     """Why sensors with these names may not be an even ring from 0, with a cure. None if they may."""
-    numbers = _varying(names)
+    words = _varying(names)
+    numbers = list(map(float, words))
     if numbers and (turn := _turn(numbers)):
-        slack = turn / len(numbers) / 10
-        if all(abs(math.remainder(n - turn * k / len(numbers), turn)) < slack for k, n in enumerate(numbers)):
+        if all(_is_rounded(word, turn * k / len(words), turn) for k, word in enumerate(words)):
             return None
         return "their numbers look like angles, but not like those of an even ring from 0. Add their unit"
     if list(names) == sorted(names) != by_number(names):
@@ -35,7 +35,13 @@ def objection(names: Sequence[str]) -> str | None:
     return None
 
 
-def _varying(names: Sequence[str]) -> list[float]:
+def _is_rounded(word: str, angle: float, turn: float) -> bool:
+    """Whether a number is this angle, to within less than one unit of its last digit."""
+    unit = 10.0 ** -len(word.partition(".")[2])
+    return abs(math.remainder(float(word) - angle, turn)) < 0.999 * unit + 1e-9
+
+
+def _varying(names: Sequence[str]) -> list[str]:
     """The number in which the names differ, if there is just one. Or else the last, if it is an angle."""
     found = [_NUMBER.findall(name) for name in names]
     if len(set(map(len, found))) != 1:
@@ -43,7 +49,7 @@ def _varying(names: Sequence[str]) -> list[float]:
     places = [place for place in zip(*found, strict=True) if len(set(place)) > 1]
     if len(places) != 1 and not (places and has_angle(folded(names[0]))):
         return []
-    return [float(number.replace(",", ".")) for number in places[-1]]
+    return [number.replace(",", ".") for number in places[-1]]
 
 
 def _turn(numbers: list[float]) -> float:
