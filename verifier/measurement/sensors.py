@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from flint import arb
+from flint import acb, arb
 
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import ball, rational
+from verifier.determinants.nodes import unit_factor
+from verifier.exact.balls import ball
 from verifier.exact.flux import Flux
 from verifier.exact.sensors import Direction
+from verifier.exact.source import Position
 from verifier.inversion.arrays import UNIT, Balls, Indices, Reals, above, grown, norm
 from verifier.inversion.boxes import frames
 
@@ -24,15 +26,14 @@ def radians(angle: Fraction, unit: str) -> float:
 
 def conjugates(flux: Flux, columns: Indices) -> Balls:
     """exp(−iθ) for these sensors."""
-    pairs = [_cos_sin(flux.direction(column)) for column in columns.tolist()]
-    cosines, sines = (Balls.of(part) for part in zip(*pairs, strict=True))
+    points = [_point(flux.direction(column)) for column in columns.tolist()]
+    cosines, sines = Balls.of([z.real for z in points]), Balls.of([z.imag for z in points])
     return Balls(cosines.mid - 1j * sines.mid, grown(cosines.rad + sines.rad))
 
 
-def _cos_sin(angle: Direction) -> tuple[arb, arb]:
+def _point(angle: Direction) -> acb:
     checkpoint()
-    sine, cosine = (2 * arb.pi() * arb(rational(angle.turn % 1)) + ball(angle.radians)).sin_cos()
-    return cosine, sine
+    return unit_factor(Position(Fraction(1), Fraction(0), angle.turn % 1, angle.radians))
 
 
 def waves(points: Balls, count: int) -> Balls:
