@@ -17,7 +17,7 @@ from verifier.cli.common import (
     finish,
     progress,
 )
-from verifier.plots.saving import check_plot_path, save
+from verifier.plots.saving import check_plot_path, drawing
 
 
 def audit(
@@ -55,7 +55,7 @@ def audit(
             series_up_to=series_up_to,
             timeout=timeout,
         )
-    finish(result, as_json, as_latex, None if plot is None else lambda: save(result.plot(), plot))
+    finish(result, as_json, as_latex, drawing(result, plot))
 
 
 def _source_number(typed: str | None) -> int | None:

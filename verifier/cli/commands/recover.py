@@ -7,7 +7,7 @@ import typer
 
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.cli.common import JsonOption, LatexOption, PlotOption, TimeoutOption, finish, progress
-from verifier.plots.saving import check_plot_path, save
+from verifier.plots.saving import check_plot_path, drawing
 
 _BOUNDS, _FILE, _UNITS, _COUNT = "Bounds that you vouch for", "The file", "Physical units", "An exact count"
 
@@ -104,4 +104,4 @@ def recover(
             min_strength=min_strength,
             min_separation=min_separation,
         )
-    finish(result, as_json, as_latex, None if plot is None else lambda: save(result.plot(), plot))
+    finish(result, as_json, as_latex, drawing(result, plot))

@@ -16,7 +16,7 @@ from verifier.cli.common import (
     finish,
     progress,
 )
-from verifier.plots.saving import check_plot_path, save
+from verifier.plots.saving import check_plot_path, drawing
 
 
 def stability(
@@ -55,4 +55,4 @@ def stability(
             radius=radius,
             timeout=timeout,
         )
-    finish(result, as_json, as_latex, None if plot is None else lambda: save(result.plot(), plot))
+    finish(result, as_json, as_latex, drawing(result, plot))

@@ -10,7 +10,7 @@ from verifier.base.errors import InputError, quote
 from verifier.cli.common import JsonOption, LatexOption, MaxOrderOption, PlotOption, finish, progress
 from verifier.cli.exits import tell
 from verifier.files.atomic import check_writable
-from verifier.plots.saving import check_plot_path, save
+from verifier.plots.saving import check_plot_path, drawing
 
 if TYPE_CHECKING:
     from verifier.exact.configuration import Configuration
@@ -123,7 +123,7 @@ def sweep(
         raise InputError("--read computes nothing, so it goes only with --plot and --json. Drop the others.")
     else:
         result = load_sweep(read)
-    finish(result, as_json, as_latex, None if plot is None else lambda: save(result.plot(), plot))
+    finish(result, as_json, as_latex, drawing(result, plot))
 
 
 def _given(**options: object) -> dict[str, Any]:
