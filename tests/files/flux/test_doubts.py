@@ -254,3 +254,12 @@ def test_a_comment_does_not_outrank_the_header(read):
 def test_a_pause_does_not_make_the_time_a_sensor(read):
     rows = "".join(f"{t},1,2\n" for t in (0, 0.1, 0.2, 0.3, 0.6, 0.7, 0.8, 0.9))
     assert read(f"Var1,Var2,Var3\n{rows}", angles="even").sensors == 2
+
+
+def test_a_long_table_of_bare_angles_is_asked_for_their_unit(read):
+    with pytest.raises(InputError, match="angle_deg or angle_rad"):
+        read("t,angle,value\n0.1,0,1\n0.1,90,2\n")
+
+
+def test_the_largest_float_is_pointed_out(read):
+    assert "for a missing one" in " ".join(read("t,0 deg\n0.1,3.402823E+38\n").notes)
