@@ -21,7 +21,7 @@ from scipy.special import hyp0f1, iv
 
 import verifier
 from verifier.approx.count import POINTS, approx_counts, approx_nodes, sampled_moments
-from verifier.exact.configuration import Configuration
+from verifier.problem.configuration import Configuration
 
 Counts = list[int | None]
 

@@ -2,7 +2,7 @@
 
     python benchmarks/mutations.py [PREFIX ...]
 
-The terms are listed in benchmarks/removals/. A prefix, such as counts/ or exact/balls.py, selects sources.
+The terms are listed in benchmarks/removals/. A prefix, such as counts/ or lifting/sums.py, selects sources.
 It works on a temporary copy. It exits 1 if the tests miss a removal, or if a term is no longer found.
 """
 

@@ -19,10 +19,10 @@ from trips.draws import SUITES
 from trips.tables import tables
 from trips.verdicts import outcome
 
-from verifier.exact.configuration import Configuration
 from verifier.files.flux import load_flux, save_flux
 from verifier.jobs.recover.run import recover
 from verifier.jobs.simulate import simulate
+from verifier.problem.configuration import Configuration
 
 TRIPS = {"gaussian": 2002, "bounded": 210, "hiding": 128, "ring": 80}
 SECONDS = {"gaussian": 6, "bounded": 6, "hiding": 20, "ring": 6}

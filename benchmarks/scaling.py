@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 
 import verifier
-from verifier.exact.numbers import text
+from verifier.arithmetic.numbers import text
 
 ROOT = Path(__file__).parent.parent
 COMMANDS = (

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import verifier
-from verifier.exact.numbers import round_up, text
+from verifier.arithmetic.numbers import round_up, text
 
 FIVE = verifier.load(Path(__file__).parent.parent / "examples" / "five.toml").sources
 SOURCES = [*FIVE, ("-0.65", "-0.1", "1.1"), ("0.62", "0.42", "0.6"), ("0.15", "-0.75", "1")]

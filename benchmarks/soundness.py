@@ -19,7 +19,7 @@ from scipy.optimize import minimize_scalar
 
 import verifier
 from verifier import Configuration, Source
-from verifier.exact.balls import ball
+from verifier.arithmetic.balls import ball
 
 MAX_BITS = 8192
 KINDS = (

@@ -11,10 +11,10 @@ from pathlib import Path
 import verifier
 from verifier.base.result import Judgement, Result
 
-PAGE = Path(__file__).with_suffix(".md")
+PAGE = Path(__file__).parent / "reference" / "api.md"
 _INTRODUCTION = """# Python reference
 
-`docs/api.py` writes this page from the docstrings. [usage.md](usage.md#python) says what the functions
+`docs/api.py` writes this page from the docstrings. [commands.md](commands.md#python) says what the functions
 accept. A `Number` is any number that converts exactly, or text such as `"0.35"` or `"1/10"`. `timeout` is in
 seconds, and None means no limit."""
 

@@ -1,4 +1,4 @@
-"""Exact checks of the statements in docs/findings.md, one module a statement.
+"""Exact checks of the statements in docs/proofs/findings.md, one module a statement.
 
 The package uses SymPy alone and shares no code with `verifier`. A check supports a written proof within its
 stated scope; it does not replace the proof.

@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from verifier import Flux
-from verifier.exact.balls import precision
-from verifier.exact.units import Units
+from verifier.arithmetic.balls import precision
 from verifier.measurement.averages import Series
-from verifier.measurement.bounds import Bounds
 from verifier.measurement.whole_record import whole_record
+from verifier.problem.bounds import Bounds
+from verifier.problem.units import Units
 
 UNEVEN = "3,41,95,128,187,230,262,318"
 

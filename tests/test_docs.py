@@ -8,7 +8,7 @@ from support import EXAMPLES, ROOT, run
 
 import verifier
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def anchors(page):
@@ -43,14 +43,14 @@ def test_the_readme_example_runs():
 
 def test_the_usage_example_runs():
     names = {}
-    exec(block("python", ROOT / "docs" / "usage.md"), names)
+    exec(block("python", ROOT / "docs" / "reference" / "commands.md"), names)
     assert names["result"].windings == (0, 0, 0, 1, 2, 3)
 
 
 def test_the_python_reference_is_current():
     """After a change to a public signature or docstring, run `python docs/api.py`."""
     page = runpy.run_path(ROOT / "docs" / "api.py")["page"]()
-    assert page == (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert page == (ROOT / "docs" / "reference" / "api.md").read_text("utf-8")
     assert all(f"\n### {name}\n" in page for name in verifier.__all__)
 
 

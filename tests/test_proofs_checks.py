@@ -137,7 +137,9 @@ def test_every_statement_module_is_listed_once_under_its_own_name():
 
 
 def test_findings_link_to_every_check():
-    linked = re.findall(r"\.\./proofs_checks/(\w+)\.py", (ROOT / "docs/findings.md").read_text("utf-8"))
+    linked = re.findall(
+        r"\.\./proofs_checks/(\w+)\.py", (ROOT / "docs/proofs/findings.md").read_text("utf-8")
+    )
     assert {name.replace("_", "-") for name in linked} == set(BY_NAME)
 
 

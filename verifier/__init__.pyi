@@ -1,18 +1,16 @@
 """The public interface. This is its one list: `__init__.py` imports each name from it on first use."""
 
+from .arithmetic.interval import ComplexInterval as ComplexInterval
+from .arithmetic.interval import Interval as Interval
 from .base.errors import InputError as InputError
 from .base.errors import UndecidedError as UndecidedError
-from .exact.configuration import Configuration as Configuration
-from .exact.flux import Flux as Flux
-from .exact.interval import ComplexInterval as ComplexInterval
-from .exact.interval import Interval as Interval
-from .exact.source import Source as Source
+from .counts.certificate import Certificate as Certificate
 from .files.configuration import load as load
 from .files.flux import load_flux as load_flux
 from .files.flux import save_flux as save_flux
+from .files.flux.flux import Flux as Flux
 from .jobs.audit import Audit as Audit
 from .jobs.audit import audit as audit
-from .jobs.certificate import Certificate as Certificate
 from .jobs.check import CertificateCheck as CertificateCheck
 from .jobs.check import check as check
 from .jobs.moments import Moments as Moments
@@ -25,7 +23,6 @@ from .jobs.proofs import ProofChecks as ProofChecks
 from .jobs.proofs import proofs as proofs
 from .jobs.recover.run import Recovery as Recovery
 from .jobs.recover.run import recover as recover
-from .jobs.sets.certificate import SetCertificate as SetCertificate
 from .jobs.sets.run import certify as certify
 from .jobs.simulate import simulate as simulate
 from .jobs.stability.result import Stability as Stability
@@ -34,5 +31,8 @@ from .jobs.sweep import RandomDraws as RandomDraws
 from .jobs.sweep import Sweep as Sweep
 from .jobs.sweep import load_sweep as load_sweep
 from .jobs.sweep import sweep as sweep
+from .problem.configuration import Configuration as Configuration
+from .problem.source import Source as Source
+from .sets.certificate import SetCertificate as SetCertificate
 
 __version__: str

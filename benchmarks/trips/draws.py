@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.approx.heat.flux import Complexes, Reals, heat_accuracy, heat_flux
-from verifier.exact.flux import Flux
+from verifier.files.flux.flux import Flux
 
 LAYOUTS = ("even ring", "uneven", "half circle", "2 to 4 sensors", "gaps", "short record", "plate")
 ERRORS = ("uniform", "phantom", "displacing", "offset", "signs")

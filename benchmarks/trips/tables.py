@@ -1,4 +1,4 @@
-"""The tables of docs/accuracy.md, from the rows of a suite."""
+"""The tables of docs/evidence/accuracy.md, from the rows of a suite."""
 
 from collections.abc import Callable, Iterator
 

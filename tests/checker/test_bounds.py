@@ -7,6 +7,7 @@ import mpmath
 import pytest
 from flint import arb
 
+from verifier.arithmetic.balls import ball, precision
 from verifier.checker import check_certificate
 from verifier.checker import models as models_module
 from verifier.checker.arithmetic import Clock, enclose, fixed, intervals, times
@@ -15,7 +16,6 @@ from verifier.checker.circle import count_zeros, minimum_exceeds
 from verifier.checker.facts import Facts
 from verifier.checker.models import Model, _normalised, build, scale
 from verifier.checker.sizes import sizes
-from verifier.exact.balls import ball, precision
 
 mp = mpmath.mp.clone()
 mp.dps = 120

@@ -9,10 +9,10 @@ from flint import acb, acb_poly, arb, fmpz
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from verifier.arithmetic.balls import ball, precision
 from verifier.counts.circle import least_ratio
 from verifier.counts.dip import least_ratio_at_one_dip, positive_on_circle
 from verifier.determinants.models import Model
-from verifier.exact.balls import ball, precision
 
 CIRCLE = np.exp(2j * np.pi * np.arange(4000) / 4000)
 

@@ -13,6 +13,7 @@ from support import EXAMPLES
 
 import verifier
 from verifier import Configuration
+from verifier.arithmetic.balls import ball, precision
 from verifier.counts.circle import _far_half, _zeros_squared, least_ratio, winding
 from verifier.counts.contour import _decimal, margin
 from verifier.determinants import family as family_module
@@ -30,7 +31,6 @@ from verifier.determinants.models import (
 )
 from verifier.determinants.moments import MomentCircle, bessel_terms, roots_of_unity
 from verifier.determinants.nodes import nodes
-from verifier.exact.balls import ball, precision
 
 FIVE = verifier.load(EXAMPLES / "five.toml").sources
 CIRCLE = np.exp(2j * np.pi * np.arange(20000) / 20000)

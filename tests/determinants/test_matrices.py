@@ -7,12 +7,12 @@ from flint import acb, acb_mat, arb, fmpq, fmpq_mat
 from hypothesis import given
 from hypothesis import strategies as st
 
+from verifier.arithmetic.balls import precision
 from verifier.base.budget import time_limit
 from verifier.base.errors import OutOfTimeError, UndecidedError
 from verifier.determinants.gram import raised_minors
 from verifier.determinants.matrices import adjugate, determinant, multiply, powers
 from verifier.determinants.moments import bessel_terms
-from verifier.exact.balls import precision
 
 
 def gaussian_matrix(seed, rows, columns):

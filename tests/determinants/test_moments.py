@@ -9,7 +9,7 @@ from support import EXAMPLES, run
 
 import verifier
 from verifier import Configuration, moments
-from verifier.exact.complex_numbers import exact_complex
+from verifier.arithmetic.complex_numbers import exact_complex
 
 FIVE = verifier.load(EXAMPLES / "five.toml")
 POLE = Fraction(mp.nstr(mp.besseljzero(0, 1) ** 2, 40))

@@ -111,7 +111,7 @@ def test_json_refusals(tmp_path, content, message):
 @pytest.mark.parametrize(
     ("module", "unwanted"),
     [
-        ("documents", {"flint", "numpy", "verifier.exact.balls", "verifier.exact.configuration"}),
+        ("documents", {"flint", "numpy", "verifier.arithmetic.balls", "verifier.problem.configuration"}),
         ("configuration", {"numpy", "python_calamine"}),
         ("flux", {"python_calamine"}),
     ],

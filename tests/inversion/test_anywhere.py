@@ -5,8 +5,8 @@ import pytest
 from flint import acb_poly
 from models import empty_model, with_sources, worst_noise
 
+from verifier.arithmetic.boxes import scattered
 from verifier.inversion.anywhere import impossible, moments
-from verifier.inversion.boxes import scattered
 
 
 def usage(discs, coefficients, positions, strengths):

@@ -13,7 +13,7 @@ from flint import acb, acb_poly, arb
 
 import verifier
 from verifier import ComplexInterval, InputError, Interval
-from verifier.exact.balls import enclose_complex, precision
+from verifier.arithmetic.balls import enclose_complex, precision
 from verifier.inversion.discs import Atom, Disc, MomentDiscs, solution_bound
 from verifier.inversion.nodes import Guess, _root_disc, isolate_nodes
 from verifier.inversion.prony import SourceEnclosure, as_sources, beyond, objection

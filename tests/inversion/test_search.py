@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from models import empty_model, with_sources, worst_noise
 
-from verifier.inversion.boxes import frames, scattered
+from verifier.arithmetic.boxes import frames, scattered
 from verifier.inversion.cells import Cells
 from verifier.inversion.narrowing import Strengths, narrowed
 from verifier.inversion.refinement import Places, _disc, excludes, refine

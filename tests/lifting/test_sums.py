@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from reference import from_ball, mp
 
 from verifier import Source, UndecidedError
-from verifier.exact.balls import precision
+from verifier.arithmetic.balls import precision
 from verifier.lifting import expansion, sums
 from verifier.lifting.field import ExactField
 from verifier.lifting.polynomials import without_zero_roots

@@ -10,7 +10,7 @@ from support import EXAMPLES, run
 
 import verifier
 from verifier import Configuration, Interval, Source, audit
-from verifier.exact.balls import precision
+from verifier.arithmetic.balls import precision
 from verifier.lifting import variation
 from verifier.lifting.roots import real_roots
 from verifier.lifting.sums import Ring

@@ -12,12 +12,12 @@ from scipy.stats import chi
 
 from verifier import Flux
 from verifier.approx.heat.flux import heat_flux
-from verifier.exact.balls import precision
-from verifier.exact.units import Units
+from verifier.arithmetic.balls import precision
 from verifier.measurement.averages import Series
-from verifier.measurement.bounds import Bounds
 from verifier.measurement.chance import chi_quantile, largest_size, vector_size
 from verifier.measurement.modes import modes, steady_tail, transient_tail
+from verifier.problem.bounds import Bounds
+from verifier.problem.units import Units
 
 TIMES = np.geomspace(0.02, 9, 50)
 ANGLES = np.radians([float(angle) for angle in UNEVEN.split(",")])

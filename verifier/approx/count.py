@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.base.budget import checkpoint
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 Complexes = NDArray[np.complex128]
 

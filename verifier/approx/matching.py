@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from verifier.approx.count import approx_nodes
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 
 def matched_distance(found: Sequence[complex], true: Sequence[complex]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.approx.count import POINTS, approx_counts, approx_moments, approx_nodes
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 Complexes = NDArray[np.complex128]
 

@@ -1,6 +1,6 @@
 """Re-prove a saved certificate or audit from its sources, with code that shares nothing with the prover.
 
-This package imports only the standard library and mpmath. docs/certificates.md derives each bound.
+This package imports only the standard library and mpmath. docs/reference/certificates.md derives each bound.
 """
 
 from typing import Any

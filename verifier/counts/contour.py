@@ -7,6 +7,8 @@ from typing import TypeVar
 
 from flint import arb
 
+from verifier.arithmetic.balls import approx_log2, ball, enclose, precision, upper
+from verifier.arithmetic.interval import Interval
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.counts.circle import least_ratio, winding
@@ -14,8 +16,6 @@ from verifier.counts.dip import least_ratio_at_one_dip
 from verifier.determinants.family import Family, precisions
 from verifier.determinants.models import Model, f0_model, floor, restricted
 from verifier.determinants.moments import bessel_f0
-from verifier.exact.balls import approx_log2, ball, enclose, precision, upper
-from verifier.exact.interval import Interval
 
 T = TypeVar("T")
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from flint import acb
 
+from verifier.arithmetic.balls import approx_log2
 from verifier.base.budget import checkpoint
 from verifier.determinants.models import Model, approx_coefficients
-from verifier.exact.balls import approx_log2
 from verifier.lifting.vanishing import Vanishing
 
 # The eigenvalue solver behind `np.roots` cannot be interrupted, and takes about 0.1 s at this degree.

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from verifier.arithmetic.numbers import log10, round_down, round_nearest, round_up
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.base.errors import OutOfTimeError, UndecidedError
 from verifier.counts.contour import Contour
 from verifier.counts.guesses import approx_log2_distance, approx_nearest_root
 from verifier.determinants.family import Family
-from verifier.exact.numbers import log10, round_down, round_nearest, round_up
 from verifier.lifting.vanishing import Vanishing
 
 # The share of the nearest zero's modulus that is proposed. Nearer than this, the margins get thin.

@@ -10,13 +10,13 @@ from fractions import Fraction
 
 from flint import acb, acb_mat, acb_poly, arb
 
+from verifier.arithmetic.balls import ball, lower, upper
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import round_down
 from verifier.base.budget import checkpoint
 from verifier.counts.contour import Contour
 from verifier.determinants.matrix_models import MatrixModel, adjugate_model, hankel_model, total_modulus
 from verifier.determinants.models import f0_model
-from verifier.exact.balls import ball, lower, upper
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import round_down
 
 # From a point z of the circle and an angle, a lower bound within that angle of z, and about the value at z.
 ArcBound = Callable[[acb, arb], tuple[arb, arb]]

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
+from verifier.arithmetic.balls import approx_log2, ball, precision
+from verifier.arithmetic.numbers import log10
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.hankel import minors
@@ -18,9 +20,7 @@ from verifier.determinants.majorant import INNER_REACH, REACH, majorants
 from verifier.determinants.models import Model, interpolate, interpolation_error, points_needed
 from verifier.determinants.moments import MomentCircle, roots_of_unity
 from verifier.determinants.nodes import nodes
-from verifier.exact.balls import approx_log2, ball, precision
-from verifier.exact.numbers import log10
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 MAX_PRECISION = 1 << 17
 MAX_POINTS = 4096

@@ -6,14 +6,14 @@ from functools import reduce
 
 from flint import acb, arb, ctx
 
+from verifier.arithmetic.balls import precision
 from verifier.base.budget import checkpoint
 from verifier.determinants.gram import minor_bounds
 from verifier.determinants.matrices import multiply, powers
 from verifier.determinants.moments import bessel_f0, bessel_terms, with_tail
 from verifier.determinants.nodes import Node
 from verifier.determinants.nodes import nodes as nodes_of
-from verifier.exact.balls import precision
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 # Every moment but m_0 is analytic for |s| < j_{1,1}² = 14.68…, and so is F_0·m_0.
 REACH = 13
@@ -26,7 +26,7 @@ def majorants(nodes: Sequence[Node], top: int, reach: arb) -> list[arb]:
 
     Let Q and Q′ be the `gram_matrix` from 0 and from 1. If R ≤ INNER_REACH, K_m = F_0(R)·det Q_m.
     Otherwise, with S = Σ|q|·F_0(Rρ²) and P = max ρ, K_1 = S and
-    K_m = det Q′_{m−1} · P^{m−2} · (P·S + F_0(R)·Q′_00). docs/method.md has the proof.
+    K_m = det Q′_{m−1} · P^{m−2} · (P·S + F_0(R)·Q′_00). docs/proofs/counts.md has the proof.
     Too low a precision makes a bound loose, or not finite.
     """
     if reach <= INNER_REACH:

@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager, nullcontext
 
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
+from verifier.arithmetic.balls import precision
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import precision
 
 Rows = Sequence[Sequence[acb | arb]]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, arb
 
+from verifier.arithmetic.balls import approx_log2, ball, precision
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.family import MAX_POINTS, precisions, probe_direction
@@ -15,8 +16,7 @@ from verifier.determinants.matrices import adjugate, powers
 from verifier.determinants.models import Model, interpolation_error, points_needed
 from verifier.determinants.moments import MomentCircle, roots_of_unity
 from verifier.determinants.nodes import nodes
-from verifier.exact.balls import approx_log2, ball, precision
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 _BITS = 24
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpz
 
+from verifier.arithmetic.balls import approx_log2
 from verifier.base.errors import UndecidedError
 from verifier.determinants.matrices import powers
 from verifier.determinants.moments import bessel_terms
-from verifier.exact.balls import approx_log2
 
 _GUARD_BITS = 8
 

@@ -10,11 +10,11 @@ from operator import mul, truediv
 
 from flint import acb, arb, ctx
 
+from verifier.arithmetic.balls import approx_log2, disc
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.matrices import multiply, powers
 from verifier.determinants.nodes import Node
-from verifier.exact.balls import approx_log2, disc
 
 _POINTS_AT_ONCE = 32
 # The most bits in one table of terms. A few such tables are held at once, in about 2 GB.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
+from verifier.arithmetic.balls import ball, precision, rational
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import ball, precision, rational
-from verifier.exact.source import Position, Source
+from verifier.problem.source import Position, Source
 
 
 class Node(NamedTuple):

@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 
 from verifier.base.errors import InputError, quote
-from verifier.exact.configuration import MAX_SOURCES, Configuration
-from verifier.exact.source import SOURCE_KEYS
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, plain, read_bytes
 from verifier.files.documents import parse_json, parse_toml, toml_marks
 from verifier.files.source_table import read_sources
 from verifier.files.tables import folded
+from verifier.problem.configuration import MAX_SOURCES, Configuration
+from verifier.problem.source import SOURCE_KEYS
 
 MAX_BYTES = MEGABYTE
 

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NoReturn
 
+from verifier.arithmetic.numbers import MAX_DIGITS, MAX_EXPONENT
 from verifier.base.errors import InputError, quote
-from verifier.exact.numbers import MAX_DIGITS, MAX_EXPONENT
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import decode, file_name, naming, plain, read_bytes
 

@@ -6,16 +6,16 @@ from functools import partial
 from itertools import chain, islice, repeat
 
 from verifier.base.errors import InputError, quote
-from verifier.exact.configuration import MAX_SOURCES
-from verifier.exact.remarks import check_remark
-from verifier.exact.rows import COLUMN_KEYS
-from verifier.exact.source import POSITION_KEYS, Position, Source
 from verifier.files.decoding import naming, plain
 from verifier.files.tables.cells import folded, headers, is_comment
 from verifier.files.tables.delimited import Row
 from verifier.files.tables.lines import SEARCH_CELLS, Line, text_lines
 from verifier.files.tables.numerals import DecimalMark, is_numeric
 from verifier.files.tables.table import Table
+from verifier.problem.configuration import MAX_SOURCES
+from verifier.problem.remarks import check_remark
+from verifier.problem.rows import COLUMN_KEYS
+from verifier.problem.source import POSITION_KEYS, Position, Source
 
 _SETTING = re.compile(r"\s*+(radius|max[_ ]order)[\s=:,;]++[-+.]?\d", re.IGNORECASE)
 _IN_DEGREES = re.compile(r"\b(?:phi|φ|angles?)\W++(?:(?:is |are )?in )?deg(?:rees?|s)?\b", re.IGNORECASE)

@@ -1,4 +1,4 @@
-"""A sweep's table in format 1, which docs/sweeps.md specifies: spelling rows, and reading them back."""
+"""Spelling the rows of a sweep's table, and reading them. docs/reference/sweeps.md specifies format 1."""
 
 import csv
 import io
@@ -12,14 +12,14 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import text
 from verifier.base.errors import InputError, quote
 from verifier.base.result import Verdict
-from verifier.exact.configuration import Configuration
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import text
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, plain, read_bytes
 from verifier.files.tables import SEARCH_ROWS, folded
+from verifier.problem.configuration import Configuration
 
 FORMAT = 1
 

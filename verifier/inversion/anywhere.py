@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from flint import acb, acb_poly, arb
 
+from verifier.arithmetic.arrays import Balls, Reals, above, grown, norm
+from verifier.arithmetic.boxes import cover, scattered
+from verifier.arithmetic.taylor_models import Polynomials
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Balls, Reals, above, grown, norm
-from verifier.inversion.boxes import cover, scattered
 from verifier.inversion.discs import Atom, Disc, MomentDiscs
-from verifier.inversion.model import Model
-from verifier.inversion.polynomials import Polynomials
 from verifier.inversion.proposals import proposed
 from verifier.inversion.rank import MAX_MOMENTS
 from verifier.inversion.refinement import Places
+from verifier.measurement.reduced_record import Model
 
 _SAMPLES = 1000
 _HALVINGS = 10

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Balls, Indices, Reals, grown, norm
+from verifier.arithmetic.boxes import WHOLE, halves
+from verifier.arithmetic.taylor_models import Patches
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Balls, Indices, Reals, grown, norm
-from verifier.inversion.boxes import WHOLE, halves
-from verifier.inversion.model import Model
 from verifier.inversion.narrowing import cushioned
-from verifier.inversion.polynomials import Patches
+from verifier.measurement.reduced_record import Model
 
 # A cell keeps so many terms and components. With the first limit, that takes at most 170 MB.
 _MAX_CELLS, _TERMS, _COMPONENTS = 30_000, 15, 44

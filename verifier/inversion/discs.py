@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
 
+from verifier.arithmetic.balls import precision
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import precision
 from verifier.inversion.stepwise import approx_solve, is_quick, product
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Complexes, Reals
+from verifier.arithmetic.boxes import scattered
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Complexes, Reals
-from verifier.inversion.boxes import scattered
-from verifier.inversion.model import Model
+from verifier.measurement.reduced_record import Model
 
 _MOST = 16
 _SAMPLES, _STARTS, _STEPS = 300, 6, 60

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.inversion.arrays import Mask, Reals, grown, norm
-from verifier.inversion.boxes import MARGIN
-from verifier.inversion.polynomials import Patches
+from verifier.arithmetic.arrays import Mask, Reals, grown, norm
+from verifier.arithmetic.boxes import MARGIN
+from verifier.arithmetic.taylor_models import Patches
 
 # Rounding, as a share of the sum of the moduli, in formulas of at most 500 operations a term.
 _ROUNDING = 2.0**-43

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from flint import acb, acb_poly, arb, ctx
 
+from verifier.arithmetic.balls import ball, lower, upper
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import Number, brief, exact, log10, round_down, round_up, text
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import ball, lower, upper
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import Number, brief, exact, log10, round_down, round_up, text
 from verifier.inversion.discs import Atom, Disc, MomentDiscs
 from verifier.inversion.nodes import isolate_nodes
 from verifier.inversion.weights import useful_length, weigh

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Reals
+from verifier.arithmetic.taylor_models import Patches
 from verifier.base.attempt import attempt
-from verifier.inversion.arrays import Reals
 from verifier.inversion.narrowing import Strengths, unit_weights
-from verifier.inversion.polynomials import Patches
 
 # The terms of a patch up to second order are fitted.
 _FITTED = 6

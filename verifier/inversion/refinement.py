@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Balls, Complexes, Reals, down, grown, norm, up
+from verifier.arithmetic.boxes import frames, meets_disc, trimmed
+from verifier.arithmetic.taylor_models import Patches
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Balls, Complexes, Reals, down, grown, norm, up
-from verifier.inversion.boxes import frames, meets_disc, trimmed
-from verifier.inversion.model import Model
 from verifier.inversion.narrowing import Strengths, cushioned, needs, projected, tested, tops
-from verifier.inversion.polynomials import Patches
 from verifier.inversion.prony import SourceEnclosure
 from verifier.inversion.proposals import CHOICES, Ridge, proposed
+from verifier.measurement.reduced_record import Model
 
 _ROUNDS = 30
 _KEPT = 15

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Indices, Mask, Reals
+from verifier.arithmetic.boxes import frames
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Indices, Mask, Reals
-from verifier.inversion.boxes import frames
 from verifier.inversion.cells import Cells
 from verifier.inversion.narrowing import Strengths, needs, tested
 from verifier.inversion.proposals import Ridge, proposed

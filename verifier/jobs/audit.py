@@ -9,23 +9,23 @@ from typing import Any, ClassVar
 
 from flint import arb
 
+from verifier.arithmetic.balls import enclose_complex, job
+from verifier.arithmetic.interval import ComplexInterval, Interval
+from verifier.arithmetic.numbers import text, whole
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, share_of_time
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Judgement, Verdict, all_of
 from verifier.base.words import listed
-from verifier.exact.balls import enclose_complex, job
-from verifier.exact.configuration import MAX_ORDER
-from verifier.exact.interval import ComplexInterval, Interval
-from verifier.exact.numbers import text, whole
-from verifier.exact.source import Source
+from verifier.counts.reasons import failures_at_zero
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
-from verifier.jobs.reasons import failures_at_zero
 from verifier.lifting.nearness import surviving_shares
 from verifier.lifting.routes import compare_routes
 from verifier.lifting.theorems import lifting_theorem
 from verifier.lifting.vanishing import Order, Vanishing, departs, vanishing_orders
 from verifier.lifting.variation import Failures, by_balls, by_sums
+from verifier.problem.configuration import MAX_ORDER
+from verifier.problem.source import Source
 
 # Text, not a number, so that a reader of certificates refuses it.
 FORMAT = "audit-1"

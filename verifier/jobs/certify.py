@@ -7,23 +7,23 @@ from fractions import Fraction
 
 import flint
 
+from verifier.arithmetic.balls import job
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import Number
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Verdict, all_of
 from verifier.base.version import VERSION
+from verifier.counts.certificate import Certificate, OrderCount
 from verifier.counts.contour import Contour
 from verifier.counts.isolation import Isolation, isolate
+from verifier.counts.reasons import explain
 from verifier.determinants.family import Family
-from verifier.exact.balls import job
-from verifier.exact.configuration import Configuration
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import Number
-from verifier.exact.radius import valid_radius
-from verifier.jobs.certificate import Certificate, OrderCount
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
-from verifier.jobs.reasons import explain
 from verifier.lifting.vanishing import Order, Vanishing, departs, generic_order, vanishing_orders
+from verifier.problem.configuration import Configuration
+from verifier.problem.radius import valid_radius
 
 PAPER_RADIUS = Fraction(1, 10)
 

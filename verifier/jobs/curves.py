@@ -5,11 +5,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from verifier.arithmetic.balls import job
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint
+from verifier.counts.certificate import Certificate
 from verifier.determinants.family import Family
 from verifier.determinants.models import Model, approx_coefficients
-from verifier.exact.balls import job
-from verifier.jobs.certificate import Certificate
 
 Complexes = NDArray[np.complex128]
 

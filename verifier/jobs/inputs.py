@@ -4,10 +4,10 @@ import os
 from collections.abc import Mapping
 from typing import TypeAlias
 
-from verifier.exact.configuration import Configuration
-from verifier.exact.numbers import Number
-from verifier.exact.rows import Sources
+from verifier.arithmetic.numbers import Number
 from verifier.files.atomic import PathLike
+from verifier.problem.configuration import Configuration
+from verifier.problem.rows import Sources
 
 ConfigurationLike: TypeAlias = Configuration | PathLike | Sources
 

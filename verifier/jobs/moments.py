@@ -7,19 +7,19 @@ from typing import Any, ClassVar
 
 from flint import acb, arb
 
+from verifier.arithmetic.balls import ball, enclose_complex, job, precision
+from verifier.arithmetic.complex_numbers import ComplexNumber, exact_complex
+from verifier.arithmetic.interval import ComplexInterval
+from verifier.arithmetic.numbers import MAX_DIGITS, text, whole
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import UndecidedError
 from verifier.base.result import Judgement, Verdict
 from verifier.determinants.anywhere import moment
 from verifier.determinants.nodes import nodes
-from verifier.exact.balls import ball, enclose_complex, job, precision
-from verifier.exact.complex_numbers import ComplexNumber, exact_complex
-from verifier.exact.configuration import MAX_ORDER
-from verifier.exact.interval import ComplexInterval
-from verifier.exact.numbers import MAX_DIGITS, text, whole
-from verifier.exact.source import Source
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.lifting.structure import power_sum_vanishes, silent_moments
+from verifier.problem.configuration import MAX_ORDER
+from verifier.problem.source import Source
 
 _MAX_BITS = 1 << 15
 # Past this binary exponent, an exact fraction would take too much room.

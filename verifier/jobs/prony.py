@@ -10,23 +10,23 @@ from typing import Any, ClassVar, NamedTuple
 
 from flint import acb, arb
 
+from verifier.arithmetic.balls import ball, job, precision
+from verifier.arithmetic.interval import ComplexInterval, Interval
+from verifier.arithmetic.listing import is_collection, items
+from verifier.arithmetic.measured import measured, measured_complex, written_digits
+from verifier.arithmetic.numbers import Number, brief, log10, whole
+from verifier.arithmetic.spelling import complex_text
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, share_of_time
 from verifier.base.errors import InputError, OutOfTimeError, UndecidedError
 from verifier.base.result import Judgement, Verdict
 from verifier.base.words import plural
-from verifier.exact.balls import ball, job, precision
-from verifier.exact.configuration import MAX_SOURCES
-from verifier.exact.interval import ComplexInterval, Interval
-from verifier.exact.listing import is_collection, items
-from verifier.exact.measured import measured, measured_complex, written_digits
-from verifier.exact.numbers import Number, brief, log10, whole
-from verifier.exact.spelling import complex_text
 from verifier.inversion.discs import Disc, MomentDiscs
 from verifier.inversion.nodes import guess_nodes, lagrange_basis
 from verifier.inversion.prony import SourceEnclosure, as_sources, beyond, enclose_atoms, objection, tighten
 from verifier.inversion.rank import least_count
 from verifier.jobs.moments import Moments
+from verifier.problem.configuration import MAX_SOURCES
 
 Moment = ComplexInterval | Interval | acb | arb | complex | Number
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from verifier.approx.count import approx_nodes
 from verifier.approx.heat.flux import Complexes, Reals, Sensors, heat_accuracy, heat_flux
+from verifier.arithmetic.numbers import Number, brief, exact, positive, round_nearest, whole
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
 from verifier.base.errors import InputError, quote
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import Number, brief, exact, positive, round_nearest, whole
-from verifier.exact.sensors import listed
-from verifier.exact.source import Source, disk_of
+from verifier.files.flux.flux import Flux
+from verifier.files.flux.sensors import listed
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
+from verifier.problem.source import Source, disk_of
 
 MAX_SENSORS = 10_000
 MAX_READINGS = 10_000_000

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from verifier.base.budget import checkpoint
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 # A ball, or an exact sum.
 Element = Any

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from flint import acb, acb_poly
 
+from verifier.arithmetic.balls import ball, precision
 from verifier.base.budget import checkpoint
 from verifier.determinants.hankel import chebyshev_minors, hankel
 from verifier.determinants.matrices import determinant, multiply, powers, unknown
 from verifier.determinants.nodes import nodes
-from verifier.exact.balls import ball, precision
-from verifier.exact.source import Source
 from verifier.lifting.closed_form import Embedding, lifting_moments, vandermonde_minor
+from verifier.problem.source import Source
 
 _ACCURATE_BITS = 48
 

@@ -8,12 +8,12 @@ from functools import cached_property
 
 from flint import acb, fmpq, fmpz
 
+from verifier.arithmetic.balls import fraction, precision, rational
 from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
-from verifier.exact.balls import fraction, precision, rational
-from verifier.exact.source import Source
 from verifier.lifting.closed_form import Embedding
 from verifier.lifting.sums import Ring, Sum, require_room, require_short
+from verifier.problem.source import Source
 
 _MAX_DEGREE = 1024
 # Longer coefficients are not written out: Python refuses to parse integers of over 4,300 digits.

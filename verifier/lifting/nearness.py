@@ -11,16 +11,16 @@ from fractions import Fraction
 
 from flint import acb, acb_poly, arb
 
+from verifier.arithmetic.balls import enclose, precision
+from verifier.arithmetic.interval import Interval
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.matrices import gram_minors, multiply, powers
 from verifier.determinants.nodes import Node
-from verifier.exact.balls import enclose, precision
-from verifier.exact.interval import Interval
-from verifier.exact.source import Source
 from verifier.lifting.closed_form import vandermonde_minor
 from verifier.lifting.enclosures import Balls, most_bits
 from verifier.lifting.vanishing import Vanishing, departs
+from verifier.problem.source import Source
 
 # Word-sized multiplications in the product of one row and a matrix, which cannot be interrupted.
 _MAX_STEP = 5e7

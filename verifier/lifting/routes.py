@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from verifier.base.errors import ContradictionError, UndecidedError
-from verifier.exact.source import Source
 from verifier.lifting.closed_form import lifting_moments, vandermonde_minor
 from verifier.lifting.expansion import Expansion, Term, exact_minor
 from verifier.lifting.field import ExactField
 from verifier.lifting.sums import Sum
 from verifier.lifting.vanishing import Vanishing, generic_order, height
+from verifier.problem.source import Source
 
 _DEFAULT_WORK = 3e8
 # With angles as variables, the size of a sum is hard to predict, so products of terms are counted.

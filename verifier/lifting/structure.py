@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
+from verifier.arithmetic.balls import precision
 from verifier.base.budget import checkpoint
 from verifier.determinants.hankel import hankel
-from verifier.exact.balls import precision
-from verifier.exact.source import Source
 from verifier.lifting.enclosures import Balls
 from verifier.lifting.field import ExactField
 from verifier.lifting.sums import TooLargeError
+from verifier.problem.source import Source
 
 
 def identically_zero(sources: Sequence[Source], orders: Collection[int]) -> Iterator[int]:

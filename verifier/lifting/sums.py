@@ -13,12 +13,12 @@ from fractions import Fraction
 
 from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from verifier.arithmetic.balls import precision, rational
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.nodes import unit_factor
-from verifier.exact.balls import precision, rational
-from verifier.exact.source import Position
 from verifier.lifting.enclosures import is_accurate
+from verifier.problem.source import Position
 
 # The exponents of w and of z.
 Angle = tuple[int, int]

@@ -1,9 +1,9 @@
-"""Configurations for which a theorem gives lifting at every order. docs/findings.md has the proofs."""
+"""Configurations for which a theorem gives lifting at every order. docs/proofs/findings.md has the proofs."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 
-from verifier.exact.source import Position, Source
+from verifier.problem.source import Position, Source
 
 
 def lifting_theorem(sources: Sequence[Source]) -> str | None:

@@ -12,11 +12,11 @@ from typing import Literal
 from flint import acb
 
 from verifier.base.errors import OutOfTimeError, UndecidedError
-from verifier.exact.source import Source
 from verifier.lifting.enclosures import ClosedForm, is_accurate, most_bits
 from verifier.lifting.expansion import Expansion
 from verifier.lifting.field import ExactField
 from verifier.lifting.structure import identically_zero
+from verifier.problem.source import Source
 
 Order = int | Literal["infinite"]
 

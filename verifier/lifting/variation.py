@@ -9,19 +9,19 @@ from typing import Literal
 
 from flint import acb, arb, arb_poly, ctx, fmpq_poly
 
+from verifier.arithmetic.balls import enclose, fraction, lower, precision, upper
+from verifier.arithmetic.interval import Interval
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.hankel import hankel
 from verifier.determinants.matrices import determinant
-from verifier.exact.balls import enclose, fraction, lower, precision, upper
-from verifier.exact.interval import Interval
-from verifier.exact.source import Source
 from verifier.lifting.closed_form import Element, Embedding, lifting_moments
 from verifier.lifting.enclosures import Balls, most_bits
 from verifier.lifting.expansion import exact_minor
 from verifier.lifting.field import ExactField
 from verifier.lifting.polynomials import Polynomial, is_root, real_factor, squarefree, without_zero_roots
 from verifier.lifting.roots import real_roots
+from verifier.problem.source import Source
 
 _DIGITS, _MAX_DIGITS = 15, 4000  # Python refuses to parse integers of over 4,300 digits
 _MAX_BITS = 1 << 15

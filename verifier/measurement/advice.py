@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from flint import arb
 
-from verifier.exact.balls import ball, upper
-from verifier.exact.numbers import round_down, round_up
+from verifier.arithmetic.balls import ball, upper
+from verifier.arithmetic.numbers import round_down, round_up
 from verifier.inversion.discs import Disc, MomentDiscs
 from verifier.inversion.prony import enclose_atoms
 from verifier.inversion.rank import MAX_MOMENTS

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Balls, Indices, Reals, grown
+from verifier.arithmetic.balls import ball
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.balls import ball
-from verifier.exact.flux import Flux
-from verifier.exact.units import Units
-from verifier.inversion.arrays import Balls, Indices, Reals, grown
-from verifier.measurement.bounds import Bounds, elapsed
 from verifier.measurement.modes import MAX_ORDER, MAX_ZERO, Modes, modes, steady_tail, transient_tail
 from verifier.measurement.sensors import Sway, conjugates, radians, waves
+from verifier.problem.bounds import Bounds
+from verifier.problem.record import Record
+from verifier.problem.units import Units
 
 MAX_SENSORS = 4096
 _MAX_GROUPS = 96
@@ -60,7 +60,7 @@ class Averages(NamedTuple):
 class Series:
     """How many modes a record needs, for the rest to be far below its noise. The bounds are the user's."""
 
-    def __init__(self, flux: Flux, bounds: Bounds, units: Units) -> None:
+    def __init__(self, flux: Record, bounds: Bounds, units: Units) -> None:
         self.flux, self.units, self.bounds = flux, units, bounds.scaled(units)
         self.times = elapsed(flux, units)
         mean_error = self.bounds.noise + 8 * (self.bounds.sigma or 0) / math.isqrt(flux.readings.size)
@@ -150,6 +150,12 @@ class Series:
         sums = Balls.joined([steady, harmonics[:, table.orders[table.steady : count]] * decays], axis=1)
         rest = Balls.exact(np.zeros((len(starts), len(table.orders) - count)))
         return totals.sums(starts), Balls.joined([sums.sums(starts), rest], axis=1)
+
+
+def elapsed(flux: Record, units: Units) -> Balls:
+    """The times of the unit disk, for all the numbers that round to the record's."""
+    times = Balls.typed(flux.times, flux.time_type)
+    return (times - Balls.of([ball(units.start)])) * Balls.of([ball(units.rate)])
 
 
 def _evenly(count: int, most: int) -> Indices:

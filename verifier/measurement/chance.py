@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from verifier.exact.balls import ball, precision
+from verifier.arithmetic.balls import ball, precision
 
 # The share of the risk that is spent on single readings.
 _SINGLE = Fraction(1, 10**9)

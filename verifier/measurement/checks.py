@@ -9,24 +9,25 @@ from fractions import Fraction
 import numpy as np
 from flint import acb, acb_poly, arb
 
+from verifier.arithmetic.arrays import Indices
+from verifier.arithmetic.balls import ball, lower, upper
+from verifier.arithmetic.numbers import brief, round_down, round_up, text
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import ball, lower, upper
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import brief, round_down, round_up, text
-from verifier.exact.units import Units
-from verifier.inversion.arrays import Indices
 from verifier.inversion.discs import Atom, MomentDiscs
 from verifier.inversion.prony import beyond
-from verifier.measurement.bounds import Bounds, elapsed
+from verifier.measurement.averages import elapsed
 from verifier.measurement.chance import largest_size
 from verifier.measurement.errors import pointwise_transient
 from verifier.measurement.last_row import as_typed, since_start
+from verifier.problem.bounds import Bounds
+from verifier.problem.record import Record
+from verifier.problem.units import Units
 
 # The times from which the readings are tested for drift. By the last, any transient is below 1e-25.
 _STARTS = np.arange(1, 101) / 10
 
 
-def contradiction(flux: Flux, bounds: Bounds, units: Units) -> str | None:
+def contradiction(flux: Record, bounds: Bounds, units: Units) -> str | None:
     """The first contradiction found in single readings, at any angles. It has the stated confidence."""
     allowing = ""
     if bounds.sigma is not None and bounds.confidence is not None:
@@ -47,7 +48,7 @@ def _up(value: arb) -> str:
     return text(round_up(upper(value), 3))
 
 
-def _largest(flux: Flux, rows: Indices) -> tuple[arb, str]:
+def _largest(flux: Record, rows: Indices) -> tuple[arb, str]:
     """The size of the largest reading in these rows, and words for it. A missing reading counts as 0."""
     readings = np.nan_to_num(flux.readings[rows])
     row, sensor = divmod(int(np.abs(readings).argmax()), flux.sensors)
@@ -55,7 +56,7 @@ def _largest(flux: Flux, rows: Indices) -> tuple[arb, str]:
     return abs(as_typed(readings[row, sensor], flux.reading_type)), words
 
 
-def _before_start(flux: Flux, bounds: Bounds, units: Units) -> str | None:
+def _before_start(flux: Record, bounds: Bounds, units: Units) -> str | None:
     """The flux is zero up to the start. A time of 0 is exact, and any other may be rounded."""
     early = (elapsed(flux, units).upper <= 0) | ((flux.times == 0) & (units.start == 0))
     if not early.any():
@@ -69,7 +70,7 @@ def _before_start(flux: Flux, bounds: Bounds, units: Units) -> str | None:
     )
 
 
-def _too_large(flux: Flux, bounds: Bounds, units: Units) -> str | None:
+def _too_large(flux: Record, bounds: Bounds, units: Units) -> str | None:
     """The flux of a source grows from zero to its Poisson kernel, which is at most |w|·(1 + ρ)/(1 − ρ)."""
     size, words = _largest(flux, np.arange(len(flux.times)))
     rho = bounds.scaled(units).max_rho
@@ -79,7 +80,7 @@ def _too_large(flux: Flux, bounds: Bounds, units: Units) -> str | None:
     return f"{words}, but the bounds allow at most ±{_up(most)}. Raise --max-total-strength or --max-rho"
 
 
-def _drift(flux: Flux, bounds: Bounds, units: Units) -> str | None:
+def _drift(flux: Record, bounds: Bounds, units: Units) -> str | None:
     """From any time on, a sensor's readings span at most twice the noise plus the transient that is left."""
     starts = np.unique(np.searchsorted(units.times(flux), _STARTS))
     starts = starts[starts < len(flux.times)]

@@ -13,8 +13,8 @@ from functools import cache
 
 from flint import arb
 
+from verifier.arithmetic.balls import ball, precision, upper
 from verifier.base.errors import ContradictionError
-from verifier.exact.balls import ball, precision, upper
 
 # Just below j_{n,1}², and proved so by `_decay_constant`. Higher modes decay faster than the last.
 _RATES = tuple(map(Fraction, ("5.783185", "14.681970", "26.374616", "40.706465", "57.582940", "76.938928")))

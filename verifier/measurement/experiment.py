@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from flint import arb
 
+from verifier.arithmetic.balls import ball
 from verifier.base.budget import checkpoint
-from verifier.exact.balls import ball
-from verifier.exact.source import Source
 from verifier.measurement.errors import aliasing, decay
+from verifier.problem.source import Source
 
 
 class Experiment(NamedTuple):
@@ -62,7 +62,7 @@ def late_part(mode: int, radius: Fraction, duration: Fraction) -> arb:
 def bending(mode: int, radius: Fraction, rho_squared: Fraction) -> arb:
     """A bound on ∫₀^∞ e^{rt}·|S″(t)| dt for a unit mode 1 − S(t): 2π²·g_n(−r)·E[(k + n/2)²].
 
-    Here k is geometric, with mean 1/(1 − ρ²). docs/stability.md has the proof.
+    Here k is geometric, with mean 1/(1 − ρ²). docs/reference/stability.md has the proof.
     """
     argument, square, mean = -ball(radius) / 4, ball(rho_squared), ball(1 / (1 - rho_squared))
     growth = (argument * square).hypgeom_0f1(mode + 1) / argument.hypgeom_0f1(mode + 1)

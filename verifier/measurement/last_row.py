@@ -7,19 +7,18 @@ import numpy as np
 from flint import acb, acb_mat, arb, arb_mat, fmpq
 from numpy.typing import NDArray
 
+from verifier.arithmetic.balls import ball
+from verifier.arithmetic.doubles import DOUBLE, roundoff
 from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
-from verifier.exact.balls import ball
-from verifier.exact.doubles import DOUBLE, roundoff
-from verifier.exact.flux import Flux
-from verifier.exact.sensors import direction
-from verifier.exact.source import Position
-from verifier.exact.units import UNIT_DISK, Units
 from verifier.inversion.discs import Atom, Disc, MomentDiscs
 from verifier.inversion.rank import MAX_MOMENTS
-from verifier.measurement.bounds import Bounds
 from verifier.measurement.errors import aliasing, survival, transient
 from verifier.measurement.sensors import radians
+from verifier.problem.bounds import Bounds
+from verifier.problem.record import Record, direction
+from verifier.problem.source import Position
+from verifier.problem.units import UNIT_DISK, Units
 
 # A longer row is transformed in pieces, between which the time limit is checked.
 _PIECE = 256
@@ -36,12 +35,12 @@ def as_typed(value: float, kind: str = DOUBLE) -> arb:
     return arb(float(value), rounding(value, kind).upper())
 
 
-def since_start(flux: Flux, row: int, units: Units) -> arb:
+def since_start(flux: Record, row: int, units: Units) -> arb:
     """The time of the unit disk, for every number that rounds to this row's."""
     return (as_typed(flux.times[row], flux.time_type) - ball(units.start)) * ball(units.rate)
 
 
-def frame(flux: Flux, units: Units) -> Disc:
+def frame(flux: Record, units: Units) -> Disc:
     """A disc for R·exp(i·angle) of the first sensor, which takes the sensors' frame to the user's."""
     first, length = direction(flux.first_angle, flux.unit), ball(units.disk_radius)
     factor = unit_factor(Position(Fraction(1), Fraction(0), first.turn, first.radians))
@@ -69,7 +68,7 @@ def fourier_modes(row: NDArray[np.float64], count: int) -> list[acb]:
     return [total / sensors for total in totals]
 
 
-def last_full_row(flux: Flux, bounds: Bounds) -> int | None:
+def last_full_row(flux: Record, bounds: Bounds) -> int | None:
     """The row that `LastRow` can use. That takes an even ring, with errors that are all bounded."""
     if not flux.even or bounds.sigma is not None or bounds.angle_error:
         return None
@@ -80,7 +79,7 @@ def last_full_row(flux: Flux, bounds: Bounds) -> int | None:
 class LastRow:
     """The Fourier modes n < L/2 of one late row, in the unit disk, with the first sensor at angle 0."""
 
-    def __init__(self, flux: Flux, bounds: Bounds, units: Units = UNIT_DISK, index: int = -1) -> None:
+    def __init__(self, flux: Record, bounds: Bounds, units: Units = UNIT_DISK, index: int = -1) -> None:
         row, gain = flux.readings[index], ball(units.gain)
         self.bounds = bounds.scaled(units)
         self.sensors = flux.sensors

@@ -15,10 +15,10 @@ import numpy as np
 from flint import arb
 from scipy.special import jn_zeros
 
+from verifier.arithmetic.arrays import Balls, Complexes, Indices, above
+from verifier.arithmetic.balls import ball, precision
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.balls import ball, precision
-from verifier.inversion.arrays import Balls, Complexes, Indices, above
 
 MAX_ORDER = 500
 MAX_ZERO = 80

@@ -6,14 +6,13 @@ from fractions import Fraction
 import numpy as np
 from flint import acb, arb
 
+from verifier.arithmetic.arrays import UNIT, Balls, Indices, Reals, above, grown, norm
+from verifier.arithmetic.balls import ball
+from verifier.arithmetic.boxes import frames
 from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
-from verifier.exact.balls import ball
-from verifier.exact.flux import Flux
-from verifier.exact.sensors import Direction
-from verifier.exact.source import Position
-from verifier.inversion.arrays import UNIT, Balls, Indices, Reals, above, grown, norm
-from verifier.inversion.boxes import frames
+from verifier.problem.record import Direction, Record
+from verifier.problem.source import Position
 
 _BELOW_PI = 3.1415
 _BLOCK = 1 << 18
@@ -24,7 +23,7 @@ def radians(angle: Fraction, unit: str) -> float:
     return above(ball(angle) * (arb.pi() / 180 if unit == "deg" else 1)) if angle else 0.0
 
 
-def conjugates(flux: Flux, columns: Indices) -> Balls:
+def conjugates(flux: Record, columns: Indices) -> Balls:
     """exp(−iθ) for these sensors."""
     points = [_point(flux.direction(column)) for column in columns.tolist()]
     cosines, sines = Balls.of([z.real for z in points]), Balls.of([z.imag for z in points])

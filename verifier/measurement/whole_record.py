@@ -5,16 +5,16 @@ from fractions import Fraction
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Balls, Indices, Reals, above, grown, norm
+from verifier.arithmetic.balls import ball
+from verifier.arithmetic.boxes import scattered
+from verifier.arithmetic.taylor_models import Polynomials
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.balls import ball
-from verifier.inversion.arrays import Balls, Indices, Reals, above, grown, norm
-from verifier.inversion.boxes import scattered
-from verifier.inversion.model import Model, Noise
-from verifier.inversion.polynomials import Polynomials
 from verifier.measurement.averages import Averages, Grouping, Series
 from verifier.measurement.chance import vector_size
+from verifier.measurement.reduced_record import Model, Noise
 from verifier.measurement.sensors import radians
 
 _FEWEST, _MOST = 12, 120

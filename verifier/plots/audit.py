@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from verifier.exact.numbers import log10
-from verifier.exact.spelling import about
+from verifier.arithmetic.numbers import log10
+from verifier.arithmetic.spelling import about
 from verifier.jobs.audit import Audit
 from verifier.lifting.vanishing import generic_order
 from verifier.plots.canvas import BLUE, GREY, ORANGE, RED, canvas, source_disk

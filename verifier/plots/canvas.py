@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from verifier.approx.count import approx_nodes
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 # Colours that stay apart for colour-blind readers (Okabe and Ito).
 BLUE, RED, GREEN, ORANGE, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#777777"

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from verifier.arithmetic.numbers import brief, log10
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
-from verifier.exact.numbers import brief, log10
-from verifier.jobs.certificate import Certificate, OrderCount
+from verifier.counts.certificate import Certificate, OrderCount
 from verifier.jobs.curves import Complexes, curves, zeros
 from verifier.lifting.vanishing import generic_order
 from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, source_disk

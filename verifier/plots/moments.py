@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from verifier.exact.numbers import log10
-from verifier.exact.spelling import complex_text
+from verifier.arithmetic.numbers import log10
+from verifier.arithmetic.spelling import complex_text
 from verifier.jobs.moments import Moments
 from verifier.plots.canvas import BLUE, GREY, canvas
 

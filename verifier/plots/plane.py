@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from verifier.exact.numbers import brief
-from verifier.jobs.certificate import Certificate
+from verifier.arithmetic.numbers import brief
+from verifier.counts.certificate import Certificate
 from verifier.plots.canvas import GREEN
 
 FIRST_POLE = -5.783186

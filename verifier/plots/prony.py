@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from verifier.exact.spelling import about
+from verifier.arithmetic.spelling import about
 from verifier.jobs.prony import PronyFit
 from verifier.plots.canvas import BLUE, GREY, canvas, disk
 

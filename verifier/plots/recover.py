@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from verifier.approx.heat.flux import Reals, first_radians
+from verifier.arithmetic.numbers import brief, round_up
 from verifier.base.attempt import attempt
 from verifier.base.errors import UndecidedError
 from verifier.base.words import plural
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import brief, round_up
+from verifier.files.flux.flux import Flux
 from verifier.inversion.prony import SourceEnclosure
 from verifier.jobs.recover.result import Recovery
 from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, disk

@@ -10,12 +10,12 @@ from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from verifier.approx.count import approx_nodes
-from verifier.exact.configuration import Configuration
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import brief, log10
-from verifier.jobs.sets.certificate import ProvedPart, SetCertificate
-from verifier.jobs.sets.region import Region
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import brief, log10
 from verifier.plots.canvas import BLUE, GREEN, GREY, RED, canvas, disk
+from verifier.problem.configuration import Configuration
+from verifier.sets.certificate import ProvedPart, SetCertificate
+from verifier.sets.region import Region
 
 _OPEN = "#DDDDDD"
 _MOST_LABELS = 20

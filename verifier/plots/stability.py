@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from verifier.exact.numbers import brief, log10
-from verifier.exact.spelling import about
+from verifier.arithmetic.numbers import brief, log10
+from verifier.arithmetic.spelling import about
 from verifier.jobs.stability.result import Stability
 from verifier.plots.canvas import BLUE, GREY, RED, canvas
 

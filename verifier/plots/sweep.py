@@ -12,10 +12,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import log10
+from verifier.arithmetic.spelling import about
 from verifier.base.words import listed
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import log10
-from verifier.exact.spelling import about
 from verifier.files.sweep_table import SweepRow
 from verifier.jobs.sweep.summary import Sweep, Tally
 from verifier.plots.canvas import BLUE, GREEN, RED, canvas

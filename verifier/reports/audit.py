@@ -1,9 +1,9 @@
 """The report on an audit."""
 
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import text
+from verifier.arithmetic.spelling import about, complex_text
 from verifier.base.words import listed
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import text
-from verifier.exact.spelling import about, complex_text
 from verifier.jobs.audit import Audit, AuditOrder
 from verifier.lifting.vanishing import generic_order
 from verifier.lifting.variation import Failures

@@ -1,8 +1,8 @@
 """The report on a certificate."""
 
+from verifier.arithmetic.numbers import brief
 from verifier.base.words import listed
-from verifier.exact.numbers import brief
-from verifier.jobs.certificate import Certificate, OrderCount
+from verifier.counts.certificate import Certificate, OrderCount
 from verifier.lifting.vanishing import generic_order
 from verifier.reports.layout import Block, Cell, Report, Table
 

@@ -2,7 +2,7 @@
 
 import re
 
-from verifier.exact.interval import ComplexInterval, Interval
+from verifier.arithmetic.interval import ComplexInterval, Interval
 from verifier.reports.layout import Cell, Enclosure, Report, Table, printable
 
 _DIGITS = 6

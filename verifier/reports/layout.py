@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from verifier.exact.interval import ComplexInterval, Interval
+    from verifier.arithmetic.interval import ComplexInterval, Interval
 
 # A table has one rule, under its headers, which any encoding can hold.
 _RULE = "    \n    \n -- \n" + "    \n" * 5

@@ -1,7 +1,7 @@
 """The report on enclosed moments."""
 
-from verifier.exact.interval import Interval
-from verifier.exact.spelling import complex_text
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.spelling import complex_text
 from verifier.jobs.moments import Moments
 from verifier.reports.layout import Cell, Enclosure, Report, Table
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from verifier.exact.numbers import round_up, text
+from verifier.arithmetic.numbers import round_up, text
 from verifier.inversion.prony import SourceEnclosure
 from verifier.jobs.prony import PronyFit
 from verifier.reports.layout import Block, Cell, Report, Table

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from verifier.approx.heat.fit import SeriesFit
+from verifier.arithmetic.numbers import brief, round_up, text
 from verifier.base.words import plural
-from verifier.exact.numbers import brief, round_up, text
 from verifier.jobs.recover.result import Recovery
 from verifier.reports.layout import Block, Bullets, Report, Table
 from verifier.reports.prony import source_table

@@ -1,9 +1,9 @@
 """The report on a certificate for a set."""
 
-from verifier.exact.numbers import brief, text
-from verifier.exact.source import Source
-from verifier.jobs.sets.certificate import ProvedPart, SetCertificate
+from verifier.arithmetic.numbers import brief, text
+from verifier.problem.source import Source
 from verifier.reports.layout import Block, Report, Table
+from verifier.sets.certificate import ProvedPart, SetCertificate
 
 _MOST_ROWS = 40
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from verifier.exact.numbers import brief, text
+from verifier.arithmetic.numbers import brief, text
 from verifier.jobs.stability.result import Spending, Stability
 from verifier.reports.layout import Block, Bullets, Report, Table
 

@@ -1,7 +1,7 @@
 """The report on a sweep."""
 
+from verifier.arithmetic.numbers import text
 from verifier.base.words import listed, plural
-from verifier.exact.numbers import text
 from verifier.jobs.sweep.summary import PERCENTS, Sweep, Tally
 from verifier.reports.layout import Block, Report, Table
 

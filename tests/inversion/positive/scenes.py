@@ -7,14 +7,14 @@ from functools import cache
 import numpy as np
 
 import verifier
-from verifier.exact.balls import precision
-from verifier.exact.units import Units
+from verifier.arithmetic.balls import precision
 from verifier.inversion.positive.census import census
 from verifier.inversion.positive.scales import Scales
 from verifier.inversion.positive.survey import Survey
 from verifier.measurement.averages import Series
-from verifier.measurement.bounds import Bounds
 from verifier.measurement.whole_record import whole_record
+from verifier.problem.bounds import Bounds
+from verifier.problem.units import Units
 
 TWO = ((-0.25, 0.125, 1), (0.25, -0.125, 1.5))
 ANGLES = (3, 41, 95, 128, 187, 230, 262, 318)

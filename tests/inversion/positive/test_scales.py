@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from inversion.positive.scenes import TWO, model, scales
-from verifier.inversion.boxes import scattered
+from verifier.arithmetic.boxes import scattered
 from verifier.inversion.positive import floors as subdivision
 from verifier.inversion.positive.floors import floors
 from verifier.inversion.positive.survey import Survey

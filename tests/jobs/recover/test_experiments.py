@@ -13,7 +13,7 @@ from support import DATA, run
 
 import verifier
 from verifier import Flux, InputError
-from verifier.inversion.boxes import WHOLE
+from verifier.arithmetic.boxes import WHOLE
 from verifier.inversion.refinement import Places
 
 FOLDER = DATA / "experiments"

@@ -8,7 +8,7 @@ import numpy as np
 from verifier.approx.count import POINTS, approx_counts
 from verifier.approx.heat.fit import spread_rows
 from verifier.approx.heat.flux import SETTLED, Complexes, unit_roots
-from verifier.exact.flux import Flux
+from verifier.problem.record import Record
 
 # The paper's radius, and then wider ones, in case errors have moved the zero of Δ_{N+1} out of it.
 _RADII = (0.1, 0.2, 0.4, 0.8)
@@ -23,7 +23,7 @@ class ContourEstimate(NamedTuple):
     counts: tuple[int, ...]
 
 
-def contour_estimate(flux: Flux, max_order: int) -> ContourEstimate | None:
+def contour_estimate(flux: Record, max_order: int) -> ContourEstimate | None:
     """The estimate on the first contour that has a zero inside; None if there is none, or too few rows."""
     top = min(max_order, (flux.sensors + 3) // 4)
     if np.count_nonzero((flux.times > 0) & (flux.times <= SETTLED)) < 3:
@@ -40,7 +40,7 @@ def contour_estimate(flux: Flux, max_order: int) -> ContourEstimate | None:
     return None
 
 
-def transformed_moments(flux: Flux, s: Complexes, count: int) -> Complexes:
+def transformed_moments(flux: Record, s: Complexes, count: int) -> Complexes:
     """The modes of s∫₀ᵀ e^{−st} f dt + e^{−sT} f(T), which is ∫₀ᵀ e^{−st} df, with f linear between rows.
 
     Rows after the flux has settled are left out, as e^{−st} would only magnify their noise.

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from verifier.approx.heat.flux import Complexes, Reals, Sensors, first_radians, heat_flux
 from verifier.base.budget import checkpoint
-from verifier.exact.flux import Flux
-from verifier.exact.units import Units
+from verifier.problem.record import Record
+from verifier.problem.units import Units
 
 Indices = NDArray[np.intp]
 
@@ -54,7 +54,7 @@ class SeriesFit:
     scatter: Reals | None = field(default=None, compare=False, repr=False)
     witness: Witness | None = field(default=None, compare=False, repr=False)
 
-    def readings(self, flux: Flux) -> Reals:
+    def readings(self, flux: Record) -> Reals:
         """What these sources give at the times and sensors of `flux`."""
         sensors, turn = _frame(flux)
         positions = np.array(self.positions) / (turn * float(self.units.disk_radius))
@@ -70,7 +70,7 @@ def spread_rows(times: Reals, most: int) -> Indices:
     return np.union1d(early, np.linspace(0, len(times) - 1, most // 2).astype(np.intp))
 
 
-def _frame(flux: Flux) -> tuple[Sensors, complex]:
+def _frame(flux: Record) -> tuple[Sensors, complex]:
     """The sensors as `heat_flux` takes them, and the turn from its frame to the user's."""
     if flux.even:
         return flux.sensors, complex(np.exp(1j * first_radians(flux)))
@@ -140,7 +140,7 @@ def _inside(sources: Reals) -> Reals:
     return np.column_stack([sources[:, :2] / excess[:, None], sources[:, 2]])
 
 
-def fit_series(flux: Flux, units: Units, positions: Complexes, strengths: Reals, sigma: float) -> SeriesFit:
+def fit_series(flux: Record, units: Units, positions: Complexes, strengths: Reals, sigma: float) -> SeriesFit:
     """Improve these sources, and compare them with every reading.
 
     The standard errors are for independent errors as large as the misfit, or as `sigma` if too few readings

@@ -14,7 +14,7 @@ from scipy.special import ive
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.flux import Flux
+from verifier.problem.record import Record
 
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -31,7 +31,7 @@ _BLOCK = 1 << 18
 _ANGLE, _LENGTH, _STEPS = 1.0236, 3.374, 36
 
 
-def first_radians(flux: Flux) -> float:
+def first_radians(flux: Record) -> float:
     """The angle of the first sensor."""
     return math.radians(flux.first_angle % 360) if flux.unit == "deg" else float(flux.first_angle)
 

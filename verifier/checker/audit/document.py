@@ -1,4 +1,4 @@
-"""Read an audit into exact values, or refuse it. docs/audit.md specifies the format."""
+"""Read an audit into exact values, or refuse it. docs/reference/audit.md specifies the format."""
 
 from fractions import Fraction
 from itertools import pairwise

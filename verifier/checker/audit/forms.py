@@ -1,4 +1,4 @@
-"""The matrices of the closed form and of the shares, in any ring. docs/findings.md derives the first."""
+"""The matrices of the closed form and of the shares, in any ring. See docs/proofs/findings.md."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Read a certificate of format 2 into exact values, or refuse it. docs/sets.md defines the set."""
+"""Read a certificate of format 2 into exact values, or refuse it. docs/proofs/sets.md defines the set."""
 
 import math
 import re

@@ -47,7 +47,7 @@ def simulate(
 
     Give `recover` the same physical options. The flux is computed in double precision, and is not a proof.
     """
-    from verifier.exact.numbers import exact, text
+    from verifier.arithmetic.numbers import exact, text
     from verifier.files.flux import check_flux_target, save_flux
     from verifier.jobs.simulate import simulate as run
 

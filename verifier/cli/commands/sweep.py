@@ -13,8 +13,8 @@ from verifier.files.atomic import check_writable
 from verifier.plots.saving import check_plot_path, drawing
 
 if TYPE_CHECKING:
-    from verifier.exact.configuration import Configuration
     from verifier.jobs.sweep import RandomDraws, Sweep
+    from verifier.problem.configuration import Configuration
 
 
 def _option(metavar: str, description: str) -> Any:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import chain, islice, pairwise, takewhile
 
 from verifier.base.errors import InputError
-from verifier.exact.clock import is_clock
+from verifier.files.flux.clock import is_clock
 from verifier.files.flux.headers import (
     CURE,
     denies_time,

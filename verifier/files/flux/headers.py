@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
-from verifier.exact.rings import Angle
+from verifier.files.flux.rings import Angle
 from verifier.files.tables.cells import folded, is_label
 
 CURE = (

@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from verifier.arithmetic.doubles import float_type
+from verifier.arithmetic.listing import is_collection, is_matrix
 from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, quote
-from verifier.exact.clock import seconds_after
-from verifier.exact.doubles import float_type
-from verifier.exact.flux import Flux
-from verifier.exact.listing import is_collection, is_matrix
-from verifier.exact.rings import TURN, Unit
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, ZIP_MARK, decode, file_name, naming, plain, read_bytes
+from verifier.files.flux.clock import seconds_after
+from verifier.files.flux.flux import Flux
 from verifier.files.flux.headers import CURE, angle_unit, header_angles, is_angle_column, is_time
 from verifier.files.flux.options import Options, options
 from verifier.files.flux.record import check_shapes, tidy, with_angles, without
@@ -30,6 +29,7 @@ from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.objects import Column, column_rows, index_columns, listed_rows, named_columns
 from verifier.files.tables.table import UNNUMBERED, Table
 from verifier.files.tables.workbook import sheet_lines
+from verifier.problem.record import TURN, Unit
 
 MAX_BYTES = 500 * MEGABYTE
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from verifier.base.errors import InputError, quote
-from verifier.exact.rings import Unit
-from verifier.exact.sensors import listed
 from verifier.files.decoding import plain
+from verifier.files.flux.sensors import listed
 from verifier.files.tables.cells import folded
+from verifier.problem.record import Unit
 
 
 @dataclass(frozen=True)

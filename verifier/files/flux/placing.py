@@ -7,15 +7,16 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
+from verifier.arithmetic.numbers import brief
 from verifier.base.errors import InputError, quote
-from verifier.exact.numbers import brief
-from verifier.exact.rings import TURN, Angle, Unit
-from verifier.exact.sensors import Direction, Placement, direction, place, typed_direction
 from verifier.files.flux.counting import Candidate, counted, sensor_columns
 from verifier.files.flux.headers import CURE, header_angles, parse_angle
 from verifier.files.flux.options import Options
+from verifier.files.flux.rings import Angle
+from verifier.files.flux.sensors import Placement, place, typed_direction
 from verifier.files.tables.cells import folded, is_unnamed
 from verifier.files.tables.numerals import is_numeric
+from verifier.problem.record import TURN, Direction, Unit, direction
 
 _BEGINS_AS_NUMBER = re.compile(r"[+-]?[.,]?[0-9]")
 

@@ -5,9 +5,9 @@ import re
 from array import array
 from collections.abc import Collection, Iterable, Sequence
 
+from verifier.arithmetic.numbers import MAX_DIGITS, exact
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
-from verifier.exact.numbers import MAX_DIGITS, exact
 from verifier.files.tables.cells import is_gap
 from verifier.files.tables.numerals import DecimalMark
 from verifier.files.tables.table import Table

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
-from verifier.exact.flux import Flux
-from verifier.exact.rings import TURN
-from verifier.exact.sensors import is_ring, typed_direction
+from verifier.files.flux.flux import Flux
 from verifier.files.flux.headers import parse_angle
 from verifier.files.flux.options import Options, unknown
+from verifier.files.flux.sensors import is_ring, typed_direction
 from verifier.files.tables.cells import folded
+from verifier.problem.record import TURN
 
 _MISSING = "Missing readings, which are not used"
 _MARKED = "Readings that loggers write for a missing one are used as they stand"

@@ -4,16 +4,17 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
+from verifier.arithmetic.numbers import round_up, text
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import round_up, text
-from verifier.exact.rings import TURN, Angle, Unit
-from verifier.exact.sensors import place
 from verifier.files.atomic import PathLike, check_writable, whole_file
 from verifier.files.decoding import file_name, naming, size_text
+from verifier.files.flux.flux import Flux
 from verifier.files.flux.headers import parse_angle
 from verifier.files.flux.loading import MAX_BYTES, as_flux
+from verifier.files.flux.rings import Angle
+from verifier.files.flux.sensors import place
+from verifier.problem.record import TURN, Unit
 
 _CSV_SUFFIXES = ("", ".csv", ".txt", ".dat")
 _WRITTEN_PLACES = 15

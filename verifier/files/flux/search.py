@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from verifier.exact.clock import is_clock
+from verifier.files.flux.clock import is_clock
 from verifier.files.flux.headers import MENTIONS_ANGLE, has_angle, is_counter, is_time
 from verifier.files.tables.cells import folded, headers, is_comment, is_gap, trimmed
 from verifier.files.tables.delimited import WIDE

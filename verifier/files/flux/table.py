@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from verifier.arithmetic.doubles import coarsest
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
-from verifier.exact.clock import Elapsed, elapsed
-from verifier.exact.doubles import coarsest
-from verifier.exact.flux import Flux
 from verifier.files.decoding import naming
 from verifier.files.flux.body import data_rows
+from verifier.files.flux.clock import Elapsed, elapsed
 from verifier.files.flux.columns import Columns, Survey, sort_columns, survey
 from verifier.files.flux.counting import Candidate
 from verifier.files.flux.doubts import check_readings, check_time
+from verifier.files.flux.flux import Flux
 from verifier.files.flux.headers import is_angle_column, is_duration, time_unit
 from verifier.files.flux.long import Long, check_order, long_columns, sensor_candidates, sensor_order, spread
 from verifier.files.flux.options import Options

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from verifier.arithmetic.numbers import round_down, round_up, text
 from verifier.base.budget import checkpoint
 from verifier.base.words import plural
-from verifier.exact.numbers import round_down, round_up, text
 from verifier.inversion.positive.count import Limits
 from verifier.inversion.positive.places import WHOLE_RADIUS, Place, core_radius, gaps, ladder, stray
 from verifier.inversion.positive.survey import Survey

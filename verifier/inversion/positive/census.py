@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import brief, round_down, round_up
 from verifier.base.attempt import attempt
 from verifier.base.budget import time_limit
 from verifier.base.words import plural
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import brief, round_down, round_up
-from verifier.inversion.model import Model
 from verifier.inversion.positive.advice import cures
 from verifier.inversion.positive.count import TOO_FINE, Limits, Refutation, narrowed
 from verifier.inversion.positive.places import SMALLEST, WHOLE_RADIUS, Place, choose
@@ -18,6 +17,7 @@ from verifier.inversion.positive.scales import Scales
 from verifier.inversion.positive.survey import Survey
 from verifier.inversion.positive.zones import Disc, Zone
 from verifier.inversion.prony import SourceEnclosure
+from verifier.measurement.reduced_record import Model
 
 # Strengths are bounded to about this share of the weakest region, where the noise allows.
 _PRECISION = 1e-3

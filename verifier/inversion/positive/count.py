@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Reals
+from verifier.arithmetic.boxes import WHOLE, halves, meets_disc
 from verifier.base.attempt import attempt
-from verifier.inversion.arrays import Reals
-from verifier.inversion.boxes import WHOLE, halves, meets_disc
 from verifier.inversion.positive.floors import is_void
 from verifier.inversion.positive.places import SMALLEST, WHOLE_RADIUS, Place, core_radius
 from verifier.inversion.positive.scales import Scales

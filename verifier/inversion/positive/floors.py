@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Balls, Complexes, Reals
+from verifier.arithmetic.boxes import WHOLE, cover, halves, meets_disc
+from verifier.arithmetic.taylor_models import Polynomials
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Balls, Complexes, Reals
-from verifier.inversion.boxes import WHOLE, cover, halves, meets_disc
-from verifier.inversion.model import Model
-from verifier.inversion.polynomials import Polynomials
 from verifier.inversion.positive.zones import Zone, any_of
+from verifier.measurement.reduced_record import Model
 
 _FIRST_HALVINGS = 8
 _MOST_BOXES = 6_000

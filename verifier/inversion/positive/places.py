@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Complexes, Reals
 from verifier.base.attempt import attempt
-from verifier.inversion.arrays import Complexes, Reals
 from verifier.inversion.positive.survey import Survey
 from verifier.inversion.positive.zones import Disc, Zone
 

@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Complexes, Reals
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Complexes, Reals
-from verifier.inversion.model import Model
 from verifier.inversion.positive.floors import floors
 from verifier.inversion.positive.survey import Proposal, Survey
 from verifier.inversion.positive.zones import Zone
+from verifier.measurement.reduced_record import Model
 
 _ROUNDS = 4
 # A bound is good enough once it is within this share of the part that noise plays in it.

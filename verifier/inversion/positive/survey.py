@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.arithmetic.arrays import Complexes, Indices, Mask, Reals
+from verifier.arithmetic.boxes import scattered
 from verifier.base.budget import checkpoint
-from verifier.inversion.arrays import Complexes, Indices, Mask, Reals
-from verifier.inversion.boxes import scattered
-from verifier.inversion.model import Model
 from verifier.inversion.positive.zones import Zone, any_of
+from verifier.measurement.reduced_record import Model
 
 # Weights keep to their levels this share of a radius past each circle, so that boxes across it pass.
 _MARGIN = 0.025

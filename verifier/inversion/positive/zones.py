@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.inversion.arrays import Complexes, Mask, Reals
+from verifier.arithmetic.arrays import Complexes, Mask, Reals
 
 # A squared distance takes four roundings, each within 2^−53 of its value. No radius is near underflow.
 _ROUNDING = 2.0**-48

@@ -5,16 +5,16 @@ from fractions import Fraction
 from typing import Any
 
 from verifier.approx.confidence import Confidence
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import text
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.configuration import Configuration
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import text
-from verifier.jobs.certificate import Certificate
+from verifier.counts.certificate import Certificate
 from verifier.jobs.certify import certify
 from verifier.jobs.paper.conditioning import condition_number
 from verifier.jobs.paper.record import Setup, SuppliedFamily
 from verifier.jobs.paper.studies import Tally, count_study, recovery_study
+from verifier.problem.configuration import Configuration
 
 # A family, the value of its parameter, and a radius or a noise level.
 Key = tuple[str, Fraction, Fraction]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from flint import acb_mat, arb
 
+from verifier.arithmetic.balls import enclose, precision
+from verifier.arithmetic.interval import Interval
 from verifier.base.errors import UndecidedError
 from verifier.determinants.nodes import nodes
-from verifier.exact.balls import enclose, precision
-from verifier.exact.interval import Interval
-from verifier.exact.source import Source
+from verifier.problem.source import Source
 
 _SQUARINGS = 32
 _BITS = 512

@@ -1,15 +1,15 @@
 """Checks that refute a general statement. Each proves its counterexample afresh, hypotheses included."""
 
+from verifier.arithmetic.numbers import text
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.configuration import Configuration
-from verifier.exact.numbers import text
 from verifier.jobs.audit import audit
 from verifier.jobs.certify import paper_estimate
 from verifier.jobs.paper.bench import Bench, complete_certificate, first_margin
 from verifier.jobs.paper.finding import Finding, distinct
 from verifier.jobs.paper.noiseless import certificates
 from verifier.jobs.paper.record import Entry
+from verifier.problem.configuration import Configuration
 
 _GAIN = 2
 

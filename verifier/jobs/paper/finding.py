@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import round_nearest, text
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import round_nearest, text
 from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.record import Entry, Status
 

@@ -1,6 +1,6 @@
 """Checks of counts and margins on exact data. Each rests on certificates."""
 
-from verifier.jobs.certificate import Certificate
+from verifier.counts.certificate import Certificate
 from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.finding import (
     Finding,

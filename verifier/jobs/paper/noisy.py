@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 
 from verifier.approx.confidence import Confidence, proportion
-from verifier.exact.numbers import text
+from verifier.arithmetic.numbers import text
 from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.finding import Finding, answer, distinct, support
 from verifier.jobs.paper.record import Entry

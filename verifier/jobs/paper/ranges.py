@@ -2,15 +2,15 @@
 
 from fractions import Fraction
 
+from verifier.arithmetic.numbers import text
 from verifier.base.errors import UndecidedError
-from verifier.exact.configuration import Configuration
-from verifier.exact.numbers import text
-from verifier.jobs.certificate import Certificate
+from verifier.counts.certificate import Certificate
 from verifier.jobs.paper.bench import Bench, complete_certificate
 from verifier.jobs.paper.finding import Finding, answer, sequence
 from verifier.jobs.paper.record import Entry
 from verifier.jobs.sets.run import certify
 from verifier.jobs.sweep.grid import Grid
+from verifier.problem.configuration import Configuration
 
 
 def whole_range(entry: Entry, bench: Bench) -> Finding:

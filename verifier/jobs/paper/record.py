@@ -6,8 +6,8 @@ from fractions import Fraction
 from importlib.resources import files
 from typing import Any, ClassVar, Literal
 
-from verifier.exact.configuration import Configuration
-from verifier.exact.numbers import text
+from verifier.arithmetic.numbers import text
+from verifier.problem.configuration import Configuration
 
 Status = Literal["reproduced", "consistent", "refuted", "not-checkable", "failed", "undecided"]
 Parameter = Literal["N", "separation", "strength"]

@@ -4,10 +4,9 @@ from fractions import Fraction
 from itertools import pairwise
 from math import log10
 
+from verifier.arithmetic.spelling import about
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.configuration import Configuration
-from verifier.exact.spelling import about
 from verifier.jobs.moments import moments
 from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.conditioning import condition_number
@@ -24,6 +23,7 @@ from verifier.jobs.paper.finding import (
 )
 from verifier.jobs.paper.record import Entry
 from verifier.jobs.prony import PronyFit, prony
+from verifier.problem.configuration import Configuration
 
 _DIGITS = 30
 

@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar, Literal
 
+from verifier.arithmetic.interval import Interval
 from verifier.base.result import Result
-from verifier.exact.interval import Interval
 from verifier.jobs.paper.bench import Bench
 from verifier.jobs.paper.finding import Basis
 from verifier.jobs.paper.record import Status

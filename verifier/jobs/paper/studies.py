@@ -11,13 +11,13 @@ from verifier.approx.confidence import Confidence, mean, proportion
 from verifier.approx.count import approx_moments
 from verifier.approx.matching import recovery_errors
 from verifier.approx.noisy_counts import boundary_samples, complex_gaussian, sampled_estimate, with_noise
+from verifier.arithmetic.balls import precision
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.exact.balls import precision
-from verifier.exact.configuration import Configuration
 from verifier.inversion.discs import Disc, MomentDiscs
 from verifier.jobs.paper.record import Setup
 from verifier.jobs.prony import approx_sources
+from verifier.problem.configuration import Configuration
 
 _BITS = 192
 

@@ -7,19 +7,19 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from verifier.arithmetic.balls import lower, precision
+from verifier.arithmetic.listing import items
+from verifier.arithmetic.numbers import brief, text
 from verifier.base.errors import InputError, quote
 from verifier.base.words import listed, plural
 from verifier.determinants.nodes import nodes
-from verifier.exact.balls import lower, precision
-from verifier.exact.configuration import Configuration
-from verifier.exact.listing import items
-from verifier.exact.numbers import brief, text
-from verifier.exact.source import Source
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, read_bytes
 from verifier.files.documents import parse_json, parse_toml, toml_marks
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.paper.record import Entry, Parameter, Record, Row, SuppliedFamily
+from verifier.problem.configuration import Configuration
+from verifier.problem.source import Source
 
 SetupLike: TypeAlias = PathLike | Mapping[str, Iterable[ConfigurationLike]]
 
@@ -42,7 +42,7 @@ EXPERIMENTS = {
     "weak": Experiment("strength", (Fraction(1), Fraction("0.01")), 8),
     "recovery": Experiment("N", tuple(map(Fraction, range(1, 5))), 8),
 }
-_CURE = f"Give a list of runs for any of {listed(list(EXPERIMENTS))}; see docs/paper.md."
+_CURE = f"Give a list of runs for any of {listed(list(EXPERIMENTS))}; see docs/evidence/paper.md."
 
 
 def with_supplied(record: Record, given: SetupLike) -> Record:

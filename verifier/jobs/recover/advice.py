@@ -7,16 +7,16 @@ from fractions import Fraction
 import numpy as np
 
 from verifier.approx.heat.fit import SeriesFit
+from verifier.arithmetic.numbers import brief, round_down, round_up, text
 from verifier.base.attempt import attempt
 from verifier.base.words import plural
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import brief, round_down, round_up, text
-from verifier.inversion.model import Model
+from verifier.files.flux.flux import Flux
 from verifier.inversion.rank import MAX_MOMENTS
 from verifier.jobs.recover.conclusion import Circumstances
 from verifier.jobs.recover.locating import usual_timeout
 from verifier.jobs.recover.result import Recovery
 from verifier.measurement.advice import Limits, limits, sufficient_noise
+from verifier.measurement.reduced_record import Model
 
 # A proof usually succeeds at this crowding, and no noise would do beyond the second.
 _ROOMY, _SINGULAR = 0.15, 1e4

@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from verifier.arithmetic.numbers import Number, brief, exact, positive, text
 from verifier.base.errors import InputError, quote
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import Number, brief, exact, positive, text
-from verifier.exact.units import Units
-from verifier.measurement.bounds import Bounds
+from verifier.files.flux.flux import Flux
+from verifier.problem.bounds import Bounds
+from verifier.problem.units import Units
 
 DEFAULT_CONFIDENCE = Fraction("0.999")
 _DIGITS, _UNIT_DIGITS = 150, 30

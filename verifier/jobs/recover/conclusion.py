@@ -4,11 +4,11 @@ from dataclasses import dataclass, field, replace
 
 from verifier.approx.heat.fit import SeriesFit
 from verifier.base.words import plural
-from verifier.inversion.model import Model
 from verifier.jobs.recover.estimate import Exploration
 from verifier.jobs.recover.findings import Findings
 from verifier.jobs.recover.result import Recovery
 from verifier.measurement.last_row import LastRow
+from verifier.measurement.reduced_record import Model
 
 
 @dataclass

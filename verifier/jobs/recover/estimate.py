@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.approx.heat.fit import SeriesFit, fit_series
+from verifier.arithmetic.arrays import Reals
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
-from verifier.exact.flux import Flux
-from verifier.exact.units import Units
-from verifier.inversion.arrays import Reals
+from verifier.files.flux.flux import Flux
 from verifier.inversion.guesses import Guess, guesses, likeliest
-from verifier.inversion.model import Model
 from verifier.inversion.prony import SourceEnclosure
 from verifier.measurement.averages import Series
-from verifier.measurement.bounds import Bounds
+from verifier.measurement.reduced_record import Model
 from verifier.measurement.whole_record import whole_record
+from verifier.problem.bounds import Bounds
+from verifier.problem.units import Units
 
 # A model for guesses keeps to these shares of the disk's radius, and of the largest reading.
 _WIDE, _CLEAR = Fraction("0.95"), Fraction("0.1")

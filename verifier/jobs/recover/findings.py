@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import brief
 from verifier.base.words import plural
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import brief
 from verifier.inversion.positive.census import Census
 from verifier.inversion.prony import SourceEnclosure
-from verifier.measurement.bounds import Bounds
+from verifier.problem.bounds import Bounds
 
 Sources = tuple[SourceEnclosure, ...]
 

@@ -8,13 +8,12 @@ import numpy as np
 from flint import arb
 
 from verifier.approx.heat.fit import SeriesFit
+from verifier.arithmetic.arrays import Balls
+from verifier.arithmetic.balls import ball
 from verifier.base.attempt import attempt
-from verifier.exact.balls import ball
 from verifier.inversion.anywhere import as_places, moments
-from verifier.inversion.arrays import Balls
 from verifier.inversion.cells import Cells
 from verifier.inversion.guesses import Guess
-from verifier.inversion.model import Model
 from verifier.inversion.prony import enclose_atoms, tighten
 from verifier.inversion.rank import least_count
 from verifier.inversion.refinement import Places, excludes, refine
@@ -22,6 +21,7 @@ from verifier.inversion.search import search
 from verifier.jobs.recover.estimate import Exploration
 from verifier.jobs.recover.findings import Findings, Sources
 from verifier.measurement.averages import Series
+from verifier.measurement.reduced_record import Model
 from verifier.measurement.whole_record import single_readings
 
 # The search does about this much work in a second, and always gets at least `_LEAST_WORK`.

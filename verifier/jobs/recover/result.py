@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 from verifier.approx.heat.contour import ContourEstimate
 from verifier.approx.heat.fit import SeriesFit
+from verifier.arithmetic.numbers import brief, optional_text
 from verifier.base.result import Judgement, Verdict
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import brief, optional_text
-from verifier.exact.units import UNIT_DISK, Units
+from verifier.files.flux.flux import Flux
 from verifier.inversion.prony import SourceEnclosure
 from verifier.measurement.advice import Limits
-from verifier.measurement.bounds import Bounds
+from verifier.problem.bounds import Bounds
+from verifier.problem.units import UNIT_DISK, Units
 
 
 @dataclass(frozen=True)

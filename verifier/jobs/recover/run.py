@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from verifier.arithmetic.balls import job, precision
+from verifier.arithmetic.numbers import Number
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit, valid_timeout
 from verifier.base.errors import InputError, OutOfTimeError
-from verifier.exact.balls import job, precision
-from verifier.exact.numbers import Number
 from verifier.files.flux import as_flux
 from verifier.jobs.recover.bounds import check_sizes, valid_bounds, valid_units
 from verifier.jobs.recover.result import Recovery, assumptions

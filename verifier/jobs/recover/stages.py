@@ -10,9 +10,8 @@ from verifier.approx.heat.contour import ContourEstimate, contour_estimate
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint, share_of_time
 from verifier.base.errors import OutOfTimeError, UndecidedError
-from verifier.exact.flux import Flux
+from verifier.files.flux.flux import Flux
 from verifier.inversion.anywhere import impossible
-from verifier.inversion.model import Model
 from verifier.inversion.positive.census import census
 from verifier.inversion.prony import as_sources, enclose_atoms, objection, tighten
 from verifier.inversion.rank import least_count
@@ -25,6 +24,7 @@ from verifier.jobs.recover.result import Recovery
 from verifier.measurement.averages import Series
 from verifier.measurement.checks import contradiction, excess, slow_decay
 from verifier.measurement.last_row import LastRow, frame, last_full_row
+from verifier.measurement.reduced_record import Model
 from verifier.measurement.whole_record import whole_record
 
 T = TypeVar("T")

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from verifier.arithmetic.numbers import round_up, text
 from verifier.base.attempt import attempt
-from verifier.exact.flux import Flux
-from verifier.exact.numbers import round_up, text
-from verifier.exact.units import Units
+from verifier.files.flux.flux import Flux
 from verifier.jobs.recover.estimate import explore
-from verifier.measurement.bounds import Bounds
+from verifier.problem.bounds import Bounds
+from verifier.problem.units import Units
 
 _MEANINGS = {
     "noise": "bounds the error of each reading, calibration included. The readings show only its random part",

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.listing import is_collection, items
+from verifier.arithmetic.numbers import brief, exact
 from verifier.base.errors import InputError, quote
-from verifier.exact.configuration import Configuration
-from verifier.exact.interval import Interval
-from verifier.exact.listing import is_collection, items
-from verifier.exact.numbers import brief, exact
-from verifier.exact.radius import valid_radius
-from verifier.jobs.sets.region import Region
 from verifier.jobs.sweep.grid import Grid
+from verifier.problem.configuration import Configuration
+from verifier.problem.radius import valid_radius
+from verifier.sets.region import Region
 
 _FORM = "Give FIELD=LOW:HIGH, such as q2=0.5:2."
 _MOST_FIELDS = 2

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.numbers import Number
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError
-from verifier.exact.interval import Interval
-from verifier.exact.numbers import Number
+from verifier.counts.certificate import Certificate
 from verifier.jobs import certify as point
-from verifier.jobs.certificate import Certificate
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 
 Ranges: TypeAlias = Mapping[str, str | Interval | Iterable[Number]] | Iterable[str] | str
@@ -51,8 +51,8 @@ def certify(
             isolate_up_to=isolate_up_to,
             cross_check=cross_check,
         )
-    from verifier.jobs.sets.inquiry import certify_set
     from verifier.jobs.sets.options import request
+    from verifier.sets.inquiry import certify_set
 
     asked = request(as_configuration(configuration, radius, max_order), within, strength_within, ranges)
     if radius is not None and "radius" in asked.region.ranges:

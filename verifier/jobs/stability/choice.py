@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from flint import arb
 
-from verifier.exact.balls import ball, lower
-from verifier.exact.numbers import round_down
+from verifier.arithmetic.balls import ball, lower
+from verifier.arithmetic.numbers import round_down
 from verifier.measurement.experiment import Budget, Experiment, noise_gain
 
 MAX_SENSORS = 10**12

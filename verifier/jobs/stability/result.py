@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
+from verifier.arithmetic.numbers import optional_text
 from verifier.base.result import Judgement, Verdict
-from verifier.exact.numbers import optional_text
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from functools import partial
 
 from flint import arb
 
+from verifier.arithmetic.balls import ball, job, precision, upper
+from verifier.arithmetic.numbers import Number, brief, exact, positive, round_up, whole
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.base.errors import InputError, UndecidedError
 from verifier.base.result import Verdict
 from verifier.base.words import listed
-from verifier.exact.balls import ball, job, precision, upper
-from verifier.exact.numbers import Number, brief, exact, positive, round_up, whole
 from verifier.jobs.certify import determinants, paper_estimate
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.stability.choice import MAX_DURATION, MAX_SENSORS, complete

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from verifier.arithmetic.balls import approx_log2
+from verifier.arithmetic.numbers import log10, round_down
 from verifier.base.attempt import attempt
 from verifier.counts.contour import Contour
 from verifier.counts.isolation import isolate
 from verifier.counts.tolerance import paper_tolerance, sharp_tolerance
 from verifier.determinants.family import Family
-from verifier.exact.balls import approx_log2
-from verifier.exact.numbers import log10, round_down
 from verifier.jobs.certify import PAPER_RADIUS
 from verifier.jobs.stability.choice import complete
 from verifier.lifting.vanishing import Vanishing

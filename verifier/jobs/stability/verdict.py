@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
+from verifier.arithmetic.numbers import brief
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.base.result import Verdict
 from verifier.base.words import plural
-from verifier.exact.numbers import brief
 from verifier.jobs.stability.choice import MAX_DURATION, MAX_SENSORS, complete
 from verifier.measurement.experiment import Budget, Experiment
 

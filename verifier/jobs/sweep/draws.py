@@ -8,13 +8,13 @@ from fractions import Fraction
 from itertools import count, islice
 from typing import Any
 
+from verifier.arithmetic.numbers import Number, brief, exact, positive, text, whole
 from verifier.base.errors import InputError, quote
-from verifier.exact.configuration import MAX_ORDER, MAX_SOURCES
-from verifier.exact.numbers import Number, brief, exact, positive, text, whole
-from verifier.exact.radius import valid_radius
 from verifier.jobs.certify import PAPER_RADIUS
 from verifier.jobs.sweep.member import Member
 from verifier.jobs.sweep.values import MAX_MEMBERS, Values, axis
+from verifier.problem.configuration import MAX_ORDER, MAX_SOURCES
+from verifier.problem.radius import valid_radius
 
 # Coordinates are multiples of max_rho / _STEPS, and strengths divide their range as finely.
 _STEPS = 10**5

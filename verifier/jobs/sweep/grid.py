@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from verifier.arithmetic.numbers import text
 from verifier.base.errors import InputError, quote
-from verifier.exact.configuration import Configuration
-from verifier.exact.numbers import text
 from verifier.jobs.sweep.member import Member
-from verifier.jobs.sweep.separation import cartesian, direction
 from verifier.jobs.sweep.values import Axis, Values, axis, describe_axis
+from verifier.problem.configuration import Configuration
+from verifier.problem.separation import cartesian, direction
 
 _OF_SOURCE = re.compile(r"(x|y|rho|phi_deg|phi|q)_?([0-9]{0,6})")
 _OF_PAIR = re.compile(r"separation(?:_?([0-9]{1,6})[_-]([0-9]{1,6}))?")

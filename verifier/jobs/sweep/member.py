@@ -7,11 +7,11 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from verifier.arithmetic.balls import job
 from verifier.base.errors import InputError, UndecidedError
-from verifier.exact.balls import job
-from verifier.exact.configuration import Configuration
 from verifier.files.sweep_table import SweepRow
 from verifier.jobs.certify import certify
+from verifier.problem.configuration import Configuration
 
 
 class Member(NamedTuple):

@@ -9,10 +9,9 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from verifier.arithmetic.numbers import Number, text, whole
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
 from verifier.base.errors import InputError
-from verifier.exact.numbers import Number, text, whole
-from verifier.exact.radius import valid_radius
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import naming
 from verifier.jobs.certify import PAPER_RADIUS
@@ -25,6 +24,7 @@ from verifier.jobs.sweep.scheduling import Pool, check_workers, in_order
 from verifier.jobs.sweep.summary import Sweep, load_sweep
 from verifier.jobs.sweep.values import MAX_MEMBERS, Values
 from verifier.jobs.sweep.writer import check_table_path, open_table
+from verifier.problem.radius import valid_radius
 
 MAX_WORKERS = 1024
 # A worker is killed after twice its member's time limit, and this long for starting up.

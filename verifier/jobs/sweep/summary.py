@@ -10,9 +10,9 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any, ClassVar
 
+from verifier.arithmetic.numbers import round_down, text
 from verifier.base.errors import InputError
 from verifier.base.result import Result
-from verifier.exact.numbers import round_down, text
 from verifier.files.atomic import PathLike
 from verifier.files.sweep_table import FORMAT, SweepRow, read_rows
 

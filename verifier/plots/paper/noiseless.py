@@ -6,8 +6,8 @@ from fractions import Fraction
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from verifier.exact.numbers import text
-from verifier.jobs.certificate import Certificate
+from verifier.arithmetic.numbers import text
+from verifier.counts.certificate import Certificate
 from verifier.jobs.paper import PaperRegression
 from verifier.plots.paper.style import COLOURS, FITTED, WRONG, mark_printed, panels
 

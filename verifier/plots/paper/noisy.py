@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from verifier.approx.confidence import Confidence
-from verifier.exact.numbers import log10
+from verifier.arithmetic.numbers import log10
 from verifier.jobs.paper import PaperRegression
 from verifier.jobs.paper.studies import Tally
 from verifier.plots.paper.style import COLOURS, FITTED, WRONG, mark_printed, panels

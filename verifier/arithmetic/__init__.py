@@ -1,0 +1,1 @@
+"""Exact numbers, enclosures of them, and every margin for rounding."""

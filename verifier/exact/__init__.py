@@ -1,1 +1,0 @@
-"""Exact numbers and configurations, and their passage into and out of balls."""

@@ -1,0 +1,29 @@
+"""Joining proved pieces of a set into few parts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from verifier.arithmetic.interval import Interval
+from verifier.sets.region import Region
+
+
+def merged(pieces: Sequence[Region]) -> list[Region]:
+    """Sets with the same union. Two are joined only if they differ in one range, and meet there."""
+    parts, before = list(pieces), 0
+    while len(parts) != before:
+        before = len(parts)
+        for name in parts[0].ranges if parts else ():
+            parts = _along(parts, name)
+    return sorted(parts, key=lambda part: (-part.within, [span.lower for span in part.ranges.values()]))
+
+
+def _along(parts: list[Region], name: str) -> list[Region]:
+    rows: dict[object, list[Region]] = {}
+    for part in sorted(parts, key=lambda part: part.ranges[name].lower):
+        others = tuple(span for other, span in part.ranges.items() if other != name)
+        row = rows.setdefault((part.within, part.strength_within, others), [])
+        if row and row[-1].ranges[name].upper == part.ranges[name].lower:
+            span = Interval(row.pop().ranges[name].lower, part.ranges[name].upper)
+            part = replace(part, ranges={**part.ranges, name: span})
+        row.append(part)
+    return [part for row in rows.values() for part in row]
