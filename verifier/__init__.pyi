@@ -11,6 +11,7 @@ from .files.flux import save_flux as save_flux
 from .files.flux.flux import Flux as Flux
 from .jobs.audit import Audit as Audit
 from .jobs.audit import audit as audit
+from .jobs.certify import certify as certify
 from .jobs.check import CertificateCheck as CertificateCheck
 from .jobs.check import check as check
 from .jobs.moments import Moments as Moments
@@ -23,7 +24,6 @@ from .jobs.proofs import ProofChecks as ProofChecks
 from .jobs.proofs import proofs as proofs
 from .jobs.recover.run import Recovery as Recovery
 from .jobs.recover.run import recover as recover
-from .jobs.sets.run import certify as certify
 from .jobs.simulate import simulate as simulate
 from .jobs.stability.result import Stability as Stability
 from .jobs.stability.run import stability as stability

@@ -128,7 +128,7 @@ def test_bad_input_gets_one_message_and_exit_2(arguments, phrase):
 
 
 def test_a_crash_is_exit_4_and_not_a_refutation(monkeypatch):
-    monkeypatch.setattr("verifier.jobs.certify.vanishing_orders", lambda *_: 1 / 0)
+    monkeypatch.setattr("verifier.counts.verdict.vanishing_orders", lambda *_: 1 / 0)
     outcome = run("certify", FIVE)
     assert (outcome.code, outcome.out) == (4, "")
     assert "Internal error" in outcome.err

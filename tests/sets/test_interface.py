@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from sets.members import example
 from support import DATA, EXAMPLES, run
 
 import verifier
+from sets.members import example
 from verifier import Interval
 
 PAIR, FILE = example("pair"), EXAMPLES / "pair.toml"

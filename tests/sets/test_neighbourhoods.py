@@ -10,9 +10,9 @@ import verifier
 from sets.members import assert_claims_nothing, assert_fails, distance, example
 from verifier import Configuration, Source
 from verifier.base import budget
-from verifier.sets import search
-from verifier.sets.descent import Descent
-from verifier.sets.enclosure.cover import Prover
+from verifier.sets.enclosure.cover import ContourCover
+from verifier.sets.proposals import search
+from verifier.sets.proposals.descent import Descent
 from verifier.sets.shrinking import Shrinker
 
 PAIR = example("pair")
@@ -187,7 +187,7 @@ def test_auto_proves_without_the_search(monkeypatch):
 
 @pytest.mark.parametrize("options", [{"within": "auto"}, {"range": "separation=0.06:0.4"}])
 def test_what_is_proved_is_kept_when_time_runs_out(monkeypatch, options):
-    cover, now = Prover.cover, [0.0]
+    cover, now = ContourCover.cover, [0.0]
 
     def last_cover(*arguments, **keywords):
         bounds = cover(*arguments, **keywords)
@@ -195,7 +195,7 @@ def test_what_is_proved_is_kept_when_time_runs_out(monkeypatch, options):
         return bounds
 
     monkeypatch.setattr(budget, "time", type("Clock", (), {"monotonic": lambda: now[0]}))
-    monkeypatch.setattr(Prover, "cover", last_cover)
+    monkeypatch.setattr(ContourCover, "cover", last_cover)
     result = verifier.certify(PAIR, max_order=3, **options)
     assert (result.verdict, len(result.proved_parts)) == ("undecided", 1)
     assert "time limit" in result.reason

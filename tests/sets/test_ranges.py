@@ -8,7 +8,7 @@ import pytest
 import verifier
 from sets.members import assert_claims_nothing, assert_fails, example
 from verifier import Configuration, Interval, Source
-from verifier.sets import survey
+from verifier.sets import bisection
 from verifier.sets.parts import merged
 from verifier.sets.region import Region
 
@@ -59,25 +59,25 @@ def test_a_sliver_is_found(radius):
 
 
 def test_bisection_finds_the_sliver_when_solving_fails(monkeypatch):
-    monkeypatch.setattr(survey.Survey, "_solve", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(bisection.RangeBisection, "_solve", lambda *arguments: 1 / 0)
     assert verifier.certify(SLIVER, max_order=3, range="q2=-1.9:-1.1").verdict == "refuted"
 
 
 def test_a_failure_that_is_never_found_is_undecided(monkeypatch):
-    monkeypatch.setattr(survey.Survey, "_solve", lambda *arguments: None)
-    monkeypatch.setattr(survey, "_DEEPEST", 12)
+    monkeypatch.setattr(bisection.RangeBisection, "_solve", lambda *arguments: None)
+    monkeypatch.setattr(bisection, "_DEEPEST", 12)
     result = verifier.certify(SLIVER, radius="1e-30", max_order=3, range="q2=-1.9:-1.1")
     assert result.verdict == "undecided"
     assert not any(low <= THIN <= high for low, high in spans(result, "q2"))
 
 
 def test_a_solution_outside_the_range_refutes_nothing(monkeypatch):
-    monkeypatch.setattr(survey, "crossing", lambda *arguments: {"q2": THIN})
+    monkeypatch.setattr(bisection, "crossing", lambda *arguments: {"q2": THIN})
     assert verifier.certify(SLIVER, max_order=3, range="q2=-1.9:-1.50592").proved
 
 
 def test_a_thin_curve_in_two_fields_is_found_and_no_part_touches_it(monkeypatch):
-    monkeypatch.setattr(survey, "_MODELS_FOR_PARTS", 40)
+    monkeypatch.setattr(bisection, "_MODELS_FOR_PARTS", 40)
     result = verifier.certify(SLIVER, max_order=3, ranges={"q1": "0.9:1.1", "q2": "-1.9:-1.2"})
     q1, q2 = result.counterexample_at.values()
     assert_fails(result, [Source("0.5", 0, q1), Source("-0.25", 0, q2)])
@@ -136,7 +136,7 @@ def test_a_range_of_radii_has_the_margins_of_its_smallest_contour():
 
 
 def test_a_range_of_radii_ends_at_the_stray_zero(monkeypatch):
-    monkeypatch.setattr(survey, "_FINE", 4)
+    monkeypatch.setattr(bisection, "_FINE", 4)
     close = Configuration([("0.35", "0.1", 1), ("0.3", "0.1", 1)], None, 3)
     result = verifier.certify(close, range="radius=0.01:0.2")
     assert_fails(result)

@@ -1,31 +1,26 @@
-"""Prove or refute the paper's pattern of counts on a contour."""
+"""The public `certify`, for one configuration or a set. The code for sets is loaded only when asked for."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
-
-import flint
+from typing import TypeAlias
 
 from verifier.arithmetic.balls import job
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import Number
 from verifier.base.attempt import attempt
-from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
-from verifier.base.errors import ContradictionError, UndecidedError
-from verifier.base.result import Verdict, all_of
-from verifier.base.version import VERSION
-from verifier.counts.certificate import Certificate, OrderCount
-from verifier.counts.contour import Contour
-from verifier.counts.isolation import Isolation, isolate
-from verifier.counts.reasons import explain
-from verifier.determinants.family import Family
+from verifier.base.budget import DEFAULT_TIMEOUT
+from verifier.base.errors import InputError
+from verifier.counts.certificate import Certificate
+from verifier.counts.verdict import decide
+from verifier.counts.verdict import determinants as determinants
+from verifier.counts.verdict import paper_estimate as paper_estimate
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
-from verifier.lifting.vanishing import Order, Vanishing, departs, generic_order, vanishing_orders
-from verifier.problem.configuration import Configuration
 from verifier.problem.radius import valid_radius
 
 PAPER_RADIUS = Fraction(1, 10)
+
+Ranges: TypeAlias = Mapping[str, str | Interval | Iterable[Number]] | Iterable[str] | str
 
 
 def certify(
@@ -36,141 +31,52 @@ def certify(
     timeout: float | None = DEFAULT_TIMEOUT,
     isolate_up_to: Number = PAPER_RADIUS,
     cross_check: bool = True,
+    within: Number | None = None,
+    strength_within: Number | None = None,
+    ranges: Ranges | None = None,
+    range: Ranges | None = None,
 ) -> Certificate:
     """Count the zeros of Δ_1 … Δ_max_order inside |s| = radius, and enclose each Rouché margin.
 
     Without a radius here or in the configuration, the contour is the isolation radius. That is sought up
     to `isolate_up_to` or the given radius, whichever is larger. `cross_check` adds the double-precision
     counts. What cannot be proved within `timeout` seconds is None, and `reason` says why.
+
+    Any of the next three makes the result a `SetCertificate`, for every member of a set. They combine.
+    `within` lets each source lie anywhere within this distance of its place; "auto" finds the largest
+    distance that can be proved, and the nearest failure. `strength_within` lets each strength change by this
+    share. `ranges` lets one or two fields, named as in `sweep`, take every value between two ends, as in
+    `{"q2": (0.5, 2)}` or `["q2=0.5:2"]`. `range` is another name for it.
     """
-    configuration = as_configuration(configuration, radius, max_order)
-    limit = max(valid_radius(isolate_up_to), configuration.radius or Fraction(0))
+    if range is not None and ranges is not None:
+        raise InputError("range and ranges are one option. Give one of them.")
+    ranges = ranges if range is None else range
+    base, largest = as_configuration(configuration, radius, max_order), valid_radius(isolate_up_to)
+    if within is None and strength_within is None and (ranges is None or _is_empty(ranges)):
+        with job(timeout):
+            result = decide(base, largest)
+            return attempt(lambda: _cross_checked(result), result) if cross_check else result
+    from verifier.jobs.set_options import request
+    from verifier.sets.strategy import decide_set
+
+    asked = request(base, within, strength_within, ranges)
+    if radius is not None and "radius" in asked.region.ranges:
+        raise InputError("range: radius is given as a value too. Drop one.")
     with job(timeout):
-        # Exact series can be slow, and the counts do not need them, so they get only part of the time.
-        with time_limit(timeout, share=0.5):
-            facts = vanishing_orders(configuration.sources, configuration.max_order)
-        evidence = _Evidence(facts, configuration.radius)
-        evidence.gather(configuration, limit)
-        if cross_check:
-            evidence.sample(configuration)
-    return evidence.certificate(configuration)
+        return decide_set(asked, largest)
 
 
-def determinants(configuration: Configuration, facts: Mapping[int, Vanishing]) -> Family:
-    """The family of those determinants that are not proved to be identically zero."""
-    shifts = {m: fact.at_least for m, fact in facts.items() if fact.order != "infinite"}
-    return Family(configuration.sources, shifts, {m for m, fact in facts.items() if fact.order is None})
-
-
-@dataclass
-class _Evidence:
-    """What is proved so far. A step that fails keeps what it had found, and records why it stopped."""
-
-    facts: Mapping[int, Vanishing]
-    radius: Fraction | None
-    windings: dict[int, int] = field(default_factory=dict)
-    margins: dict[int, Interval] = field(default_factory=dict)
-    isolation: Isolation | None = None
-    sampled: dict[int, int | None] = field(default_factory=dict)
-    obstacles: list[str] = field(default_factory=list)
-
-    @contextmanager
-    def _step(self) -> Iterator[None]:
-        try:
-            yield
-        except UndecidedError as error:
-            self.obstacles.append(str(error))
-
-    def gather(self, configuration: Configuration, limit: Fraction) -> None:
-        family = determinants(configuration, self.facts)
-        contour = None
-        if self.radius is not None:
-            with self._step():
-                contour = Contour(family, self.radius)
-                self._count(contour)
-        with self._step():
-            self.isolation = isolate(family, self.facts, limit, contour)
-            if self.isolation.cut_short:
-                self.obstacles.append(self.isolation.cut_short)
-            if self.radius is None:
-                self.radius = self.isolation.contour.radius
-                self._count(self.isolation.contour)
-
-    def _count(self, contour: Contour) -> None:
-        with self._step():
-            self.windings.update(contour.windings())
-        with self._step():
-            self.margins.update(contour.margins())
-
-    def sample(self, configuration: Configuration) -> None:
-        if (radius := self.radius) is not None:
-            self.sampled = attempt(lambda: _cross_check(configuration, radius), {})
-
-    def certificate(self, configuration: Configuration) -> Certificate:
-        count = len(configuration.sources)
-        orders = tuple(
-            OrderCount(m, self.windings.get(m), self.margins.get(m), self._order(m), self.sampled.get(m))
-            for m in self.facts
-        )
-        verdict = all_of(*(_verdict(order, self.facts[order.m], count) for order in orders))
-        isolation_radius = self._isolation_radius(orders)
-        obstacles = self.obstacles + [
-            fact.why_undecided for fact in self.facts.values() if fact.order is None
-        ]
-        return Certificate(
-            verdict=verdict,
-            reason=explain(
-                verdict, orders, self.facts, count, self.radius, isolation_radius, self.isolation, obstacles
-            ),
-            sources=configuration.sources,
-            radius=self.radius,
-            isolation_radius=isolation_radius,
-            paper_estimate=paper_estimate([order.winding for order in orders]),
-            estimate=count,  # Δ_N(0) ≠ 0 by the Vandermonde product, and τ_m ≥ m − N beyond
-            orders=orders,
-            stray_zero=self.isolation.nearest if self.isolation else None,
-            versions={
-                "heat-source-verifier": VERSION,
-                "python-flint": flint.__version__,
-                "FLINT": flint.__FLINT_VERSION__,
-            },
-        )
-
-    def _order(self, m: int) -> Order | None:
-        """τ_m. It lies between its lower bound and the count, so it is known where those meet."""
-        fact, count = self.facts[m], self.windings.get(m)
-        if count is not None and count < fact.at_least:
-            raise ContradictionError(f"Δ_{m} has {count} zeros in the contour, but {fact.at_least} at s = 0")
-        return count if count == fact.at_least else fact.order
-
-    def _isolation_radius(self, orders: tuple[OrderCount, ...]) -> Fraction | None:
-        radii = []
-        if self.isolation and all(fact.order is not None for fact in self.facts.values()):
-            radii.append(self.isolation.contour.radius)
-        if self.radius and all(
-            o.vanishing_order is not None and o.vanishing_order in ("infinite", o.winding) for o in orders
-        ):
-            radii.append(self.radius)
-        return max(radii, default=None)
-
-
-def _cross_check(configuration: Configuration, radius: Fraction) -> dict[int, int | None]:
-    """The double-precision count of each order that has one."""
+def _cross_checked(result: Certificate) -> Certificate:
+    """The result, with the double-precision count of each order that has one. They decide nothing."""
+    if result.radius is None:
+        return result
     from verifier.approx.count import sampled_counts
 
-    counts = sampled_counts(configuration.sources, float(radius), configuration.max_order)
-    return {m: int(count) for m, count in enumerate(counts, 1) if count is not None}
+    counts = sampled_counts(result.sources, float(result.radius), len(result.orders))
+    sampled = {m: int(count) for m, count in enumerate(counts, 1) if count is not None}
+    orders = (replace(order, double_precision=sampled.get(order.m)) for order in result.orders)
+    return replace(result, orders=tuple(orders))
 
 
-def _verdict(order: OrderCount, fact: Vanishing, count: int) -> Verdict:
-    if departs(order.m, fact, count):
-        return "refuted"
-    if order.winding is None:
-        return "undecided"
-    return "proved" if order.winding == generic_order(order.m, count) else "refuted"
-
-
-def paper_estimate(windings: list[int | None]) -> int | None:
-    """min{m : count > 0} − 1, unless a count before that one is missing."""
-    first = next((index for index, count in enumerate(windings) if count != 0), None)
-    return None if first is None or windings[first] is None else first
+def _is_empty(ranges: Ranges) -> bool:
+    return isinstance(ranges, Mapping | list | tuple) and not ranges

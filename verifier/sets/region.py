@@ -10,10 +10,9 @@ from functools import cached_property
 from verifier.arithmetic.balls import precision, upper
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import log10, round_down
-from verifier.base.errors import InputError
 from verifier.determinants.nodes import nodes
-from verifier.jobs.sweep.grid import Grid
 from verifier.problem.configuration import Configuration
+from verifier.problem.fields import Fields
 from verifier.problem.separation import Point
 from verifier.problem.source import Source
 from verifier.sets.enclosure.spread import Spread, root_above, spread
@@ -45,20 +44,18 @@ class Region:
         """The fields that take more than one value."""
         return [name for name, span in self.ranges.items() if span.width]
 
+    @cached_property
+    def fields(self) -> Fields:
+        return Fields(self.base.sources, self.ranges, "range")
+
     def places(self, values: Values) -> tuple[Source, ...]:
         """The sources with these values of the fields. They may coincide."""
-        member = Grid(self.base, {name: [value] for name, value in values.items()}, option="range").member(0)
-        if member.document is None:
-            raise InputError(member.flaw)
-        return tuple(map(Source.from_dict, member.document["source"]))
+        return tuple(map(Source.from_dict, self.fields.rows(values)))
 
     def _separations(self) -> Iterator[tuple[str, int, int, Line]]:
         """Each separation, the indices of the source that stays and the one that moves, and their line."""
-        for name in self.ranges:
-            kind, *numbers = name.split("_")
-            if kind == "separation":
-                fixed, moved = (int(number) - 1 for number in numbers or (1, 2))
-                yield name, fixed, moved, line(self.base.sources[fixed], self.base.sources[moved])
+        for name, (fixed, moved) in self.fields.separations.items():
+            yield name, fixed, moved, line(self.base.sources[fixed], self.base.sources[moved])
 
     def lines(self) -> dict[str, tuple[Point, Point]]:
         """For each separation, where its first source is, and the unit vector towards the second."""

@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from verifier.arithmetic.numbers import round_down
+from verifier.sets.bisection import RangeBisection
 from verifier.sets.enclosure.spread import Spread
-from verifier.sets.judge import Judge, Piece
+from verifier.sets.prover import Piece, SetProver
 from verifier.sets.region import Region, Values
-from verifier.sets.survey import Survey
 
-_MOST_STEPS, _PATIENCE, _MOST_SURVEYS = 300, 4, 6
+_MOST_STEPS, _PATIENCE, _MOST_BISECTIONS = 300, 4, 6
 # The load to stay below at one value of the fields. The rest is room for arcs and pieces of ranges.
 _LOAD, _LOAD_IN_RANGES, _LOAD_OF_STRENGTHS = 0.85, 0.7, 0.97
 
@@ -18,8 +18,8 @@ _LOAD, _LOAD_IN_RANGES, _LOAD_OF_STRENGTHS = 0.85, 0.7, 0.97
 class Shrinker:
     """It shrinks `within`, and with it `strength_within` unless `keep_strengths` is set."""
 
-    def __init__(self, region: Region, judge: Judge, *, keep_strengths: bool) -> None:
-        self.region, self._judge, self._keep = region, judge, keep_strengths
+    def __init__(self, region: Region, prover: SetProver, *, keep_strengths: bool) -> None:
+        self.region, self._prover, self._keep = region, prover, keep_strengths
         self._load = _LOAD_IN_RANGES if region.free else _LOAD
         self._loads: list[float] = []
 
@@ -30,17 +30,17 @@ class Shrinker:
             if self.region.free
             else [self.region.witness]
         )
-        for _ in range(_MOST_SURVEYS):
+        for _ in range(_MOST_BISECTIONS):
             for values in points:
                 if (piece := self._fit(values)) is None:
                     return None
                 if not self.region.free:
                     return [piece]
-            survey = Survey(self.region, self._judge)
-            survey.run(to_the_end=False)
-            if survey.complete or not survey.stuck:
-                return survey.pieces if survey.complete else None
-            points = survey.stuck
+            bisection = RangeBisection(self.region, self._prover)
+            bisection.run(to_the_end=False)
+            if bisection.complete or not bisection.stuck:
+                return bisection.pieces if bisection.complete else None
+            points = bisection.stuck
         return None
 
     def _fit(self, values: Values) -> Piece | None:
@@ -49,7 +49,7 @@ class Shrinker:
         def shrink(load: float) -> list[Spread] | None:
             return self.region.at(values).spreads() if self._step(load) else None
 
-        while (least := self._judge.least(self.region.at(values), self._load, shrink, self._keep)) is None:
+        while (least := self._prover.least(self.region.at(values), self._load, shrink, self._keep)) is None:
             if self._load == _LOAD_OF_STRENGTHS or not self._keep or not self.region.strength_within:
                 return None
             self._load = _LOAD_OF_STRENGTHS

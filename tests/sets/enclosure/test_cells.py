@@ -8,7 +8,7 @@ import pytest
 import verifier
 from verifier import Source
 from verifier.arithmetic.balls import lower
-from verifier.sets.enclosure.cover import Prover
+from verifier.sets.enclosure.cover import ContourCover
 from verifier.sets.enclosure.spread import spread
 
 RADIUS, ZERO = Fraction(1, 10), Fraction(0)
@@ -20,8 +20,8 @@ def spreads(share, within=ZERO, sign=1):
 
 
 def test_the_bounds_hold_at_every_corner():
-    assert Prover(3, RADIUS).cover(spreads("0.04"), RADIUS, 0.98) is None
-    bounds = Prover(3, RADIUS).cover(spreads("0.04"), RADIUS, 0.98, cuts=200)
+    assert ContourCover(3, RADIUS).cover(spreads("0.04"), RADIUS, 0.98) is None
+    bounds = ContourCover(3, RADIUS).cover(spreads("0.04"), RADIUS, 0.98, cuts=200)
     least = []
     for factors in product((Fraction("0.96"), Fraction("1.04")), repeat=2):
         member = [(x, y, q * factor) for (x, y, q), factor in zip(PAIR, factors, strict=True)]
@@ -34,14 +34,14 @@ def test_the_bounds_hold_at_every_corner():
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_corner_where_the_strengths_cancel_is_never_covered(sign):
-    assert Prover(3, RADIUS).cover(spreads("1/19", sign=sign), RADIUS, 0.98, cuts=10**6) is None
+    assert ContourCover(3, RADIUS).cover(spreads("1/19", sign=sign), RADIUS, 0.98, cuts=10**6) is None
 
 
 def test_a_set_that_shrinks_is_still_covered():
     sizes = iter([spreads("0.001")])
-    bounds = Prover(3, RADIUS).cover(spreads("0.2"), RADIUS, 0.98, lambda load: next(sizes))
+    bounds = ContourCover(3, RADIUS).cover(spreads("0.2"), RADIUS, 0.98, lambda load: next(sizes))
     assert list(map(lower, bounds)) == list(
-        map(lower, Prover(3, RADIUS).cover(spreads("0.001"), RADIUS, 0.98))
+        map(lower, ContourCover(3, RADIUS).cover(spreads("0.001"), RADIUS, 0.98))
     )
 
 

@@ -10,7 +10,7 @@ from reference import delta, from_ball, mp, real
 from verifier import Interval, Source
 from verifier.arithmetic.balls import ball, job, precision
 from verifier.sets.enclosure import expansion as expansion_module
-from verifier.sets.enclosure.cover import Arc, Prover
+from verifier.sets.enclosure.cover import Arc, ContourCover
 from verifier.sets.enclosure.expansion import Expansion
 from verifier.sets.enclosure.spread import Spread, spread
 from verifier.sets.enclosure.weights import Weights
@@ -211,7 +211,7 @@ def test_the_arcs_cover_the_contour():
 def test_the_cover_takes_the_least_over_its_arcs():
     sources, radius = (Source("0.35", "0.1", 1), Source("0.29", "0.1", 1)), Fraction(1, 10)
     with job(None):
-        bounds = Prover(3, radius).cover([spread([s], ZERO, ZERO) for s in sources], radius, 0.9)
+        bounds = ContourCover(3, radius).cover([spread([s], ZERO, ZERO) for s in sources], radius, 0.9)
     for m, bound in enumerate(bounds, 1):
         least = min(abs(delta(sources, m, 0.1 * mp.expjpi(k / 2))) for k in range(4)) / 0.1 ** max(m - 2, 0)
         assert 0 < float(bound) <= least
@@ -220,7 +220,7 @@ def test_the_cover_takes_the_least_over_its_arcs():
 def test_one_source_is_bounded_at_its_nearest_to_the_centre():
     within, radius = Fraction(9, 100), Fraction(1, 10)
     with job(None):
-        bounds = Prover(2, radius).cover([spread([Source("0.1", 0, 1)], within, ZERO)], radius, 0.9)
+        bounds = ContourCover(2, radius).cover([spread([Source("0.1", 0, 1)], within, ZERO)], radius, 0.9)
     assert 0 < float(bounds[1]) <= abs(delta([Source("0.01", 0, 1)], 2, mp.mpf("0.1"))) * 10
 
 

@@ -5,10 +5,10 @@ from fractions import Fraction
 from verifier.arithmetic.numbers import text
 from verifier.base.errors import UndecidedError
 from verifier.counts.certificate import Certificate
+from verifier.jobs.certify import certify
 from verifier.jobs.paper.bench import Bench, complete_certificate
 from verifier.jobs.paper.finding import Finding, answer, sequence
 from verifier.jobs.paper.record import Entry
-from verifier.jobs.sets.run import certify
 from verifier.jobs.sweep.grid import Grid
 from verifier.problem.configuration import Configuration
 

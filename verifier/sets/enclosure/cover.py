@@ -68,7 +68,7 @@ class Cell(NamedTuple):
         return [Cell(self.arc, (*before, piece, *after), self.depth + 1) for piece in pieces]
 
 
-class Prover:
+class ContourCover:
     """Lower bounds on Δ_1 … Δ_orders, on contours up to `radius`. `models` counts the work done."""
 
     def __init__(self, orders: int, radius: Fraction) -> None:

@@ -14,15 +14,15 @@ from verifier.base.errors import ContradictionError
 from verifier.base.result import Verdict
 from verifier.base.version import VERSION
 from verifier.counts.certificate import Certificate, OrderCount
-from verifier.jobs.sets.options import Request
 from verifier.lifting.vanishing import generic_order
+from verifier.sets.bisection import RangeBisection
 from verifier.sets.certificate import ProvedPart, SetCertificate
 from verifier.sets.enclosure.spread import root_above
-from verifier.sets.judge import Failure, Piece
 from verifier.sets.parts import merged
+from verifier.sets.prover import Failure, Piece
 from verifier.sets.reasons import explain
 from verifier.sets.region import Region
-from verifier.sets.survey import Survey
+from verifier.sets.request import Request
 
 # Each end of a margin is loosened by this factor, so that a simpler method can confirm it.
 _BELOW, _ABOVE = 4, Fraction(101, 100)
@@ -45,8 +45,12 @@ class Findings:
     obstacle: str = ""
     notes: list[str] = field(default_factory=list)
 
-    def keep(self, survey: Survey) -> None:
-        self.pieces, self.complete, self.failure = list(survey.pieces), survey.complete, survey.failure
+    def keep(self, bisection: RangeBisection) -> None:
+        self.pieces, self.complete, self.failure = (
+            list(bisection.pieces),
+            bisection.complete,
+            bisection.failure,
+        )
 
     def certificate(self) -> SetCertificate:
         asked, failure = self.request.region, self.failure

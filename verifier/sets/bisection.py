@@ -8,8 +8,8 @@ from flint import arb
 
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
-from verifier.sets.crossing import crossing
-from verifier.sets.judge import Failure, Judge, Piece
+from verifier.sets.proposals.crossing import crossing
+from verifier.sets.prover import Failure, Piece, SetProver
 from verifier.sets.region import Region, Values
 
 # After so many cuts: a piece that seems to fail throughout is left; a failure is solved for; the proved parts
@@ -22,14 +22,14 @@ _MODELS_FOR_PARTS = 800
 _EASY_LOAD, _MOST_LOAD = 0.75, 0.98
 
 
-class Survey:
+class RangeBisection:
     """What is known of a set. It keeps this when `run` runs out of time.
 
     `pieces` cover the set if `complete` is true. `stuck` lists values of the fields that are not proved.
     """
 
-    def __init__(self, region: Region, judge: Judge) -> None:
-        self.region, self._judge = region, judge
+    def __init__(self, region: Region, prover: SetProver) -> None:
+        self.region, self._prover = region, prover
         self.pieces: list[Piece] = []
         self.complete = False
         self.failure: Failure | None = None
@@ -42,11 +42,11 @@ class Survey:
         for corner in self.region.corners:
             self._note_failure(corner)
         queue, unsettled = deque([(self.region, 0)]), []
-        spent = self._judge.prover.models
+        spent = self._prover.contour.models
         while queue:
             if self._open:
-                spent = self._judge.prover.models
-            elif not to_the_end or self._judge.prover.models > spent + _MODELS_FOR_PARTS:
+                spent = self._prover.contour.models
+            elif not to_the_end or self._prover.contour.models > spent + _MODELS_FOR_PARTS:
                 return
             region, depth = queue.popleft()
             if least := self._least(region, depth):
@@ -86,7 +86,7 @@ class Survey:
     def _least(self, region: Region, depth: int) -> list[arb] | None:
         if not region.free:
             return self._point(region.witness)
-        least = self._judge.least(region, _MOST_LOAD if region.loose else _EASY_LOAD)
+        least = self._prover.least(region, _MOST_LOAD if region.loose else _EASY_LOAD)
         if least is None:
             self._sound(region.witness)
             if depth >= _NEAR and self.failure is None and self._solved[depth] < _SOLVED_AT_A_DEPTH:
@@ -99,7 +99,7 @@ class Survey:
         with share_of_time(0.02):
             for m in range(1, region.base.max_order + 1):
                 if values := attempt(
-                    partial(crossing, self.region, region.witness, m, self._judge.radius), None
+                    partial(crossing, self.region, region.witness, m, self._prover.radius), None
                 ):
                     self._note_failure(values)
         simple = 2 ** (depth // 2)
@@ -111,13 +111,13 @@ class Survey:
     def _sound(self, values: Values) -> bool:
         """Whether all members with these values are proved. If not, the values are recorded as stuck."""
         single = not (self.region.loose or any(self.region.slack))
-        return (single and self._judge.holds(self.region, values)) or bool(self._point(values))
+        return (single and self._prover.holds(self.region, values)) or bool(self._point(values))
 
     def _point(self, values: Values) -> list[arb] | None:
         key = tuple(values.values())
         if key not in self._tried:
             self._note_failure(values)
-            self._tried[key] = self._judge.least(self.region.at(values), _MOST_LOAD)
+            self._tried[key] = self._prover.least(self.region.at(values), _MOST_LOAD)
             if self._tried[key] is None:
                 self.stuck.append(values)
         return self._tried[key]
@@ -125,7 +125,7 @@ class Survey:
     def _note_failure(self, values: Values) -> None:
         """Keep the first member that fails on the largest contour."""
         if "radius" in values:
-            values = {**values, "radius": self._judge.radius}
+            values = {**values, "radius": self._prover.radius}
         region = self.region
         if self.failure is None and region.has(values):
-            self.failure = self._judge.failure(region, values, region.places(values), region.within**2)
+            self.failure = self._prover.failure(region, values, region.places(values), region.within**2)

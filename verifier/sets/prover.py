@@ -11,11 +11,11 @@ from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint, share_of_time
 from verifier.base.errors import InputError
 from verifier.counts.certificate import Certificate
-from verifier.jobs.certify import certify
+from verifier.counts.verdict import decide
 from verifier.lifting.vanishing import generic_order
 from verifier.problem.configuration import Configuration
 from verifier.problem.source import Source
-from verifier.sets.enclosure.cover import Prover, Shrink
+from verifier.sets.enclosure.cover import ContourCover, Shrink
 from verifier.sets.enclosure.spread import root_above, spread
 from verifier.sets.region import Region, Values
 
@@ -38,13 +38,13 @@ class Failure(NamedTuple):
     square_distance: Fraction = Fraction(0)
 
 
-class Judge:
+class SetProver:
     """Proofs about members and subsets. `radius` is the contour, unless a field gives a smaller one."""
 
     def __init__(self, region: Region, radius: Fraction) -> None:
         self.radius, self._orders = radius, region.base.max_order
         self._halving = bool(region.strength_within) and not region.free
-        self.prover = Prover(self._orders, radius)
+        self.contour = ContourCover(self._orders, radius)
         self._known: dict[Configuration, Certificate] = {}
 
     def member(self, sources: Sequence[Source], radius: Fraction | None = None) -> Certificate | None:
@@ -55,9 +55,7 @@ class Judge:
             return None
         if configuration not in self._known:
             checkpoint()
-            found = certify(
-                configuration, timeout=None, isolate_up_to=radius or self.radius, cross_check=False
-            )
+            found = decide(configuration, radius or self.radius)
             if found.verdict == "undecided":
                 checkpoint()  # a lack of time must not be remembered as an answer
             self._known[configuration] = found
@@ -89,7 +87,7 @@ class Judge:
             return False
         spreads = [spread([s], reach, Fraction(0)) for s, reach in zip(sources, reaches, strict=True)]
         with share_of_time(0.2):
-            prover = Prover(max(wrong[0], len(sources) + 1), self.radius)
+            prover = ContourCover(max(wrong[0], len(sources) + 1), self.radius)
             return prover.cover(spreads, self.radius, _LOAD_NEARBY, zeros_inside=True) is not None
 
     def middle(self, region: Region) -> Certificate | None:
@@ -117,6 +115,6 @@ class Judge:
         low, high = (self.radius, self.radius) if radii is None else (radii.lower, radii.upper)
         # Halving is slow, so it serves only the strengths that were asked for, with no ranges to cut instead.
         cuts = _CUTS if keep_strengths and self._halving else 0
-        bounds = self.prover.cover(region.spreads(), high, most_load, shrink, cuts=cuts)
+        bounds = self.contour.cover(region.spreads(), high, most_load, shrink, cuts=cuts)
         count = len(region.base.sources)
         return bounds and [bound * ball(low) ** max(m - count, 0) for m, bound in enumerate(bounds, 1)]

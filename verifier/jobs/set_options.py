@@ -2,28 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import NamedTuple
 
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.listing import is_collection, items
 from verifier.arithmetic.numbers import brief, exact
 from verifier.base.errors import InputError, quote
-from verifier.jobs.sweep.grid import Grid
 from verifier.problem.configuration import Configuration
+from verifier.problem.fields import Fields
 from verifier.problem.radius import valid_radius
 from verifier.sets.region import Region
+from verifier.sets.request import Request
 
 _FORM = "Give FIELD=LOW:HIGH, such as q2=0.5:2."
 _MOST_FIELDS = 2
-
-
-class Request(NamedTuple):
-    """The set, and which options were given. Under `auto`, the set's `within` is 0."""
-
-    region: Region
-    auto: bool
-    has_within: bool
-    has_strength_within: bool
 
 
 def request(base: Configuration, within: object, strength_within: object, ranges: object) -> Request:
@@ -41,23 +32,16 @@ def request(base: Configuration, within: object, strength_within: object, ranges
 
 
 def _ranges(base: Configuration, given: object) -> dict[str, Interval]:
-    ranges: dict[str, Interval] = {}
-    for typed, ends in _pairs(given):
-        (name,) = Grid(base, {str(typed): [1]}, option="range").parameters
-        if name in ranges:
-            raise InputError(f"range: {name} is given twice. Give each field once.")
-        if name == "max_order":
-            raise InputError(
-                "range: a certificate covers every order up to max_order. Give --max-order instead."
-            )
-        ranges[name] = _interval(ends, f"range: {name}")
-    if len(ranges) > _MOST_FIELDS:
+    pairs = list(_pairs(given))
+    names = Fields(base.sources, [typed for typed, _ in pairs], "range").names
+    if "max_order" in names:
+        raise InputError("range: a certificate covers every order up to max_order. Give --max-order instead.")
+    if len(names) > _MOST_FIELDS:
         raise InputError(
-            f"range: {len(ranges)} fields are too many. Give one or two. "
+            f"range: {len(names)} fields are too many. Give one or two. "
             "--within and --strength-within vary all sources at once."
         )
-    Grid(base, dict.fromkeys(ranges, (1,)), option="range")  # refuses fields that place one source twice
-    return ranges
+    return {name: _interval(ends, f"range: {name}") for name, (_, ends) in zip(names, pairs, strict=True)}
 
 
 def _pairs(given: object) -> Iterator[tuple[object, object]]:

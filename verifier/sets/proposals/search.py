@@ -10,9 +10,9 @@ from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.problem.separation import cartesian, direction
 from verifier.problem.source import Source
-from verifier.sets.descent import Descent
 from verifier.sets.enclosure.cover import MOST_ORDERS
-from verifier.sets.judge import Failure, Judge
+from verifier.sets.proposals.descent import Descent
+from verifier.sets.prover import Failure, SetProver
 from verifier.sets.region import Region, Values
 
 Proposal = Callable[[], Sequence[tuple[Source, ...]]]
@@ -22,7 +22,7 @@ _MOST_POINTS, _MOST_DESCENTS, _RESTARTS = 6, 3, 3
 _NEARER = Fraction(998, 1000)
 
 
-def failures(region: Region, points: Sequence[Values], judge: Judge, *, auto: bool) -> Iterator[Failure]:
+def failures(region: Region, points: Sequence[Values], prover: SetProver, *, auto: bool) -> Iterator[Failure]:
     """Members that `certify` refutes, each nearer than the last, with values of the fields among `points`.
 
     Under `auto`, they may be at any distance. To find none proves nothing.
@@ -30,10 +30,10 @@ def failures(region: Region, points: Sequence[Values], judge: Judge, *, auto: bo
     limit = Fraction(4) if auto else region.within**2
     if len(points) > _MOST_POINTS:
         points = [points[k * (len(points) - 1) // (_MOST_POINTS - 1)] for k in range(_MOST_POINTS)]
-    points = [{**values, "radius": judge.radius} if "radius" in values else values for values in points]
-    for values, proposal in _proposals(region, points, judge.radius, auto or region.within > 0):
+    points = [{**values, "radius": prover.radius} if "radius" in values else values for values in points]
+    for values, proposal in _proposals(region, points, prover.radius, auto or region.within > 0):
         for sources in attempt(proposal, ()):
-            if failure := judge.failure(region, values, sources, limit):
+            if failure := prover.failure(region, values, sources, limit):
                 limit = failure.square_distance * _NEARER
                 yield failure
         checkpoint()

@@ -8,7 +8,7 @@ from flint import acb
 from verifier.arithmetic.balls import ball, precision
 from verifier.arithmetic.numbers import round_nearest
 from verifier.determinants.nodes import nodes
-from verifier.sets.equation import Sample, sample
+from verifier.sets.proposals.equation import Sample, sample
 from verifier.sets.region import Region, Values
 
 _MOST_STEPS = 60

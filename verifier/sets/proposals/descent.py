@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from verifier.arithmetic.balls import ball, lower, precision
 from verifier.determinants.nodes import nodes
 from verifier.problem.source import Source
-from verifier.sets.equation import Sample, moved, sample
+from verifier.sets.proposals.equation import Sample, moved, sample
 
 Floats = NDArray[np.float64]
 

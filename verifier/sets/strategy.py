@@ -5,36 +5,34 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
-from verifier.arithmetic.balls import job
-from verifier.arithmetic.numbers import Number, brief, round_down
+from verifier.arithmetic.numbers import brief, round_down
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.base.errors import InputError, UndecidedError
-from verifier.jobs.certify import certify
-from verifier.jobs.sets.options import Request
+from verifier.counts.verdict import decide
 from verifier.problem.configuration import Configuration
-from verifier.problem.radius import valid_radius
+from verifier.sets.bisection import RangeBisection
 from verifier.sets.certificate import SetCertificate
+from verifier.sets.conclusion import Findings
 from verifier.sets.enclosure.spread import root_above
-from verifier.sets.findings import Findings
-from verifier.sets.judge import Judge
+from verifier.sets.proposals.search import failures
+from verifier.sets.prover import SetProver
 from verifier.sets.region import Region, Values
-from verifier.sets.search import failures
+from verifier.sets.request import Request
 from verifier.sets.shrinking import Shrinker
-from verifier.sets.survey import Survey
 
 # With no radius given, these shares of the first choice are tried too.
 _SMALLER_CONTOURS = (Fraction(1, 10), Fraction(1, 1000))
 _ROUNDED_LINE = "A separation runs along a rational line next to the true one. What is proved holds on both."
 
 
-def certify_set(request: Request, isolate_up_to: Number, timeout: float | None) -> SetCertificate:
-    region, largest = request.region, valid_radius(isolate_up_to)
+def decide_set(request: Request, largest: Fraction) -> SetCertificate:
+    """The verdict on a set. Without a given contour, one is sought up to the radius `largest`."""
+    region = request.region
     given = region.ranges["radius"].upper if "radius" in region.ranges else region.base.radius
-    with job(timeout):
-        inquiry = _Inquiry(request, given or _isolating_radius(region, largest))
-        inquiry.run(any_contour=given is None)
-        return inquiry.findings.certificate()
+    strategy = _Strategy(request, given or _isolating_radius(region, largest))
+    strategy.run(any_contour=given is None)
+    return strategy.findings.certificate()
 
 
 def _isolating_radius(region: Region, largest: Fraction) -> Fraction:
@@ -43,15 +41,15 @@ def _isolating_radius(region: Region, largest: Fraction) -> Fraction:
         middle = Configuration(region.places(region.middle), None, region.base.max_order)
     except InputError:  # two of its sources coincide
         return largest
-    return certify(middle, timeout=None, isolate_up_to=largest, cross_check=False).radius or largest
+    return decide(middle, largest).radius or largest
 
 
-class _Inquiry:
+class _Strategy:
     """Each step adds to `findings`, and keeps what it had found if its time runs out."""
 
     def __init__(self, request: Request, radius: Fraction) -> None:
         self._region, self._auto = request.region, request.auto
-        self._judge = Judge(self._region, radius)
+        self._prover = SetProver(self._region, radius)
         self.findings = Findings(request, radius)
 
     @contextmanager
@@ -67,50 +65,50 @@ class _Inquiry:
         if any(region.slack):
             findings.notes.append(_ROUNDED_LINE)
         with self._step():
-            findings.middle = self._judge.middle(region)
-        survey = Survey(region, self._judge)
+            findings.middle = self._prover.middle(region)
+        bisection = RangeBisection(region, self._prover)
         with self._step(0.7 if region.loose or self._auto else 1):
-            survey.run()
-        findings.keep(survey)
+            bisection.run()
+        findings.keep(bisection)
         for share in _SMALLER_CONTOURS if any_contour else ():
             if not findings.complete:
-                self._try_contour(self._judge.radius * share)
+                self._try_contour(self._prover.radius * share)
         if findings.complete and self._auto:
             self._widen()
         elif not findings.complete and region.loose:
             if findings.failure is None:
-                self._search(survey.stuck or [region.witness], auto=False)
-            self._narrow(survey)
+                self._search(bisection.stuck or [region.witness], auto=False)
+            self._narrow(bisection)
 
     def _try_contour(self, radius: Fraction) -> None:
-        judge = Judge(self._region, radius)
-        survey = Survey(self._region, judge)
+        prover = SetProver(self._region, radius)
+        bisection = RangeBisection(self._region, prover)
         with self._step(0.2):
-            middle = judge.middle(self._region)
-            survey.run(to_the_end=False)
-        if survey.complete:
+            middle = prover.middle(self._region)
+            bisection.run(to_the_end=False)
+        if bisection.complete:
             outcome = "is not proved" if self.findings.failure is None else "has a member that fails"
             self.findings.notes.append(
-                f"On |s| = {brief(self._judge.radius)}, the first choice, the set {outcome}."
+                f"On |s| = {brief(self._prover.radius)}, the first choice, the set {outcome}."
             )
-            self._judge, self.findings.radius, self.findings.middle = judge, radius, middle
-            self.findings.keep(survey)
+            self._prover, self.findings.radius, self.findings.middle = prover, radius, middle
+            self.findings.keep(bisection)
 
     def _search(self, points: list[Values], *, auto: bool) -> None:
         def search() -> None:
             with share_of_time(0.35):
-                for failure in failures(self._region, points, self._judge, auto=auto):
+                for failure in failures(self._region, points, self._prover, auto=auto):
                     self.findings.failure = failure
                     if not auto:
                         return
 
         attempt(search, None)
 
-    def _narrow(self, survey: Survey) -> None:
+    def _narrow(self, bisection: RangeBisection) -> None:
         """Prove the ranges for a smaller neighbourhood, unless they fail without one."""
-        if survey.failure is None:
+        if bisection.failure is None:
             with self._step():
-                pieces = Shrinker(self._region, self._judge, keep_strengths=False).run(survey.stuck)
+                pieces = Shrinker(self._region, self._prover, keep_strengths=False).run(bisection.stuck)
                 self.findings.pieces += pieces or []
 
     def _widen(self) -> None:
@@ -123,6 +121,6 @@ class _Inquiry:
             start = min(start, round_down(root_above(findings.failure.square_distance) * Fraction(9, 10), 2))
             hardest.append(findings.failure.values)
         with self._step():
-            pieces = Shrinker(replace(region, within=start), self._judge, keep_strengths=True).run(hardest)
+            pieces = Shrinker(replace(region, within=start), self._prover, keep_strengths=True).run(hardest)
             if pieces:
                 findings.pieces, findings.complete = pieces, True

@@ -1,1 +1,0 @@
-"""`certify` for a set of configurations: a neighbourhood, a range, or both."""
