@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from flint import fmpz, fmpz_poly
 
+from verifier.arithmetic.products import compose, power, product
 from verifier.base.budget import checkpoint
 from verifier.determinants.models import Model
 
@@ -34,7 +35,7 @@ def winding(model: Model) -> int | None:
             return model.shift + dominant
     degree = len(model.re) // 2 * 2
     # On the line, the model is multiplied by (1 − ix)^degree, which winds −degree/2 times.
-    whole = (*_on_line(model, degree), fmpz_poly([1, 0, 1]) ** (degree // 2) * model.error)
+    whole = (*_on_line(model, degree), power(fmpz_poly([1, 0, 1]), degree // 2) * model.error)
     sides = _half_planes([(whole, False), (_mirrored(whole), True)], degree)
     if sides is None:
         return None
@@ -57,7 +58,8 @@ def _zeros_squared(model: Model) -> Model:
     checkpoint()
     re, im = fmpz_poly(model.re), fmpz_poly(model.im)
     mirrored_re, mirrored_im = _mirrored((re, im))
-    parts = re * mirrored_re - im * mirrored_im, re * mirrored_im + im * mirrored_re
+    # The even terms of re(z)·im(−z) are those of im(z)·re(−z).
+    parts = product(re, mirrored_re) - product(im, mirrored_im), product(re, mirrored_im) * 2
     even_re, even_im = ([part[2 * k] for k in range(len(model.re))] for part in parts)
     size = sum(map(abs, model.re + model.im), fmpz(0))
     return model._replace(re=even_re, im=even_im, error=model.error * (2 * size + model.error))
@@ -96,7 +98,8 @@ def least_ratio(top: Model, bottom: Model, floor: Fraction) -> tuple[Fraction, F
     None means that the minimum is at most `floor`.
     """
     half = max(len(top.re), len(bottom.re)) - 1
-    whole = tuple(re * re + im * im for re, im in (_on_line(top, half), _on_line(bottom, half)))
+    lines = _on_line(top, half), _on_line(bottom, half)
+    whole = tuple(product(re, re) + product(im, im) for re, im in lines)
     queue = deque([whole, _reversed(_mirrored(whole), 2 * half)])
     best = _shortened(whole[0][0], whole[1][0])
     scale = 1 << TOLERANCE_BITS
@@ -133,12 +136,12 @@ def _on_line(model: Model, degree: int) -> tuple[fmpz_poly, fmpz_poly]:
 def _cayley(coefficients: Sequence[fmpz], degree: int) -> fmpz_poly:
     """p((1 + y)/(1 − y))·(1 − y)^degree, through (1 + y)/(1 − y) = 2/(1 − y) − 1."""
     checkpoint()
-    shifted = fmpz_poly(list(coefficients))(fmpz_poly([-1, 2]))
-    return _reversed((shifted,), degree)[0](fmpz_poly([1, -1]))
+    shifted = compose(fmpz_poly(list(coefficients)), fmpz_poly([-1, 2]))
+    return compose(_reversed((shifted,), degree)[0], fmpz_poly([1, -1]))
 
 
 def _mirrored(piece: Piece) -> Piece:
-    return tuple(poly(fmpz_poly([0, -1])) for poly in piece)
+    return tuple(compose(poly, fmpz_poly([0, -1])) for poly in piece)
 
 
 def _reversed(piece: Piece, degree: int) -> Piece:
@@ -156,7 +159,7 @@ def _far_half(poly: fmpz_poly) -> fmpz_poly:
     checkpoint()
     bits = poly.height_bits()
     if bits * len(poly) <= _BITS_AT_ONCE or bits < 64:
-        return poly(_FAR_HALF)
+        return compose(poly, _FAR_HALF)
     high = fmpz_poly([coefficient >> bits // 2 for coefficient in poly.coeffs()])
     scale = fmpz(1) << bits // 2
     return _far_half(high) * scale + _far_half(poly - high * scale)

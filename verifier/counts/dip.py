@@ -9,6 +9,7 @@ import math
 
 from flint import acb, acb_poly, arb
 
+from verifier.arithmetic.products import product
 from verifier.base.attempt import attempt
 from verifier.counts.circle import TOLERANCE_BITS
 from verifier.determinants.models import Model
@@ -38,8 +39,8 @@ def least_ratio_at_one_dip(top: Model, bottom: Model) -> arb | None:
 def _squared_modulus(model: Model) -> acb_poly:
     """A polynomial whose real part on the circle is |p|²: the terms in z^−k are folded onto those in z^k."""
     terms = list(map(acb, model.re, model.im))
-    product = acb_poly(terms) * acb_poly([term.conjugate() for term in reversed(terms)])
-    half = product.right_shift(len(terms) - 1)
+    square = product(acb_poly(terms), acb_poly([term.conjugate() for term in reversed(terms)]))
+    half = square.right_shift(len(terms) - 1)
     return half + half - half[0]
 
 

@@ -13,6 +13,7 @@ from flint import acb, acb_mat, acb_poly, arb
 from verifier.arithmetic.balls import ball, lower, upper
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import round_down
+from verifier.arithmetic.products import product
 from verifier.base.budget import checkpoint
 from verifier.counts.contour import Contour
 from verifier.determinants.matrix_models import MatrixModel, adjugate_model, hankel_model, total_modulus
@@ -48,7 +49,7 @@ def _allowance(entries: Sequence[acb], order: int) -> Callable[[arb], arb]:
     matrix = acb_mat(order, order, entries)
     u, v = _dominant_pair(matrix)
     whole, rest = total_modulus(entries), total_modulus((matrix - u * v.transpose()).entries())
-    folded = total_modulus((acb_poly(u.entries()) * acb_poly(v.entries())).coeffs())
+    folded = total_modulus(product(acb_poly(u.entries()), acb_poly(v.entries())).coeffs())
     outer = total_modulus(u.entries()) * total_modulus(v.entries())
 
     def allowed(spread: arb) -> arb:

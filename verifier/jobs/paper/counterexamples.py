@@ -3,8 +3,8 @@
 from verifier.arithmetic.numbers import text
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
+from verifier.counts.verdict import paper_estimate
 from verifier.jobs.audit import audit
-from verifier.jobs.certify import paper_estimate
 from verifier.jobs.paper.bench import Bench, complete_certificate, first_margin
 from verifier.jobs.paper.finding import Finding, distinct
 from verifier.jobs.paper.noiseless import certificates
