@@ -34,6 +34,12 @@ class Rig:
     conductivity: Fraction = Fraction(1)
     heat_flux: bool = False
 
+    @classmethod
+    def of(cls, units: Units) -> "Rig":
+        """The ideal rig with these units."""
+        diffusivity, start = (Interval(value, value) for value in (units.diffusivity, units.start))
+        return cls(units.disk_radius, diffusivity, start, heat_flux=units.heat_flux)
+
     @property
     def units(self) -> Units:
         """The units at the middle of the tolerances."""
@@ -56,3 +62,6 @@ class Rig:
         """Whether this is the paper's model with exact constants, a gain of 1 and no offset."""
         exact = not (self.diffusivity.width or self.start.width)
         return self.papers_model and exact and (self.gain, self.offset) == (_ONE, _ZERO)
+
+
+IDEAL = Rig()

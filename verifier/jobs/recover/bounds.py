@@ -1,73 +1,87 @@
-"""Valid options for `recover`."""
+"""Valid bounds for `recover`."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any, Literal
 
 import numpy as np
 
-from verifier.arithmetic.numbers import Number, brief, exact, positive, text
+from verifier.arithmetic.numbers import Number, brief, exact, text
 from verifier.base.errors import InputError, quote
+from verifier.base.words import plural
 from verifier.files.flux.flux import Flux
+from verifier.jobs.options import MAX_EXPONENT, flag, is_auto, listed_sigma, size, valid_angle_error
 from verifier.problem.bounds import Bounds
-from verifier.problem.units import Units
 
 DEFAULT_CONFIDENCE = Fraction("0.999")
-_DIGITS, _UNIT_DIGITS = 150, 30
 _MAX_RHO = Fraction("0.999999999")
-_MAX_ANGLE_ERROR = 180
 
 
-def check_sizes(flux: Flux, start: Fraction) -> None:
+def check_sizes(flux: Flux) -> None:
     """Refuse numbers whose squares would overflow."""
-    largest = 10.0**_DIGITS
+    largest = 10.0**MAX_EXPONENT
     if np.abs(flux.times).max() > largest:
-        raise InputError(f"flux: a time exceeds 1e{_DIGITS}. Mend or remove its row.")
+        raise InputError(f"flux: a time exceeds 1e{MAX_EXPONENT}. Mend or remove its row.")
     for row, sensor in np.argwhere(np.abs(flux.readings) > largest)[:1]:
         raise InputError(
             f"flux: the reading of sensor {quote(flux.names[sensor])} at t = {flux.times[row]:g} exceeds "
-            f"1e{_DIGITS}. Put NaN if it is missing, or leave the sensor out with --ignore."
+            f"1e{MAX_EXPONENT}. Put NaN if it is missing, or leave the sensor out with --ignore."
         )
-    if abs(start) > largest:
-        raise InputError(f"start: {brief(start)} is out of range. Give at most 1e{_DIGITS}.")
 
 
-def valid_units(disk_radius: Number, diffusivity: Number, heat_flux: bool) -> Units:
-    radius, rate = (
-        _size(disk_radius, "disk-radius", _UNIT_DIGITS),
-        _size(diffusivity, "diffusivity", _UNIT_DIGITS),
-    )
-    return Units(radius, rate, heat_flux=_flag(heat_flux, "heat-flux"))
+def missing_bounds(options: Mapping[str, Any]) -> list[str]:
+    """The flags of the bounds that the proof needs and the options lack."""
+    errors = ["noise", "sigma"] if options["noise"] is None and options["sigma"] is None else []
+    return errors + [k.replace("_", "-") for k in ("max_rho", "max_total_strength") if options[k] is None]
 
 
-def valid_bounds(
-    units: Units,
-    noise: Number | None,
-    max_rho: Number,
-    max_total_strength: Number,
-    sigma: Number | None,
-    confidence: Number | None,
-    angle_error: Number,
-    only_positive: bool,
-    min_strength: Number | None,
-    min_separation: Number | None,
-) -> Bounds:
-    """One of `noise` and `sigma` must be given."""
-    for field, value in (("min-strength", min_strength), ("min-separation", min_separation)):
-        if value is not None and not only_positive:
+def valid_bounds(options: Mapping[str, Any], disk_radius: Fraction) -> Bounds:
+    """The bounds among options that lack none. Any list of deviations is still in the user's order."""
+    noise, sigma = options["noise"], _sigma(options["sigma"])
+    positive = flag(options["positive"], "positive")
+
+    def least(field: str) -> Fraction | None:
+        value = options[field.replace("-", "_")]
+        if value is not None and not positive:
             raise InputError(
                 f"{field}: it needs --positive, since sources of both signs can hide each other."
             )
-    unbounded = sigma is not None and (noise is None or exact(noise, "noise") == 0)
+        return None if value is None else size(value, field)
+
+    only_gaussian = sigma is not None and (noise is None or exact(noise, "noise") == 0)
     return Bounds(
-        Fraction(0) if unbounded else _size(noise, "noise"),
-        _rho(max_rho, units.disk_radius),
-        _size(max_total_strength, "max-total-strength"),
-        None if sigma is None else _size(sigma, "sigma"),
-        _confidence(confidence, sigma is not None),
-        _angle(angle_error),
-        _flag(only_positive, "positive"),
-        None if min_strength is None else _size(min_strength, "min-strength"),
-        None if min_separation is None else _size(min_separation, "min-separation"),
+        Fraction(0) if only_gaussian else size(noise, "noise"),
+        _rho(options["max_rho"], disk_radius),
+        size(options["max_total_strength"], "max-total-strength"),
+        sigma,
+        _confidence(options["confidence"], sigma is not None),
+        valid_angle_error(options["angle_error"]),
+        positive,
+        least("min-strength"),
+        least("min-separation"),
     )
+
+
+def for_record(bounds: Bounds, flux: Flux) -> Bounds:
+    """The bounds with any list of deviations in the record's order, which sorts a ring by angle."""
+    if not isinstance(sigma := bounds.sigma, tuple):
+        return bounds
+    if len(sigma) != flux.sensors:
+        raise InputError(
+            f"sigma: there are {len(sigma):,} values for {plural(flux.sensors, 'sensor')}. "
+            "Give one for all, or one a sensor, with a point for decimals."
+        )
+    return replace(bounds, sigma=sigma)
+
+
+def _sigma(value: object) -> Fraction | tuple[Fraction, ...] | Literal["auto"] | None:
+    if value is None:
+        return None
+    if is_auto(value):
+        return "auto"
+    entries = listed_sigma(value)
+    return size(value, "sigma") if entries is None else tuple(size(entry, "sigma") for entry in entries)
 
 
 def _rho(value: Number, radius: Fraction) -> Fraction:
@@ -76,7 +90,7 @@ def _rho(value: Number, radius: Fraction) -> Fraction:
         raise InputError(
             f"max-rho: {brief(rho)} is not inside the disk. Give 0 to {text(_MAX_RHO * radius)}."
         )
-    return _size(rho, "max-rho") if rho else rho
+    return size(rho, "max-rho") if rho else rho
 
 
 def _confidence(value: Number | None, random: bool) -> Fraction | None:
@@ -88,25 +102,3 @@ def _confidence(value: Number | None, random: bool) -> Fraction | None:
     if not 0 < chance < 1:
         raise InputError(f"confidence: {brief(chance)} is not between 0 and 1. Give a chance such as 0.999.")
     return chance
-
-
-def _angle(value: Number) -> Fraction:
-    angle = exact(value, "angle-error")
-    if not 0 <= angle <= _MAX_ANGLE_ERROR:
-        raise InputError(
-            f"angle-error: {brief(angle)} is out of range. Give 0 to {_MAX_ANGLE_ERROR} degrees."
-        )
-    return angle
-
-
-def _flag(value: object, field: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{field}: {quote(value)} is not valid. Give True or False.")
-    return bool(value)
-
-
-def _size(value: object, field: str, digits: int = _DIGITS) -> Fraction:
-    number = positive(value, field)
-    if not Fraction(1, 10**digits) <= number <= 10**digits:
-        raise InputError(f"{field}: {brief(number)} is out of range. Give 1e-{digits} to 1e{digits}.")
-    return number

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -11,11 +12,16 @@ from verifier.arithmetic.numbers import Number
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit, valid_timeout
 from verifier.base.errors import InputError, OutOfTimeError
 from verifier.files.flux import as_flux
-from verifier.jobs.recover.bounds import check_sizes, valid_bounds, valid_units
-from verifier.jobs.recover.result import Recovery, assumptions
+from verifier.files.flux.flux import Flux
+from verifier.jobs.options import RigLike, SensorTable, Sigma, Tolerance, takes_rig_file, timed, valid_rig
+from verifier.jobs.recover.assumptions import assumptions
+from verifier.jobs.recover.bounds import check_sizes, for_record, missing_bounds, valid_bounds
+from verifier.jobs.recover.result import Recovery
 from verifier.jobs.recover.stages import Stages
 from verifier.jobs.recover.suggestions import missing
 from verifier.measurement.averages import MAX_SENSORS
+from verifier.problem.rig import Rig
+from verifier.problem.tolerances import split
 
 __all__ = ["Recovery", "recover"]
 
@@ -25,6 +31,7 @@ _SUGGESTING = 30.0
 _THINNED = f"The proof uses {MAX_SENSORS:,} of the sensors, spread evenly among them."
 
 
+@takes_rig_file
 def recover(
     flux: object,
     *,
@@ -32,59 +39,89 @@ def recover(
     max_rho: Number | None = None,
     max_total_strength: Number | None = None,
     timeout: float | None = DEFAULT_TIMEOUT,
-    sigma: Number | None = None,
+    sigma: Sigma | None = None,
     confidence: Number | None = None,
     angles: object = None,
     angle_error: Number = 0,
     time_column: str | None = None,
     ignore: str | Iterable[str] = (),
     disk_radius: Number = 1,
-    diffusivity: Number = 1,
+    diffusivity: Tolerance = 1,
     start: object = None,
     heat_flux: bool = False,
     positive: bool = False,
     min_strength: Number | None = None,
     min_separation: Number | None = None,
+    rig: RigLike | None = None,
+    sensors: SensorTable | None = None,
+    sensor: SensorTable | None = None,
+    gain: Tolerance = 1,
+    offset: Tolerance = 0,
+    heat_loss: Tolerance = 0,
+    rim: str = "cold",
+    conductivity: Number = 1,
+    stop: object = None,
 ) -> Recovery:
     """Count and enclose the sources of a record: a Flux, the path of a file, or a table such as a DataFrame.
 
+    `rig` is the path of a rig file, or a dict like one. It supplies the keywords that are left out or None.
+
     `max_rho` bounds the distance of each source from the centre, and `max_total_strength` the sum of |q|.
     `noise` bounds the error of each reading. `sigma` bounds the standard deviation of an independent Gaussian
-    error on top of that, and all claims then hold together with the chance `confidence`, 0.999 by default.
-    Leaving out a bound, or both `noise` and `sigma`, raises an InputError that suggests a value.
+    error on top of that: one number, a list with one for each sensor, or "auto" to bound each from the
+    record. All claims then hold together with the chance `confidence`, 0.999 by default. Leaving out a bound,
+    or both `noise` and `sigma`, raises an InputError that suggests a value.
 
-    `angles` are the sensors' angles in degrees, or "even", for a table that does not give them. Each sensor
-    may be off by `angle_error` degrees. `time_column` names the time, and `ignore` the columns to leave out.
+    `sensors`, or `sensor`, maps the name of each sensor's column to its angle in degrees. `angles` lists the
+    angles in column order instead, or is "even". Each sensor may be off by `angle_error` degrees.
+    `time_column` names the time, and `ignore` the columns to leave out.
 
-    `disk_radius` and `diffusivity` set the units of everything else. The sources switch on at `start`, a
-    number or a clock time. With `heat_flux`, the readings are outward heat flux, positive for a heater.
+    `disk_radius` and `diffusivity` set the units of everything else. The sources switch on at `start` and off
+    at `stop`, each a number or a clock time. The faces lose heat at the rate `heat_loss`. At a "cold" `rim`
+    the sensors read ∂u/∂ν, or with `heat_flux` the outward heat flux. At an "insulated" one they read the
+    temperature of a plate of this `conductivity`. A reading is `gain` times that value, plus `offset`.
+
+    `diffusivity`, `start`, `stop`, `heat_loss`, `gain` and `offset` may have a tolerance, which is a hard
+    bound: a text such as "9.7e-5±3%" or "12 +- 0.2", or a pair (low, high). The claims hold for every rig
+    within the tolerances, in which each sensor has its own gain and offset.
 
     `positive` rules out sinks, and gives regions that hold for any number of sources. With it, `min_strength`
     and `min_separation` bound how weak and how close sources can be, which can prove their exact number.
 
     After `timeout` seconds, the result has what was proved until then.
     """
-    units = valid_units(disk_radius, diffusivity, heat_flux)
-    errors = sigma if noise is None else noise
-    given = {"noise": errors, "sigma": errors, "max-rho": max_rho, "max-total-strength": max_total_strength}
-    bounds = None
-    if errors is not None and max_rho is not None and max_total_strength is not None:
-        limits = noise, max_rho, max_total_strength, sigma, confidence, angle_error
-        bounds = valid_bounds(units, *limits, positive, min_strength, min_separation)
+    options = dict(locals())
+    stated, lacking = valid_rig(options), missing_bounds(options)
+    bounds = None if lacking else valid_bounds(options, stated.disk_radius)
     # The matrices are small. Further threads only wait, and on a busy machine they triple the time.
     with job(timeout), precision(_BITS), np.errstate(all="ignore"), threadpool_limits(1):
         try:
-            record, begin = as_flux(flux, angles=angles, time_column=time_column, ignore=ignore, start=start)
-        except OutOfTimeError as stop:
+            record, stated = _read(flux, stated, options)
+        except OutOfTimeError as late:
             if bounds is None:
                 raise
-            return Recovery("undecided", str(stop), bounds, (), (), units=units)
-        check_sizes(record, begin)
-        units = replace(units, start=begin)
+            return Recovery("undecided", str(late), bounds, (), (), units=stated.units, rig=stated)
         if bounds is None:
             with time_limit(_SUGGESTING):
-                raise InputError(missing(record, units, [name for name, v in given.items() if v is None]))
-        stated = assumptions(record, bounds, units)
-        notes = record.notes + (_THINNED,) * (record.sensors > MAX_SENSORS and bounds.sigma is not None)
-        blank = Recovery("undecided", "", bounds, stated, notes, units=units, flux=record)
+                raise InputError(missing(record, stated.units, lacking))
+        bounds = for_record(bounds, record)
+        hypotheses = assumptions(record, bounds, stated)
+        notes = record.notes + (_THINNED,) * (record.sensors > MAX_SENSORS and bounds.gaussian)
+        blank = Recovery(
+            "undecided", "", bounds, hypotheses, notes, units=stated.units, flux=record, rig=stated
+        )
+        if not stated.ideal or isinstance(bounds.sigma, str | tuple):
+            return replace(blank, reason="the proofs do not take this rig")
         return Stages(record, blank, valid_timeout(timeout)).run()
+
+
+def _read(flux: object, rig: Rig, options: dict[str, Any]) -> tuple[Flux, Rig]:
+    """The record, and the rig with its start and stop on the record's time axis."""
+    start = options["start"]
+    reading = {key: options[key] for key in ("angles", "time_column", "ignore")}
+    if isinstance(options["sensors"], dict):
+        reading["sensors"] = options["sensors"]
+    record, begin = as_flux(flux, start=split(start, "start")[0], **reading)
+    check_sizes(record)
+    rig = timed(rig, begin if start is None else start, options["stop"], record.clock, record.times[-1])
+    return record if begin == rig.start.midpoint else replace(record, start=rig.start.midpoint), rig

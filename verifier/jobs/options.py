@@ -1,0 +1,249 @@
+"""The options that describe a rig: keywords over the keys of a rig file, checked and made exact."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+
+from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.listing import is_collection, items
+from verifier.arithmetic.numbers import Number, brief, exact, positive
+from verifier.base.errors import InputError, quote
+from verifier.files.atomic import PathLike
+from verifier.files.flux.clock import clock_text, seconds_after
+from verifier.files.rig import read_rig, rig_options
+from verifier.problem.rig import Rig, Rim
+from verifier.problem.tolerances import spelled, split, tolerance
+
+P, T = ParamSpec("P"), TypeVar("T")
+
+RigLike: TypeAlias = PathLike | Mapping[str, object]
+Tolerance: TypeAlias = Number | Interval | tuple[Number, Number]
+SensorTable: TypeAlias = Mapping[str, Number] | Iterable[str]
+Sigma: TypeAlias = Number | Iterable[Number] | Mapping[str, Number]
+
+MAX_EXPONENT = 150
+_UNIT_EXPONENT = 30
+_MAX_ANGLE_ERROR = 180
+_MAX_LISTED = 10**6
+
+
+def rig_keys(rig: RigLike) -> dict[str, object]:
+    """The options in a rig file, or in a mapping that stands for one."""
+    return rig_options(rig) if isinstance(rig, Mapping) else read_rig(rig)
+
+
+def takes_rig_file(job: Callable[P, T]) -> Callable[P, T]:
+    """Let the keyword `rig` supply the keywords that a call leaves out, or gives as None."""
+    keywords = {name for name, p in inspect.signature(job).parameters.items() if p.kind == p.KEYWORD_ONLY}
+
+    @functools.wraps(job)
+    def with_rig(*args: P.args, **kwargs: P.kwargs) -> T:
+        rig: Any = kwargs.get("rig")
+        keys = {} if rig is None else {k: v for k, v in rig_keys(rig).items() if k in keywords}
+        given = {k: v for k, v in kwargs.items() if v is not None or k == "timeout" or k not in keywords}
+        call: Callable[..., T] = job
+        with blaming(rig, keys.keys() - given.keys()):
+            return call(*args, **merged(keys, given))
+
+    return with_rig
+
+
+@contextmanager
+def blaming(rig: object, keys: Iterable[str]) -> Iterator[None]:
+    """Name the rig file in an error about one of these keys."""
+    try:
+        yield
+    except InputError as error:
+        field, _, rest = str(error).partition(": ")
+        key = field.replace("-", "_")
+        if isinstance(rig, str | os.PathLike) and key in keys:
+            raise InputError(f"{os.fspath(rig)}: {key}: {rest}") from None
+        raise
+
+
+def merged(keys: Mapping[str, object], given: Mapping[str, object]) -> dict[str, Any]:
+    """The file's `keys`, overridden by the options `given`.
+
+    Named sensors and ignored columns add to those of the file. An option also displaces the keys that have no
+    meaning beside it.
+    """
+    keys, given = _one_table(keys), _one_table(given)
+    tables = keys.get("sensors"), given.get("sensors")
+    if isinstance(tables[0], dict) and isinstance(tables[1], dict):
+        given["sensors"] = tables[0] | tables[1]
+    if "ignore" in keys and "ignore" in given:
+        given["ignore"] = [*_listed(keys["ignore"], "ignore"), *_listed(given["ignore"], "ignore")]
+    rim = _rim(given["rim"]) if "rim" in given else None
+    displaced = {
+        "sensors": "angles" in given,
+        "angles": "sensors" in given,
+        "heat_flux": rim == "insulated",
+        "conductivity": rim == "cold",
+        **dict.fromkeys(("min_strength", "min_separation"), given.get("positive") is False),
+    }
+    return {key: value for key, value in keys.items() if not displaced.get(key)} | given
+
+
+def _one_table(options: Mapping[str, object]) -> dict[str, object]:
+    """The options with `sensor` under its other name, `sensors`, and any list of NAME=ANGLE as a dict."""
+    result = dict(options)
+    if "sensor" in result:
+        if "sensors" in result:
+            raise InputError("sensors: both sensor and sensors place the sensors. Give one of them.")
+        result["sensors"] = sensor_table(result.pop("sensor"))
+    elif is_collection(table := result.get("sensors")) or "=" in str(table):
+        result["sensors"] = sensor_table(table)
+    return result
+
+
+def sensor_table(given: Any) -> dict[str, object]:
+    """Each sensor's angle as typed, by its name, from a mapping or from texts NAME=ANGLE."""
+    table: dict[str, object] = {}
+    for entry in given.items() if hasattr(given, "items") else _listed(given, "sensors"):
+        name, angle = entry.rpartition("=")[::2] if isinstance(entry, str) else _pair(entry)
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"sensors: {quote(entry)} names no column. Write NAME=ANGLE, such as CH1=45.")
+        if isinstance(angle, Mapping):
+            raise InputError(
+                f'sensors: {quote(name)} is a table. Put a name with a dot in quotes: "T.1" = 45.'
+            )
+        if name.strip() in table:
+            raise InputError(f"sensors: {quote(name.strip())} is given twice. Give each sensor once.")
+        table[name.strip()] = angle.strip() if isinstance(angle, str) else angle
+    if not table:
+        raise InputError("sensors: there are none. Name each sensor with its angle, or leave the option out.")
+    return table
+
+
+def _pair(entry: object) -> tuple[object, object]:
+    return (entry[0], entry[1]) if isinstance(entry, tuple | list) and len(entry) == 2 else (None, None)
+
+
+def _listed(value: object, field: str) -> list[object]:
+    return items(value, field, _MAX_LISTED) if is_collection(value) else [value]
+
+
+def valid_rig(options: Mapping[str, Any], exponent: int = _UNIT_EXPONENT) -> Rig:
+    """The rig that the options state, but for its start and its stop, which `timed` adds."""
+    given = {key: value for key, value in options.items() if value is not None}
+    rig = Rig(
+        disk_radius=size(given.get("disk_radius", 1), "disk-radius", exponent),
+        diffusivity=_sized(tolerance(given.get("diffusivity", 1), "diffusivity"), "diffusivity", exponent),
+        heat_loss=_bounded(tolerance(given.get("heat_loss", 0), "heat-loss"), "heat-loss", exponent),
+        gain=_gain(tolerance(given.get("gain", 1), "gain"), exponent),
+        offset=_bounded(tolerance(given.get("offset", 0), "offset"), "offset", MAX_EXPONENT),
+        rim=_rim(given.get("rim", "cold")),
+        conductivity=size(given.get("conductivity", 1), "conductivity", exponent),
+        heat_flux=flag(given.get("heat_flux", False), "heat-flux"),
+    )
+    if rig.heat_loss.midpoint < 0:
+        raise InputError(f"heat-loss: {spelled(rig.heat_loss)} is negative. Give 0 or more.")
+    if rig.rim == "insulated" and rig.heat_flux:
+        raise InputError(
+            "heat-flux: no heat crosses an insulated rim, where the sensors read temperature. "
+            "Leave out one of --heat-flux and --rim insulated."
+        )
+    if rig.rim == "cold" and rig.conductivity != 1:
+        raise InputError(
+            "conductivity: it converts temperatures, which only the sensors of an insulated rim read. "
+            "Give --rim insulated, or leave it out."
+        )
+    # A plate cannot gain heat from the air, so 0.002 ± 0.003 means 0 to 0.005.
+    return replace(rig, heat_loss=Interval(max(Fraction(0), rig.heat_loss.lower), rig.heat_loss.upper))
+
+
+def timed(rig: Rig, start: object, stop: object, clock: str | None = None, length: float = 0) -> Rig:
+    """The rig with its start and stop, on the time axis of a record that lasts `length` from `clock`."""
+
+    def seconds(value: object, field: str) -> Fraction:
+        try:
+            return seconds_after(clock, value, length)
+        except InputError as error:
+            raise InputError(f"{field}: {str(error).partition(': ')[2]}") from None
+
+    def moment(value: object, field: str) -> Interval:
+        centre, _, margin = split(value, field)
+        if margin is not None and clock_text(centre) is not None:
+            if margin.endswith("%"):
+                raise InputError(f"{field}: a clock time has no percentage. Give the tolerance in seconds.")
+            value = f"{centre}±{margin.removesuffix('s')}"
+        return _bounded(tolerance(value, field, seconds), field, MAX_EXPONENT)
+
+    begin, end = moment(start, "start"), None if stop is None else moment(stop, "stop")
+    if end is not None and end.lower <= begin.upper:
+        raise InputError(
+            f"stop: {spelled(end)} is not after the start, {spelled(begin)}. Give the time at which the "
+            "sources switch off, on the same clock as the start, and not how long they are on."
+        )
+    return replace(rig, start=begin, stop=end)
+
+
+def listed_sigma(value: object) -> list[object] | None:
+    """The entries of a `sigma` that gives one deviation a sensor, in order. None for any other."""
+    if isinstance(value, str):
+        return list(value.split(",")) if "," in value else None
+    return items(value, "sigma", _MAX_LISTED) if is_collection(value) else None
+
+
+def is_auto(sigma: object) -> bool:
+    return isinstance(sigma, str) and sigma.strip().lower() == "auto"
+
+
+def valid_angle_error(value: object) -> Fraction:
+    angle = exact(value, "angle-error")
+    if not 0 <= angle <= _MAX_ANGLE_ERROR:
+        raise InputError(
+            f"angle-error: {brief(angle)} is out of range. Give 0 to {_MAX_ANGLE_ERROR} degrees."
+        )
+    return angle
+
+
+def flag(value: object, field: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{field}: {quote(value)} is not valid. Give True or False.")
+    return bool(value)
+
+
+def size(value: object, field: str, exponent: int = MAX_EXPONENT) -> Fraction:
+    """One exact, positive number within a range in which its square is a double."""
+    if isinstance(value, str) and split(value, field)[2] is not None:
+        raise InputError(f"{field}: it takes no tolerance. Give one number.")
+    number = positive(value, field)
+    if not Fraction(1, 10**exponent) <= number <= 10**exponent:
+        raise InputError(f"{field}: {brief(number)} is out of range. Give 1e-{exponent} to 1e{exponent}.")
+    return number
+
+
+def _sized(interval: Interval, field: str, exponent: int) -> Interval:
+    if interval.width and 0 in interval:
+        raise InputError(f"{field}: {spelled(interval)} includes 0. Give a smaller tolerance.")
+    return Interval(size(interval.lower, field, exponent), size(interval.upper, field, exponent))
+
+
+def _gain(gain: Interval, exponent: int) -> Interval:
+    """A gain may be negative, for sensors that are wired the other way round."""
+    if 0 in gain:
+        raise InputError(f"gain: {spelled(gain)} allows a sensor that reads nothing. Keep it away from 0.")
+    for end in (gain.lower, gain.upper):
+        size(abs(end), "gain", exponent)
+    return gain
+
+
+def _bounded(interval: Interval, field: str, exponent: int) -> Interval:
+    if max(-interval.lower, interval.upper) > 10**exponent:
+        raise InputError(f"{field}: {spelled(interval)} is out of range. Give at most 1e{exponent}.")
+    return interval
+
+
+def _rim(value: object) -> Rim:
+    word = value.strip().lower() if isinstance(value, str) else None
+    if word not in ("cold", "insulated"):
+        raise InputError(f"rim: {quote(value)} is not known. Give cold or insulated.")
+    return "cold" if word == "cold" else "insulated"
