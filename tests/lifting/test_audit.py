@@ -35,7 +35,7 @@ def test_cases_give_their_orders_and_verdicts(name):
     assert [o["vanishing_order"] for o in document["orders"]] == [
         o["vanishing_order"] for o in wanted["orders"]
     ]
-    assert document["all_orders"] == (name == "one-high-order")
+    assert document["all_orders"] == (name in ("one-high-order", "radians"))
     both = [order["m"] for order in document["orders"] if {"closed form", "series"} <= set(order["routes"])]
     assert len(both) == {"twenty": 6}.get(name, len(wanted["orders"]))
 

@@ -10,6 +10,7 @@ from verifier.checker.arithmetic import Clock, Interval, enclose, intervals
 from verifier.checker.audit.document import Audit, AuditOrder, Ends, Failures
 from verifier.checker.audit.roots import Roots
 from verifier.checker.audit.shares import scales, share_equals
+from verifier.checker.audit.theorem import theorem_applies
 from verifier.checker.claims import order_outcome
 from verifier.checker.facts import Facts
 from verifier.checker.fields import MAX_ORDER, SOURCE_EXPONENT, Scientific
@@ -78,21 +79,7 @@ class AuditClaims:
 
     @cached_property
     def _theorem(self) -> tuple[bool | None, str]:
-        """Whether the sources off the centre have one sign and one diameter, which makes B_k definite."""
-        outer = [j for j, source in enumerate(self.said.sources) if source.rho_squared]
-        if len({self.said.sources[j].q > 0 for j in outer}) != 1:
-            return False, "The theorem needs sources off the centre, all of one sign."
-        iv, first = intervals(8 * SOURCE_EXPONENT), self.said.sources[outer[0]]
-        for j in outer[1:]:
-            with suppress(TooLarge):
-                exact = self.facts.exact
-                product = exact.dot([exact.nodes[j]], [exact.conjugate(exact.nodes[outer[0]])])
-                if not combine(exact, [product, exact.conjugate(product)], [1, -1]):
-                    continue
-            if 0 in (self.said.sources[j].position(iv) / first.position(iv)).imag:
-                return None, "It is not settled whether the sources lie on one diameter."
-            return False, "The theorem needs sources on one diameter."
-        return True, "The sources off the centre have one sign, and lie on one diameter."
+        return theorem_applies(self.said.sources, self._clock)
 
     def _tau(self, order: AuditOrder) -> Outcome:
         return order_outcome(order.m, _claimed(order), *self._bounds(order))
