@@ -55,11 +55,16 @@ Block = str | Table | Bullets
 
 @dataclass(frozen=True)
 class Report:
-    """A verdict word, the sentence that follows it, and then paragraphs, tables and lists."""
+    """A verdict word, the sentence that follows it, and then paragraphs, tables and lists.
+
+    `hypotheses` state the input that the verdict is about. Only LaTeX prints them, ahead of the verdict: the
+    reader of a paper has not seen the command. Whatever else qualifies the verdict belongs in `blocks`.
+    """
 
     verdict: str
     headline: str
     blocks: Sequence[Block] = ()
+    hypotheses: Sequence[Block] = ()
 
 
 def printable(text: str) -> str:
