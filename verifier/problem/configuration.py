@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from verifier.arithmetic.listing import is_collection
 from verifier.arithmetic.numbers import Number, text, whole
 from verifier.base.errors import InputError, quote
+from verifier.problem.containers import is_collection
 from verifier.problem.radius import valid_radius
 from verifier.problem.rows import Sources, read_rows
 from verifier.problem.source import Position, Source

@@ -1,6 +1,7 @@
 """A record of readings as the proofs take it: plain arrays and exact angles. Nothing here parses input."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.arithmetic.doubles import DOUBLE
+from verifier.arithmetic.numbers import brief
 from verifier.base.budget import checkpoint
 
 Unit = Literal["deg", "rad"]
@@ -36,6 +38,23 @@ def direction(angle: Fraction, unit: Unit, further: Fraction = _ZERO) -> Directi
     return Direction(angle / 360 + further) if unit == "deg" else Direction(further, angle)
 
 
+class Provenance(NamedTuple):
+    """How a record came from the user's input.
+
+    `sentences` account for the rows and columns of a table. Sensor l came from `columns[l]`. The user gave
+    `listed` sensors, ignored ones included, and sensor l was number `ranks[l][0]` of them, from 0. It has
+    further ranks if repeats of it were merged. If the angles given were taken as rounded from an even grid,
+    `grid` is its number of places, and no angle given is more than `shift` degrees from its place.
+    """
+
+    sentences: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    ranks: tuple[tuple[int, ...], ...] = ()
+    listed: int = 0
+    grid: int = 0
+    shift: Fraction = _ZERO
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """`readings[i, l]` was read at `times[i]` by sensor l. It is NaN if that reading is missing.
@@ -57,6 +76,7 @@ class Record:
     clock: str | None = None
     time_type: str = DOUBLE
     reading_type: str = DOUBLE
+    provenance: Provenance = Provenance()  # noqa: RUF009
 
     @property
     def sensors(self) -> int:
@@ -90,3 +110,60 @@ class Record:
         else:
             angles = [float(angle) * turn / (2 * np.pi) for angle in self.angles]
         return tuple(f"{angle:.10g} {self.unit}" for angle in angles)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The column of the input that each sensor came from: its header, or else its number."""
+        for known in (self.provenance.columns, self.labels):
+            if len(known) == self.sensors:
+                return known
+        return tuple(f"column {index + 1}" for index in range(self.sensors))
+
+    @property
+    def ranks(self) -> tuple[tuple[int, ...], ...]:
+        """Where each sensor stood, from 0, among those that the user gave. Merged repeats have several."""
+        known = self.provenance.ranks
+        return known if len(known) == self.sensors else tuple((rank,) for rank in range(self.sensors))
+
+    def per_sensor(self, bounds: Sequence[Fraction]) -> tuple[Fraction, ...] | None:
+        """Bounds in the order in which the user gave the sensors, put in the order of this record.
+
+        Ignored sensors may all have a bound, or none. Merged repeats get the largest of theirs. The result is
+        None if the number of bounds fits neither way.
+        """
+        used = sorted(rank for ranks in self.ranks for rank in ranks)
+        if len(bounds) != len(used) and not used[-1] < len(bounds) == self.provenance.listed:
+            return None
+        given = dict(zip(used, bounds, strict=True) if len(bounds) == len(used) else enumerate(bounds))
+        return tuple(max(given[rank] for rank in ranks) for ranks in self.ranks)
+
+    @property
+    def sensor_table(self) -> list[dict[str, str | float]]:
+        """For each sensor, its `column` and the double nearest to its angle in degrees, `angle_deg`."""
+        return [
+            {"column": column, "angle_deg": float(360 * (turn + radians / TURN["rad"]))}
+            for column, (turn, radians) in zip(self.columns, self.directions, strict=True)
+        ]
+
+    @property
+    def how_read(self) -> tuple[str, ...]:
+        """Sentences that say how a file or a table was read. There are none for plain arrays."""
+        return self.provenance.sentences
+
+    def angle_assumption(self, exactly: bool = True) -> str:
+        """What the proofs assume of the sensors' places. `exactly` is false if each may be off its place."""
+        sensors, word = f"The sensors, {self.sensors:,} in all, are", "exactly " * exactly
+        error = f" ± {brief(self.angle_error)}" if self.angle_error else ""
+        first = f"{brief(self.first_angle)}{error} {self.unit}"
+        grid, shift = self.provenance.grid, self.provenance.shift
+        if self.even:
+            places = f"{sensors} spaced {word}evenly from {first}, anticlockwise."
+        elif grid:
+            places = f"{sensors} {word}on an even grid of {grid:,} places, which passes through {first}."
+        else:
+            turn = f", all turned alike by{error} {self.unit}" if error else ""
+            return f"{sensors} at {word}the stated angles{turn}."
+        moved = (
+            f" The angles given are taken as rounded from that grid, and are within {brief(shift)} deg of it."
+        )
+        return places + moved * bool(shift)

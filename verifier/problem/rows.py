@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 from verifier.arithmetic.complex_numbers import exact_complex, is_complex
 from verifier.arithmetic.foreign import complex_parts, polar_parts
-from verifier.arithmetic.listing import is_collection, is_matrix, items, named, names
 from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, quote
+from verifier.problem.containers import is_collection, is_matrix, items, named, names
 from verifier.problem.remarks import check_remark
 from verifier.problem.source import POSITION_KEYS, SOURCE_KEYS, Source
 

@@ -6,12 +6,12 @@ from itertools import islice
 from typing import Any
 
 from verifier.arithmetic.doubles import DOUBLE, coarsest, doubles, float_type
-from verifier.arithmetic.listing import is_collection, names
 from verifier.arithmetic.numbers import Number, exact
 from verifier.base.errors import InputError, quote
 from verifier.files.flux.clock import clock_text, elapsed, seconds_after
 from verifier.files.flux.sensors import listed, place
-from verifier.problem.record import TURN, Direction, Record, Unit
+from verifier.problem.containers import is_collection, names
+from verifier.problem.record import TURN, Direction, Provenance, Record, Unit
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -46,6 +46,7 @@ class Flux(Record):
         clock: str | None = None,
         time_type: str = DOUBLE,
         reading_type: str = DOUBLE,
+        provenance: Provenance | None = None,
     ) -> None:
         if unit not in ("deg", "rad"):
             raise InputError(f"flux: the unit {quote(unit)} is unknown. Give 'deg' or 'rad'.")
@@ -57,6 +58,7 @@ class Flux(Record):
             angles=None,
             labels=tuple(labels),
             clock=clock,
+            provenance=provenance or Provenance(),
         )
         if readings is None or _has_headers(readings):
             self._read_table(times, readings, angles)

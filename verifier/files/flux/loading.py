@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from verifier.arithmetic.doubles import float_type
-from verifier.arithmetic.listing import is_collection, is_matrix
 from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, quote
 from verifier.files.atomic import PathLike
@@ -29,6 +28,7 @@ from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.objects import Column, column_rows, index_columns, listed_rows, named_columns
 from verifier.files.tables.table import UNNUMBERED, Table
 from verifier.files.tables.workbook import sheet_lines
+from verifier.problem.containers import is_collection, is_matrix
 from verifier.problem.record import TURN, Unit
 
 MAX_BYTES = 500 * MEGABYTE
@@ -46,6 +46,7 @@ def load_flux(
     time_column: str | None = None,
     ignore: str | Iterable[str] = (),
     start: object = None,
+    sensors: object = None,
 ) -> Flux:
     """The record in a text file or an .xlsx workbook. An even ring of sensors is put in order of angle.
 
@@ -57,7 +58,9 @@ def load_flux(
     ambiguous.
     """
     file_name(path)
-    return as_flux(path, angles=angles, time_column=time_column, ignore=ignore, start=start)[0]
+    return as_flux(path, angles=angles, time_column=time_column, ignore=ignore, start=start, sensors=sensors)[
+        0
+    ]
 
 
 def as_flux(
@@ -67,12 +70,13 @@ def as_flux(
     time_column: str | None = None,
     ignore: str | Iterable[str] = (),
     start: object = None,
+    sensors: object = None,
 ) -> tuple[Flux, Fraction]:
     """A record that is valid as `tidy` says, and when the sources switch on, on its own time axis.
 
     `given` is a Flux, a path, a table, or a pair of times and readings. The keywords are `load_flux`'s.
     """
-    chosen = options(angles, time_column, ignore)
+    chosen = options(angles, time_column, ignore, sensors=sensors)
     if isinstance(given, tuple | list) and len(given) == 2 and _has_rows(given[1]):
         given, chosen = Flux(*given, angles=angles), replace(chosen, angles=(), even=False)
     if not isinstance(given, Flux):

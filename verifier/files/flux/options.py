@@ -1,7 +1,7 @@
 """What the user says of a table, where its headers do not."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from verifier.base.errors import InputError, quote
@@ -20,13 +20,20 @@ class Options:
     time_column: str | None = None
     ignore: tuple[str, ...] = ()
     unit: Unit = "deg"
+    sensors: tuple[tuple[str, object], ...] = ()
 
     @property
     def places_sensors(self) -> bool:
-        return self.even or bool(self.angles)
+        return self.even or bool(self.angles or self.sensors)
 
 
-def options(angles: object, time_column: object = None, ignore: object = (), unit: Unit = "deg") -> Options:
+def options(
+    angles: object,
+    time_column: object = None,
+    ignore: object = (),
+    unit: Unit = "deg",
+    sensors: object = None,
+) -> Options:
     """The keywords of `load_flux`, checked."""
     entries = () if angles is None else listed(angles)
     names = ignore if isinstance(ignore, Iterable) and not isinstance(ignore, str) else [ignore]
@@ -36,7 +43,15 @@ def options(angles: object, time_column: object = None, ignore: object = (), uni
         time_column=None if time_column is None else _name(time_column, "time-column"),
         ignore=() if ignore is None else tuple(_name(name, "ignore") for name in names),
         unit=unit,
+        sensors=_sensors(sensors),
     )
+
+
+def _sensors(given: object) -> tuple[tuple[str, object], ...]:
+    if isinstance(given, Mapping):
+        return tuple((str(name), angle) for name, angle in given.items())
+    texts = given if isinstance(given, list | tuple) else [] if given is None else [given]
+    return tuple((name.strip(), angle) for name, _, angle in (str(text).rpartition("=") for text in texts))
 
 
 def _name(name: object, field: str) -> str:

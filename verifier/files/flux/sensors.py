@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.arithmetic.foreign import multiple_of_pi, shortest_decimal
-from verifier.arithmetic.listing import is_collection, items
 from verifier.arithmetic.numbers import brief, exact
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.flux.rings import MAX_TURNS, Angle, Ring, fit_ring, scaled
+from verifier.problem.containers import is_collection, items
 from verifier.problem.record import TURN, Direction, Unit, direction
 
 _ZERO = Fraction(0)

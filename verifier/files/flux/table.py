@@ -20,7 +20,7 @@ from verifier.files.flux.doubts import check_readings, check_time
 from verifier.files.flux.flux import Flux
 from verifier.files.flux.headers import is_angle_column, is_duration, time_unit
 from verifier.files.flux.long import Long, check_order, long_columns, sensor_candidates, sensor_order, spread
-from verifier.files.flux.options import Options
+from verifier.files.flux.options import Options, columns_named, unknown
 from verifier.files.flux.placing import Sensors, find_sensors
 from verifier.files.flux.readings import read_numbers
 from verifier.files.flux.record import tidy, without
@@ -45,6 +45,15 @@ class _Body(NamedTuple):
 def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Flux:
     """The valid record in a table, with `notes` before its own."""
     seen, header = survey(table), f"row {table.header_row}" if table.header_row > 0 else ""
+    if options.sensors:
+        spots = {}
+        for name, angle in options.sensors:
+            if len(found := columns_named(table.header, name)) != 1:
+                raise unknown("sensor", name, table.header)
+            spots[found[0]] = angle
+        others = [i for i in sort_columns(seen, options).rest if i not in spots]
+        ignore = (*options.ignore, *(f"column {index + 1}" for index in others))
+        options = replace(options, angles=[spots[index] for index in sorted(spots)], ignore=ignore)
     with naming(header):
         columns = sort_columns(seen, options)
         layout = long_columns(seen, columns) or find_sensors(_candidates(seen, columns), options)
