@@ -7,10 +7,13 @@ internal. Each name is imported on first use, so that a command loads only the l
 from functools import cache
 from importlib import import_module
 
+from verifier.base.pickling import STORED, answer_to_old_modules
 from verifier.base.result import Result
 from verifier.base.version import VERSION
 
 __version__ = VERSION
+
+answer_to_old_modules()
 
 Result.presenter = lambda result, form: import_module("verifier.reports").present(result, form)
 Result.painter = lambda result: import_module("verifier.plots").draw(result)
@@ -26,7 +29,15 @@ def _lazy() -> tuple:
 
 def __getattr__(name: str) -> object:
     find, _, names = _lazy()
-    return names if name == "__all__" else find(name)
+    if name == "__all__":
+        return names
+    if name[:1].isupper() and name not in names:
+        # A pickle may seek a class inside a result, which is defined once the code that makes it is loaded.
+        for public in names:
+            if name in STORED:
+                return STORED[name]
+            find(public)
+    return STORED.get(name) or find(name)
 
 
 def __dir__() -> list[str]:

@@ -5,9 +5,12 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from verifier.base.pickling import stored
+
 _Z = statistics.NormalDist().inv_cdf(0.975)
 
 
+@stored
 class Confidence(NamedTuple):
     """An estimate, between the ends of its interval."""
 

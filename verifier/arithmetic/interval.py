@@ -5,8 +5,10 @@ from fractions import Fraction
 
 from verifier.arithmetic.foreign import ends, shortest_decimal
 from verifier.arithmetic.numbers import round_down, round_up, text
+from verifier.base.pickling import stored
 
 
+@stored
 @dataclass(frozen=True)
 class Interval:
     """The real numbers from `lower` to `upper`, both included. `float` gives the midpoint."""
@@ -46,6 +48,7 @@ class Interval:
         return f"[{text(self.lower)}, {text(self.upper)}]"
 
 
+@stored
 @dataclass(frozen=True)
 class ComplexInterval:
     """A rectangle in the complex plane. `complex` gives the midpoint."""

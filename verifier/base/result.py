@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from verifier.base.pickling import stored
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -34,6 +36,8 @@ class Result(ABC):
     def __init_subclass__(cls) -> None:
         # IPython prefers a dataclass's own __repr__ to an inherited _repr_pretty_.
         cls._repr_pretty_ = Result._repr_pretty_  # type: ignore[method-assign]
+        if cls.__module__.startswith("verifier.") and cls.__module__ != __name__:
+            stored(cls)
 
     @property
     @abstractmethod

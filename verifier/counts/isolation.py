@@ -9,6 +9,7 @@ from verifier.arithmetic.numbers import log10, round_down, round_nearest, round_
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.base.errors import OutOfTimeError, UndecidedError
+from verifier.base.pickling import stored
 from verifier.counts.contour import Contour
 from verifier.counts.guesses import approx_log2_distance, approx_nearest_root
 from verifier.determinants.family import Family
@@ -26,6 +27,7 @@ _MAX_UNSETTLED = 2
 _MAX_HALVINGS = 1 << 13
 
 
+@stored
 class StrayZero(NamedTuple):
     """Roughly where the zero nearest to s = 0 lies, and whose it is. This is not proved."""
 

@@ -15,6 +15,7 @@ from typing import Any, Literal, NamedTuple
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import text
 from verifier.base.errors import InputError, quote
+from verifier.base.pickling import stored
 from verifier.base.result import Verdict
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, plain, read_bytes
@@ -59,6 +60,7 @@ _WORDS = ("sweep", "verdict", "counts", "lifting", "leading_minors")
 _NUMBER = re.compile(r"[+-]?(?:\d+/0*[1-9]\d*|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,6})?)")
 
 
+@stored
 @dataclass(frozen=True)
 class SweepRow:
     """Member number `member` of the `members` in the sweep named `sweep`. None stands for unknown.

@@ -7,9 +7,11 @@ from typing import Any, ClassVar
 from proofs_checks import CHECKS, Check
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
 from verifier.base.errors import OutOfTimeError
+from verifier.base.pickling import stored
 from verifier.base.result import Judgement, Verdict, all_of
 
 
+@stored
 @dataclass(frozen=True)
 class CheckOutcome:
     """Proved means proved within `scope`. A check that time did not allow is undecided."""

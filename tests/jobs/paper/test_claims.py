@@ -11,7 +11,7 @@ from support import EXAMPLES, run
 import verifier
 from verifier.base.budget import time_limit
 from verifier.base.errors import OutOfTimeError
-from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.computations import PaperComputations
 from verifier.jobs.paper.record import Record, shipped_record
 from verifier.jobs.paper.run import check_claim
 from verifier.plots.paper.figures import FIGURES
@@ -30,7 +30,9 @@ def result():
 def bench_with(name, **changes):
     """A fresh bench on which one family is altered."""
     families = RECORD.setup.families
-    return Bench(replace(RECORD.setup, families=families | {name: replace(families[name], **changes)}))
+    return PaperComputations(
+        replace(RECORD.setup, families=families | {name: replace(families[name], **changes)})
+    )
 
 
 def run_with(monkeypatch, entries, *arguments, setup=RECORD.setup):
@@ -147,18 +149,18 @@ def test_a_range_that_is_not_decided_is_not_reproduced(monkeypatch):
         return verifier.certify(base, **options | {"timeout": 1e-9})
 
     monkeypatch.setattr("verifier.jobs.paper.ranges.certify", hurried)
-    assert check_claim(ENTRIES["weak-range"], Bench(RECORD.setup)).status == "undecided"
+    assert check_claim(ENTRIES["weak-range"], PaperComputations(RECORD.setup)).status == "undecided"
 
 
 def test_a_change_within_the_margin_does_not_refute_necessity(monkeypatch):
     monkeypatch.setattr("verifier.jobs.paper.counterexamples._GAIN", Fraction(11, 10))
-    assert check_claim(ENTRIES["rouche-necessary"], Bench(RECORD.setup)).status == "failed"
+    assert check_claim(ENTRIES["rouche-necessary"], PaperComputations(RECORD.setup)).status == "failed"
 
 
 @pytest.mark.parametrize("name", ["close-in-general", "exact-in-general"])
 def test_a_smaller_contour_counts_the_counterexamples_rightly(name):
     entry = ENTRIES[name]
-    certificate = verifier.certify(Bench(RECORD.setup).member(entry.family, *entry.at))
+    certificate = verifier.certify(PaperComputations(RECORD.setup).member(entry.family, *entry.at))
     assert certificate.verdict == "proved"
     assert certificate.radius < min(entry.radii)
 
@@ -217,12 +219,14 @@ def test_no_time_leaves_every_claim_undecided(tmp_path):
     assert "raise --timeout" in " ".join(run("paper", "--timeout", "1e-9").out.split())
 
 
-@pytest.mark.parametrize("method", [Bench.certificate, Bench.tally, Bench.errors])
+@pytest.mark.parametrize(
+    "method", [PaperComputations.certificate, PaperComputations.tally, PaperComputations.errors]
+)
 def test_work_that_is_cut_short_is_not_kept(method):
-    bench = Bench(RECORD.setup)
+    bench = PaperComputations(RECORD.setup)
     with time_limit(1e-9), pytest.raises(OutOfTimeError):
         method(bench, "five", Fraction(2), Fraction(1, 10))
-    assert bench == Bench(RECORD.setup)
+    assert bench == PaperComputations(RECORD.setup)
 
 
 def test_trials_run_last_and_their_failure_costs_no_proof(monkeypatch):
@@ -233,7 +237,7 @@ def test_trials_run_last_and_their_failure_costs_no_proof(monkeypatch):
         raise OverflowError
 
     called, steps = [], []
-    monkeypatch.setattr("verifier.jobs.paper.bench.count_study", crash)
+    monkeypatch.setattr("verifier.jobs.paper.computations.count_study", crash)
     monkeypatch.setattr("verifier.jobs.paper.studies.recovery_errors", lambda *_: (float("nan"), 0))
     outcome = run_with(monkeypatch, entries, "--json")
     assert outcome.code == 3

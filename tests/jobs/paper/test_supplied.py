@@ -10,7 +10,7 @@ from support import EXAMPLES, run
 
 import verifier
 from verifier import InputError, Interval
-from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.computations import PaperComputations
 from verifier.jobs.paper.finding import printed_value, proved_trend
 from verifier.jobs.paper.record import shipped_record
 from verifier.jobs.paper.supplied import with_supplied
@@ -97,7 +97,7 @@ def test_a_determinant_that_vanishes_refutes_the_counts(only_supplied):
 
 def on_supplied(name):
     record = with_supplied(RECORD, {"close": [FAR, NEAR]})
-    return next(entry for entry in record.entries if entry.id == name), Bench(record.setup)
+    return next(entry for entry in record.entries if entry.id == name), PaperComputations(record.setup)
 
 
 @pytest.mark.parametrize(

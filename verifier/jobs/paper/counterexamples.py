@@ -5,7 +5,7 @@ from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.counts.verdict import paper_estimate
 from verifier.jobs.audit import audit
-from verifier.jobs.paper.bench import Bench, complete_certificate, first_margin
+from verifier.jobs.paper.computations import PaperComputations, complete_certificate, first_margin
 from verifier.jobs.paper.finding import Finding, distinct
 from verifier.jobs.paper.noiseless import certificates
 from verifier.jobs.paper.record import Entry
@@ -14,7 +14,7 @@ from verifier.problem.configuration import Configuration
 _GAIN = 2
 
 
-def counting_theorem(entry: Entry, bench: Bench) -> Finding:
+def counting_theorem(entry: Entry, bench: PaperComputations) -> Finding:
     """A theorem gives lifting at every order, and yet the exact orders do not give N."""
     (value,) = entry.at
     result = audit(bench.member(entry.family, value), series_up_to=0, timeout=None)
@@ -27,14 +27,14 @@ def counting_theorem(entry: Entry, bench: Bench) -> Finding:
     return _refutation(entry, f"estimate {len(result.sources)}", wrong, computed)
 
 
-def finite_order(entry: Entry, bench: Bench) -> Finding:
+def finite_order(entry: Entry, bench: PaperComputations) -> Finding:
     """Some determinant is identically zero."""
     (found,) = certificates(entry, bench)
     zero = [order.m for order in found.orders if order.vanishing_order == "infinite"]
     return _refutation(entry, "finite", bool(zero), f"Δ_m ≡ 0 for m = {distinct(zero)}" if zero else "finite")
 
 
-def wrong_estimate(entry: Entry, bench: Bench) -> Finding:
+def wrong_estimate(entry: Entry, bench: PaperComputations) -> Finding:
     """On each contour the estimate is wrong, though each determinant has the paper's order at s = 0."""
     found = certificates(entry, bench)
     count = len(found[0].sources)
@@ -46,7 +46,7 @@ def wrong_estimate(entry: Entry, bench: Bench) -> Finding:
     return _refutation(entry, f"estimate {count}", wrong, computed)
 
 
-def rouche_necessary(entry: Entry, bench: Bench) -> Finding:
+def rouche_necessary(entry: Entry, bench: PaperComputations) -> Finding:
     """Stronger sources keep every count, though Δ_{N+1} moves by more than its margin μ.
 
     With μ' the new margin, the change is at least μ' − μ at the point where |Δ_{N+1}| = μ.
@@ -63,7 +63,7 @@ def rouche_necessary(entry: Entry, bench: Bench) -> Finding:
     return _refutation(entry, "necessary", same and change > 1, computed)
 
 
-def truncated_transform(entry: Entry, bench: Bench) -> Finding:
+def truncated_transform(entry: Entry, bench: PaperComputations) -> Finding:
     """The truncated transform of any flux vanishes at s = 0, so Δ_1 gains a zero that it should not have."""
     from proofs_checks.truncated_transform import CHECK  # SymPy is slow to load
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import round_nearest, text
-from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.computations import PaperComputations
 from verifier.jobs.paper.record import Entry, Status
 
 Basis = Literal["proved", "double", "statistical"]
@@ -21,7 +21,7 @@ class Finding(NamedTuple):
     enclosure: Interval | None = None
 
 
-def support(entry: Entry, bench: Bench, holds: bool, disproved: bool = False) -> Status:
+def support(entry: Entry, bench: PaperComputations, holds: bool, disproved: bool = False) -> Status:
     """A claim that holds on a fitted family is only consistent. Only the paper's sources can refute it."""
     if holds:
         return "consistent" if bench.setup.families[entry.family].fitted else "reproduced"
@@ -30,13 +30,13 @@ def support(entry: Entry, bench: Bench, holds: bool, disproved: bool = False) ->
     return "refuted" if disproved else "undecided"
 
 
-def answer(entry: Entry, bench: Bench, ours: str, basis: Basis, detail: str = "") -> Finding:
+def answer(entry: Entry, bench: PaperComputations, ours: str, basis: Basis, detail: str = "") -> Finding:
     """The claim holds if our answer is, to the letter, the paper's. Another, if proved, disproves it."""
     status = support(entry, bench, ours == entry.paper, disproved=basis == "proved")
     return Finding(status, f"{ours}: {detail}" if detail else ours, basis)
 
 
-def printed_value(entry: Entry, bench: Bench, enclosure: Interval) -> Finding:
+def printed_value(entry: Entry, bench: PaperComputations, enclosure: Interval) -> Finding:
     """The claim holds if all of the enclosure has the printed digits, and is disproved if none of it has."""
     holds = rounds_to(entry.paper, enclosure.lower, enclosure.upper)
     gap = max(enclosure.lower - Fraction(entry.paper), Fraction(entry.paper) - enclosure.upper)
@@ -44,7 +44,9 @@ def printed_value(entry: Entry, bench: Bench, enclosure: Interval) -> Finding:
     return Finding(status, str(enclosure.rounded(6)), "proved", enclosure)
 
 
-def proved_trend(entry: Entry, bench: Bench, rows: Sequence[Sequence[Interval]], detail: str) -> Finding:
+def proved_trend(
+    entry: Entry, bench: PaperComputations, rows: Sequence[Sequence[Interval]], detail: str
+) -> Finding:
     """The claim holds if each step of each row goes its way, and is disproved by one that goes the other."""
     ranges = [[(value.lower, value.upper) for value in row] for row in rows]
     ours = distinct(map(trend, ranges))

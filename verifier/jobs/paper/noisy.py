@@ -6,35 +6,35 @@ from itertools import combinations
 
 from verifier.approx.confidence import Confidence, proportion
 from verifier.arithmetic.numbers import text
-from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.computations import PaperComputations
 from verifier.jobs.paper.finding import Finding, answer, distinct, support
 from verifier.jobs.paper.record import Entry
-from verifier.jobs.paper.studies import Tally
+from verifier.jobs.paper.studies import CountTrials
 
 
-def noiseless_success(entry: Entry, bench: Bench) -> Finding:
+def noiseless_success(entry: Entry, bench: PaperComputations) -> Finding:
     tallies = [bench.tally(entry.family, value, Fraction(0)) for value in entry.at]
     return answer(entry, bench, distinct(f"{100 * t.success.value:g}%" for t in tallies), "double")
 
 
-def success_by_noise(entry: Entry, bench: Bench) -> Finding:
+def success_by_noise(entry: Entry, bench: PaperComputations) -> Finding:
     rows = [[tally.success for tally in _by_level(entry, bench, value)] for value in entry.at]
     detail = f"{_percentages([row[-1] for row in rows])} at σ = {text(bench.setup.data_noise[-1])}"
     return answer(entry, bench, distinct(map(drift, rows)), "statistical", detail)
 
 
-def success_by_sources(entry: Entry, bench: Bench) -> Finding:
+def success_by_sources(entry: Entry, bench: PaperComputations) -> Finding:
     rates = [_pooled(entry, bench, value).success for value in entry.at]
     return answer(entry, bench, drift(rates), "statistical", f"{_percentages(rates)} over all σ")
 
 
-def success_rate(entry: Entry, bench: Bench) -> Finding:
+def success_rate(entry: Entry, bench: PaperComputations) -> Finding:
     """Our rates, for a figure that has no values to compare them with."""
     rates = [bench.tally(entry.family, value, entry.noise).success for value in entry.at]
     return Finding("not-checkable", f"{_percentages(rates)} at σ = {text(entry.noise)}", "statistical")
 
 
-def dominant_failure(entry: Entry, bench: Bench) -> Finding:
+def dominant_failure(entry: Entry, bench: PaperComputations) -> Finding:
     """The kind that makes up more than half of all failures. Trials with no estimate are of neither kind."""
     (value,) = entry.at
     tally = _pooled(entry, bench, value)
@@ -48,7 +48,7 @@ def dominant_failure(entry: Entry, bench: Bench) -> Finding:
     return answer(entry, bench, kind, "statistical", detail)
 
 
-def estimates_seen(entry: Entry, bench: Bench) -> Finding:
+def estimates_seen(entry: Entry, bench: PaperComputations) -> Finding:
     """Each estimate that the paper lists occurs."""
     (value,) = entry.at
     seen = dict(enumerate(_pooled(entry, bench, value).histogram))
@@ -58,7 +58,7 @@ def estimates_seen(entry: Entry, bench: Bench) -> Finding:
     )
 
 
-def underestimates(entry: Entry, bench: Bench) -> Finding:
+def underestimates(entry: Entry, bench: PaperComputations) -> Finding:
     (value,) = entry.at
     tallies = _by_level(entry, bench, value)
     last, level = tallies[-1], text(bench.setup.data_noise[-1])
@@ -77,11 +77,11 @@ def drift(rates: Sequence[Confidence]) -> str:
     return "mixed"
 
 
-def _by_level(entry: Entry, bench: Bench, value: Fraction) -> list[Tally]:
+def _by_level(entry: Entry, bench: PaperComputations, value: Fraction) -> list[CountTrials]:
     return [bench.tally(entry.family, value, level) for level in bench.setup.data_noise]
 
 
-def _pooled(entry: Entry, bench: Bench, value: Fraction) -> Tally:
+def _pooled(entry: Entry, bench: PaperComputations, value: Fraction) -> CountTrials:
     first, *rest = _by_level(entry, bench, value)
     return sum(rest, first)
 

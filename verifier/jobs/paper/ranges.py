@@ -6,14 +6,14 @@ from verifier.arithmetic.numbers import text
 from verifier.base.errors import UndecidedError
 from verifier.counts.certificate import Certificate
 from verifier.jobs.certify import certify
-from verifier.jobs.paper.bench import Bench, complete_certificate
+from verifier.jobs.paper.computations import PaperComputations, complete_certificate
 from verifier.jobs.paper.finding import Finding, answer, sequence
 from verifier.jobs.paper.record import Entry
 from verifier.jobs.sweep.grid import Grid
 from verifier.problem.configuration import Configuration
 
 
-def whole_range(entry: Entry, bench: Bench) -> Finding:
+def whole_range(entry: Entry, bench: PaperComputations) -> Finding:
     """Every member has the paper's counts, or one is proved to have others."""
     (value,), (radius,), (low, high) = entry.at, entry.radii, entry.between
     base = bench.member(entry.family, value)

@@ -7,6 +7,7 @@ from importlib.resources import files
 from typing import Any, ClassVar, Literal
 
 from verifier.arithmetic.numbers import text
+from verifier.base.pickling import stored
 from verifier.problem.configuration import Configuration
 
 Status = Literal["reproduced", "consistent", "refuted", "not-checkable", "failed", "undecided"]
@@ -14,6 +15,7 @@ Parameter = Literal["N", "separation", "strength"]
 Row = tuple[Fraction, ...]
 
 
+@stored
 @dataclass(frozen=True)
 class SourceFamily:
     """Sources (x, y, q), with one parameter that takes each of `values`.
@@ -45,6 +47,7 @@ class SourceFamily:
         return {**_description(self), "sources": sources}
 
 
+@stored
 @dataclass(frozen=True)
 class SuppliedFamily:
     """The paper's own runs, as a user gave them, by the value of their parameter and in the paper's order."""
@@ -79,6 +82,7 @@ def _description(family: SourceFamily | SuppliedFamily) -> dict[str, Any]:
     }
 
 
+@stored
 @dataclass(frozen=True)
 class Setup:
     """The families, the paper's usual radius, and the settings of the Monte Carlo studies."""

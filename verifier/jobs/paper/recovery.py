@@ -8,7 +8,7 @@ from verifier.arithmetic.spelling import about
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.jobs.moments import moments
-from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.computations import PaperComputations
 from verifier.jobs.paper.conditioning import condition_number
 from verifier.jobs.paper.finding import (
     Finding,
@@ -28,7 +28,7 @@ from verifier.problem.configuration import Configuration
 _DIGITS = 30
 
 
-def enclosed_sources(entry: Entry, bench: Bench) -> Finding:
+def enclosed_sources(entry: Entry, bench: PaperComputations) -> Finding:
     """From moment balls, each source is in one of the proved, disjoint enclosures."""
     members = [bench.member(entry.family, value) for value in entry.at]
     fits = [_exact_fit(member) for member in members]
@@ -43,7 +43,7 @@ def enclosed_sources(entry: Entry, bench: Bench) -> Finding:
     return answer(entry, bench, "recovered", "proved", f"to about {float(widest):.0e}")
 
 
-def machine_precision(entry: Entry, bench: Bench) -> Finding:
+def machine_precision(entry: Entry, bench: PaperComputations) -> Finding:
     """No noiseless error is in a higher decade than the one that the paper calls machine precision."""
     errors = [bench.errors(entry.family, value, Fraction(0)) for value in entry.at]
     worst = max(error.value for pair in errors for error in pair.values())
@@ -51,7 +51,7 @@ def machine_precision(entry: Entry, bench: Bench) -> Finding:
     return Finding(support(entry, bench, holds), f"at most {scientific(worst)}", "double")
 
 
-def mean_error(entry: Entry, bench: Bench) -> Finding:
+def mean_error(entry: Entry, bench: PaperComputations) -> Finding:
     """Our mean error, beside one that depends on the authors' random draws or roundings."""
     (value,) = entry.at
     error = bench.errors(entry.family, value, entry.noise)[entry.quantity]
@@ -61,7 +61,7 @@ def mean_error(entry: Entry, bench: Bench) -> Finding:
     return Finding("not-checkable", computed, "statistical")
 
 
-def error_slope(entry: Entry, bench: Bench) -> Finding:
+def error_slope(entry: Entry, bench: PaperComputations) -> Finding:
     """Between each two noise levels, and for each N, the log–log slope rounds to the claimed one."""
     levels = bench.setup.moment_noise
     slopes = [
@@ -73,7 +73,7 @@ def error_slope(entry: Entry, bench: Bench) -> Finding:
     return Finding(support(entry, bench, holds), f"{min(slopes):.2f} to {max(slopes):.2f}", "statistical")
 
 
-def larger_error(entry: Entry, bench: Bench) -> Finding:
+def larger_error(entry: Entry, bench: PaperComputations) -> Finding:
     """Which of E_p and E_q is the larger, at every N and noise level."""
     cases = [bench.errors(entry.family, n, level) for n in entry.at for level in bench.setup.moment_noise]
     names = {"rises": "E_q", "falls": "E_p", "mixed": "neither"}
@@ -82,7 +82,7 @@ def larger_error(entry: Entry, bench: Bench) -> Finding:
     return answer(entry, bench, larger, "statistical", f"{min(ratios):.1f} to {max(ratios):.1f} times E_p")
 
 
-def error_by_sources(entry: Entry, bench: Bench) -> Finding:
+def error_by_sources(entry: Entry, bench: PaperComputations) -> Finding:
     """The trend in N. A mixed one, on our sources, neither supports the paper nor speaks of its own."""
     errors = [bench.errors(entry.family, value, entry.noise)[entry.quantity] for value in entry.at]
     direction = trend([(error.low, error.high) for error in errors])
@@ -91,17 +91,17 @@ def error_by_sources(entry: Entry, bench: Bench) -> Finding:
     return found._replace(status="not-checkable") if direction == "mixed" else found
 
 
-def condition(entry: Entry, bench: Bench) -> Finding:
+def condition(entry: Entry, bench: PaperComputations) -> Finding:
     (value,) = entry.at
     return printed_value(entry, bench, condition_number(bench.member(entry.family, value).sources))
 
 
-def condition_by_sources(entry: Entry, bench: Bench) -> Finding:
+def condition_by_sources(entry: Entry, bench: PaperComputations) -> Finding:
     kappas = [condition_number(bench.member(entry.family, value).sources) for value in entry.at]
     return proved_trend(entry, bench, [kappas], ", ".join(about(kappa.midpoint, 4) for kappa in kappas))
 
 
-def _mean(entry: Entry, bench: Bench, value: Fraction, level: Fraction) -> float:
+def _mean(entry: Entry, bench: PaperComputations, value: Fraction, level: Fraction) -> float:
     return bench.errors(entry.family, value, level)[entry.quantity].value
 
 

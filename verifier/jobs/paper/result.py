@@ -4,14 +4,16 @@ from dataclasses import asdict, dataclass
 from typing import Any, ClassVar, Literal
 
 from verifier.arithmetic.interval import Interval
+from verifier.base.pickling import stored
 from verifier.base.result import Result
-from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.computations import PaperComputations
 from verifier.jobs.paper.finding import Basis
 from verifier.jobs.paper.record import Status
 
 Outcome = Literal["as recorded", "reproduced", "refuted", "failed", "undecided"]
 
 
+@stored
 @dataclass(frozen=True)
 class Claim:
     """One statement of the paper, with its value there and here.
@@ -45,7 +47,7 @@ class PaperRegression(Result):
     command: ClassVar[str] = "paper"
 
     claims: tuple[Claim, ...]
-    bench: Bench
+    bench: PaperComputations
 
     def having(self, status: Status) -> tuple[Claim, ...]:
         """The claims with this status."""

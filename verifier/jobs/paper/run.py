@@ -6,13 +6,13 @@ from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
 from verifier.base.errors import UndecidedError
 from verifier.jobs.paper import counterexamples, noiseless, noisy, ranges, recovery
-from verifier.jobs.paper.bench import Bench
+from verifier.jobs.paper.computations import PaperComputations
 from verifier.jobs.paper.finding import Finding
 from verifier.jobs.paper.record import Entry, shipped_record
 from verifier.jobs.paper.result import Claim, PaperRegression
 from verifier.jobs.paper.supplied import SetupLike, with_supplied
 
-_Check = Callable[[Entry, Bench], Finding]
+_Check = Callable[[Entry, PaperComputations], Finding]
 
 _PROOFS: tuple[_Check, ...] = (
     noiseless.counts,
@@ -61,7 +61,7 @@ def paper(
     configurations, one a run. `progress` is called with the number done and the total.
     """
     record = shipped_record() if setup is None else with_supplied(shipped_record(), setup)
-    bench = Bench(record.setup)
+    bench = PaperComputations(record.setup)
     claims: dict[str, Claim] = {}
     with time_limit(timeout):
         for entry in sorted(record.entries, key=lambda entry: _CHECKS[entry.check] in _TRIALS):
@@ -71,7 +71,7 @@ def paper(
     return PaperRegression(tuple(claims[entry.id] for entry in record.entries), bench)
 
 
-def check_claim(entry: Entry, bench: Bench) -> Claim:
+def check_claim(entry: Entry, bench: PaperComputations) -> Claim:
     if _CHECKS[entry.check] in _TRIALS:
         found = attempt(lambda: _find(entry, bench), Finding("undecided", "the trials failed", None))
     else:
@@ -93,7 +93,7 @@ def check_claim(entry: Entry, bench: Bench) -> Claim:
     )
 
 
-def _find(entry: Entry, bench: Bench) -> Finding:
+def _find(entry: Entry, bench: PaperComputations) -> Finding:
     try:
         checkpoint()
         return _CHECKS[entry.check](entry, bench)

@@ -14,6 +14,7 @@ from verifier.approx.noisy_counts import boundary_samples, complex_gaussian, sam
 from verifier.arithmetic.balls import precision
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
+from verifier.base.pickling import stored
 from verifier.inversion.discs import Disc, MomentDiscs
 from verifier.jobs.paper.record import Setup
 from verifier.jobs.prony import approx_sources
@@ -22,8 +23,9 @@ from verifier.problem.configuration import Configuration
 _BITS = 192
 
 
+@stored
 @dataclass(frozen=True)
-class Tally:
+class CountTrials:
     """`histogram[k]` trials estimated k sources where there are `sources`; `silent` ones gave no estimate."""
 
     sources: int
@@ -50,16 +52,16 @@ class Tally:
     def success(self) -> Confidence:
         return proportion(self.right, self.trials)
 
-    def __add__(self, other: "Tally") -> "Tally":
+    def __add__(self, other: "CountTrials") -> "CountTrials":
         histogram = tuple(a + b for a, b in zip(self.histogram, other.histogram, strict=True))
-        return Tally(self.sources, histogram, self.silent + other.silent)
+        return CountTrials(self.sources, histogram, self.silent + other.silent)
 
     def to_dict(self) -> dict[str, Any]:
         success = self.success._asdict()
         return {"histogram": list(self.histogram), "no_estimate": self.silent, "success": success}
 
 
-def count_study(configuration: Configuration, level: Fraction, setup: Setup) -> Tally:
+def count_study(configuration: Configuration, level: Fraction, setup: Setup) -> CountTrials:
     """The paper's estimate of N, over trials with relative noise `level` on the boundary samples."""
     sources, top = configuration.sources, configuration.max_order
     generator = _generator(setup, configuration, level)
@@ -67,7 +69,7 @@ def count_study(configuration: Configuration, level: Fraction, setup: Setup) -> 
     estimates = [
         sampled_estimate(with_noise(samples, float(level), generator), top) for _ in range(setup.trials)
     ]
-    return Tally(len(sources), tuple(estimates.count(k) for k in range(top)), estimates.count(None))
+    return CountTrials(len(sources), tuple(estimates.count(k) for k in range(top)), estimates.count(None))
 
 
 def recovery_study(configuration: Configuration, level: Fraction, setup: Setup) -> dict[str, Confidence]:

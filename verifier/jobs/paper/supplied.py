@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from verifier.arithmetic.balls import lower, precision
-from verifier.arithmetic.listing import items
 from verifier.arithmetic.numbers import brief, text
 from verifier.base.errors import InputError, quote
 from verifier.base.words import listed, plural
@@ -19,6 +18,7 @@ from verifier.files.documents import parse_json, parse_toml, toml_marks
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.paper.record import Entry, Parameter, Record, Row, SuppliedFamily
 from verifier.problem.configuration import Configuration
+from verifier.problem.containers import items
 from verifier.problem.source import Source
 
 SetupLike: TypeAlias = PathLike | Mapping[str, Iterable[ConfigurationLike]]

@@ -10,6 +10,7 @@ from typing import Any
 
 from verifier.arithmetic.numbers import Number, brief, exact, positive, text, whole
 from verifier.base.errors import InputError, quote
+from verifier.base.pickling import stored
 from verifier.jobs.certify import PAPER_RADIUS
 from verifier.jobs.sweep.member import Member
 from verifier.jobs.sweep.values import MAX_MEMBERS, Values, axis
@@ -21,6 +22,7 @@ _STEPS = 10**5
 _MAX_TRIES = 2000
 
 
+@stored
 @dataclass(frozen=True)
 class RandomDraws:
     """`draws` random configurations for each number of sources in `sources`, such as 5 or "1:10".

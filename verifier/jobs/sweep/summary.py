@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 
 from verifier.arithmetic.numbers import round_down, text
 from verifier.base.errors import InputError
+from verifier.base.pickling import stored
 from verifier.base.result import Result
 from verifier.files.atomic import PathLike
 from verifier.files.sweep_table import FORMAT, SweepRow, read_rows
@@ -19,6 +20,7 @@ from verifier.files.sweep_table import FORMAT, SweepRow, read_rows
 PERCENTS = (0, 5, 25, 50, 75, 95, 100)
 
 
+@stored
 @dataclass(frozen=True)
 class Tally:
     """The rows with n sources. Each has one of five outcomes, from `proved` to `errors`.

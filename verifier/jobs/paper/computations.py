@@ -9,24 +9,26 @@ from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import text
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
+from verifier.base.pickling import stored
 from verifier.counts.certificate import Certificate
 from verifier.jobs.certify import certify
 from verifier.jobs.paper.conditioning import condition_number
 from verifier.jobs.paper.record import Setup, SuppliedFamily
-from verifier.jobs.paper.studies import Tally, count_study, recovery_study
+from verifier.jobs.paper.studies import CountTrials, count_study, recovery_study
 from verifier.problem.configuration import Configuration
 
 # A family, the value of its parameter, and a radius or a noise level.
 Key = tuple[str, Fraction, Fraction]
 
 
+@stored
 @dataclass(frozen=True)
-class Bench:
+class PaperComputations:
     """Results by family and parameter value. A method raises UndecidedError rather than give part of one."""
 
     setup: Setup
     certificates: dict[Key, Certificate] = field(default_factory=dict, repr=False)
-    tallies: dict[Key, Tally] = field(default_factory=dict, repr=False)
+    tallies: dict[Key, CountTrials] = field(default_factory=dict, repr=False)
     recoveries: dict[Key, dict[str, Confidence]] = field(default_factory=dict, repr=False)
 
     def member(self, family: str, value: Fraction) -> Configuration:
@@ -44,7 +46,7 @@ class Bench:
     def margin(self, family: str, value: Fraction, radius: Fraction) -> Interval:
         return first_margin(self.certificate(family, value, radius))
 
-    def tally(self, family: str, value: Fraction, level: Fraction) -> Tally:
+    def tally(self, family: str, value: Fraction, level: Fraction) -> CountTrials:
         key = (family, value, level)
         if key not in self.tallies:
             self.tallies[key] = count_study(self.member(family, value), level, self.setup)
