@@ -41,11 +41,25 @@ def run_with(monkeypatch, entries, *arguments, setup=RECORD.setup):
 
 
 def test_every_claim_has_its_recorded_status(result):
-    assert [(c.id, c.status) for c in result.claims] == [(e.id, e.status) for e in RECORD.entries]
+    rows = result.claims + result.extensions
+    assert [(c.id, c.status) for c in rows] == [(e.id, e.status) for e in RECORD.entries]
     assert {claim.status for claim in result.claims} == set(STATUSES)
-    assert len(ENTRIES) == len(result.claims)
+    assert len(ENTRIES) == len(rows)
     assert result.exit_code == 0
     assert [(done, len(ENTRIES)) for done in range(1, len(ENTRIES) + 1)] == STEPS
+
+
+def test_what_the_paper_does_not_say_is_not_counted_as_its_claim(result):
+    ours = {"radius-range", "close-range", "weak-range", "exact-in-general"}
+    assert {claim.id for claim in result.extensions} == ours
+    assert {claim["id"] for claim in result.to_dict()["extensions"]} == ours
+    assert not [claim for claim in result.claims if "every" in claim.statement]
+    assert len(result.having("refuted")) == 5
+
+
+@pytest.mark.parametrize(("status", "code"), [("failed", 1), ("undecided", 3)])
+def test_an_extension_that_loses_its_status_sets_the_exit_code(result, status, code):
+    assert replace(result, extensions=(replace(result.extensions[0], status=status),)).exit_code == code
 
 
 def test_every_number_that_the_experiments_print_has_a_row():
@@ -175,9 +189,9 @@ def test_families_are_the_examples_of_the_same_name(name):
 def test_the_result_pickles_and_displays(result):
     assert pickle.loads(pickle.dumps(result)) == result
     text = " ".join(str(result).split())
-    assert text.startswith(f"AS RECORDED: {len(ENTRIES)} claims")
+    assert text.startswith(f"AS RECORDED: {len(result.claims)} claims")
     assert "That is not a reproduction" in text
-    assert result._repr_html_().count("<tr>") == len(ENTRIES) + 1
+    assert result._repr_html_().count("<tr>") == len(ENTRIES) + 2
 
 
 def test_the_command_gives_json_and_figures(result, monkeypatch, tmp_path):

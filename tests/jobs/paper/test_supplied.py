@@ -47,7 +47,8 @@ def test_each_consistent_claim_is_reproduced_on_sources_that_attain_it(only_supp
     result = verifier.paper(setup=setup, timeout=None)
     assert statuses(result) == dict.fromkeys(ENTRIES, "reproduced")
     assert {entry.id for entry in RECORD.entries if entry.status == "consistent"} <= ENTRIES.keys()
-    assert {(claim.basis, claim.note) for claim in result.supplied} == {("proved", "")}
+    assert {claim.basis for claim in result.supplied} == {"proved"}
+    assert all(("assumes" in claim.note) == (claim.section != "5.1") for claim in result.supplied)
     assert (result.outcome, result.exit_code) == ("reproduced", 0)
     assert pickle.loads(pickle.dumps(result)) == result
 

@@ -28,9 +28,10 @@ def paper(
 ) -> None:
     """Check every numerical claim of the paper.
 
-    Each claim is reproduced, consistent with a fitted witness, refuted or not checkable. The exit code is 0
-    if each has its recorded status, 1 if one does not, and 3 if time ran out. On the sources of --setup, a
-    claim is reproduced or refuted, and one that is refuted gives exit 1.
+    Each claim is reproduced, consistent with a fitted witness, refuted or not checkable. A few stronger
+    statements, which the paper does not make, are listed apart. The exit code is 0 if each row has its
+    recorded status, 1 if one does not, and 3 if one is undecided. On the sources of --setup, a claim is
+    reproduced or refuted, and one that is refuted gives exit 1.
     """
     from verifier.jobs.paper import paper as check_claims
 

@@ -1,4 +1,4 @@
-"""Checks of a whole range of separations, strengths or radii, of which the paper tries a few values."""
+"""Checks of a whole range of separations, strengths or radii, of which the paper claims a few values."""
 
 from fractions import Fraction
 

@@ -115,6 +115,7 @@ class Entry:
     experiment: str = ""
     vary: str = ""
     between: Row = ()
+    extension: bool = False
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,8 @@ def shipped_record() -> Record:
     settings, claims = _document("setup.toml"), _document("claims.toml")
     families = settings.pop("family")
     setup = Setup({name: SourceFamily(**fields) for name, fields in families.items()}, **settings)
-    return Record(setup, tuple(_entry(fields, setup, claims["notes"]) for fields in claims["claim"]))
+    rows = [*claims["claim"], *(fields | {"extension": True} for fields in claims["extension"])]
+    return Record(setup, tuple(_entry(fields, setup, claims["notes"]) for fields in rows))
 
 
 def _entry(fields: dict[str, Any], setup: Setup, notes: dict[str, str]) -> Entry:

@@ -42,15 +42,19 @@ class Claim:
 
 @dataclass(frozen=True)
 class PaperRegression(Result):
-    """Each recorded claim, checked again. `bench` holds the certificates and the Monte Carlo results."""
+    """Each recorded claim, checked again. `bench` holds the certificates and the Monte Carlo results.
+
+    `extensions` are stronger statements of ours, which the paper does not make, checked in the same way.
+    """
 
     command: ClassVar[str] = "paper"
 
     claims: tuple[Claim, ...]
     bench: PaperComputations
+    extensions: tuple[Claim, ...] = ()
 
     def having(self, status: Status) -> tuple[Claim, ...]:
-        """The claims with this status."""
+        """The paper's claims with this status."""
         return tuple(claim for claim in self.claims if claim.status == status)
 
     @property
@@ -60,11 +64,12 @@ class PaperRegression(Result):
 
     @property
     def outcome(self) -> Outcome:
-        if self.having("failed"):
+        statuses = {claim.status for claim in (*self.claims, *self.extensions)}
+        if "failed" in statuses:
             return "failed"
         if any(claim.status == "refuted" for claim in self.supplied):
             return "refuted"
-        if self.having("undecided"):
+        if "undecided" in statuses:
             return "undecided"
         return "reproduced" if self.supplied else "as recorded"
 
@@ -73,5 +78,9 @@ class PaperRegression(Result):
         return {"as recorded": 0, "reproduced": 0, "refuted": 1, "failed": 1, "undecided": 3}[self.outcome]
 
     def to_dict(self) -> dict[str, Any]:
-        claims = [claim.to_dict() for claim in self.claims]
-        return {"outcome": self.outcome, "claims": claims, **self.bench.to_dict()}
+        return {
+            "outcome": self.outcome,
+            "claims": [claim.to_dict() for claim in self.claims],
+            "extensions": [claim.to_dict() for claim in self.extensions],
+            **self.bench.to_dict(),
+        }

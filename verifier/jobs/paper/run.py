@@ -68,7 +68,9 @@ def paper(
             claims[entry.id] = check_claim(entry, bench)
             if progress is not None:
                 progress(len(claims), len(record.entries))
-    return PaperRegression(tuple(claims[entry.id] for entry in record.entries), bench)
+    theirs = tuple(claims[entry.id] for entry in record.entries if not entry.extension)
+    ours = tuple(claims[entry.id] for entry in record.entries if entry.extension)
+    return PaperRegression(theirs, bench, ours)
 
 
 def check_claim(entry: Entry, bench: PaperComputations) -> Claim:

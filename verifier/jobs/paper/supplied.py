@@ -29,18 +29,21 @@ _PRINTED_PLACES = 3  # of a separation in the paper
 
 
 class Experiment(NamedTuple):
-    """What varies from run to run, the values of it that the paper prints, and the highest order."""
+    """What varies from run to run, the values that the paper prints, the highest order, and our reading."""
 
     parameter: Parameter
     printed: Row
     max_order: int
+    assumed: str = ""
 
 
+_RADIUS = "Section 5.3 does not state its contour, so this status assumes r = 0.1, as in Section 5.1."
+_NORM = "The paper does not define κ(V), so this status assumes the 2-norm, and the square matrix V."
 EXPERIMENTS = {
     "counts": Experiment("N", tuple(map(Fraction, range(1, 6))), 8),
-    "close": Experiment("separation", (Fraction("0.4"), Fraction("0.015")), 7),
-    "weak": Experiment("strength", (Fraction(1), Fraction("0.01")), 8),
-    "recovery": Experiment("N", tuple(map(Fraction, range(1, 5))), 8),
+    "close": Experiment("separation", (Fraction("0.4"), Fraction("0.015")), 7, _RADIUS),
+    "weak": Experiment("strength", (Fraction(1), Fraction("0.01")), 8, _RADIUS),
+    "recovery": Experiment("N", tuple(map(Fraction, range(1, 5))), 8, _NORM),
 }
 _CURE = f"Give a list of runs for any of {listed(list(EXPERIMENTS))}; see docs/evidence/paper.md."
 
@@ -130,4 +133,5 @@ def _moved(entry: Entry, families: Mapping[str, SuppliedFamily]) -> Entry:
     values = families[name].values
     if not needed <= set(values):
         return entry
-    return replace(entry, family=name, at=entry.at if len(entry.at) == 1 else values, note="")
+    at = entry.at if len(entry.at) == 1 else values
+    return replace(entry, family=name, at=at, note=EXPERIMENTS[entry.experiment].assumed)
