@@ -4,13 +4,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, NoReturn, TextIO, cast
 
 import typer
 
 from verifier.base.errors import InputError
+from verifier.base.memory import is_short
+from verifier.base.progress import listening
 from verifier.base.result import Result
-from verifier.cli.exits import Finished, tell
+from verifier.cli.exits import Finished, Outlet, tell
+from verifier.reports.layout import printable
 
 ConfigArgument = Annotated[
     Path, typer.Argument(metavar="CONFIG", help="The sources, in a TOML, JSON or CSV file.")
@@ -76,19 +79,47 @@ def _draw(drawing: Callable[[], object]) -> None:
     except InputError:
         raise
     except Exception as error:
-        tell(f"No picture was drawn ({type(error).__name__}: {error}). The result stands.")
+        short = isinstance(error, MemoryError) or is_short()
+        cause = "memory ran out" if short else f"{type(error).__name__}: {error}"
+        tell(f"No picture was drawn ({cause}). The result stands.")
 
 
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Show activity on standard error, on a terminal only. Call the value with (done, total) for a bar."""
-    if not sys.stderr.isatty():
+    """Show activity on standard error, on a terminal only, and erase it afterwards.
+
+    It shows each `report_progress` in the block, and the value takes (done, total). Neither draws anything:
+    a thread does that, a few times a second.
+    """
+    if not (isinstance(sys.stderr, Outlet) and sys.stderr.isatty()):
         yield lambda done, total: None
         return
     from rich.console import Console
-    from rich.progress import Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(file=cast(TextIO, sys.stderr.unescaped())),
+        refresh_per_second=5,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    bar.add_task(label, total=None)
+    (task,) = bar.tasks
+    counted = False
+
+    def show_stage(stage: str, share: float | None) -> None:
+        if not counted:  # the stages of one item would hide the count of all
+            task.description = printable(f"{label}: {stage}")
+            task.total, task.completed = (None, 0) if share is None else (1, share)
+
+    def show_count(done: int, total: int) -> None:
+        nonlocal counted
+        counted, task.description, task.total, task.completed = True, label, total, done
+
+    with bar, listening(show_stage):
+        yield show_count

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from verifier.base.errors import ContradictionError, InputError, UndecidedError
+from verifier.base.memory import is_short, out_of_memory
 from verifier.reports.layout import printable
 
 
@@ -21,6 +22,8 @@ def exit_code(stop: BaseException) -> int:
             return code
     elif isinstance(stop, KeyboardInterrupt):
         return 130
+    if not isinstance(stop, InputError | UndecidedError | ContradictionError) and is_short():
+        stop = MemoryError()  # libraries report it as a failed import, a failed thread, and much else
     code = 2 if isinstance(stop, InputError) else 3 if isinstance(stop, UndecidedError | MemoryError) else 4
     with suppress(Exception):  # even the message can fail, when memory is short
         tell(_message(stop))
@@ -33,7 +36,7 @@ def _message(stop: BaseException) -> str:
     if isinstance(stop, UndecidedError):
         return f"Undecided: {stop}"
     if isinstance(stop, MemoryError):
-        return "Undecided: memory ran out. Try a smaller problem."
+        return f"Undecided: {out_of_memory()}"
     if isinstance(stop, ContradictionError):
         return f"Internal error: {stop}. No verdict is given; please report this input."
     cure = "Install the package again." if isinstance(stop, ImportError) else "Please report this input."
@@ -41,15 +44,18 @@ def _message(stop: BaseException) -> str:
 
 
 def tell(message: str) -> None:
-    """Print a line on standard error, with control characters escaped."""
-    print(printable(message), file=sys.stderr)
+    """Print a line on standard error."""
+    print(message, file=sys.stderr)
 
 
 class Outlet:
-    """A standard stream that never raises: it keeps its first `failure`, and discards what follows."""
+    """A standard stream that never raises: it keeps its first `failure`, and discards what follows.
 
-    def __init__(self, stream: TextIO | None) -> None:
-        self._stream = io.StringIO() if stream is None else stream  # None, if it was closed at the start
+    With `escaping`, it escapes control characters, since libraries too quote the user's text in messages.
+    """
+
+    def __init__(self, stream: TextIO, escaping: bool = False) -> None:
+        self._stream, self._escaping = stream, escaping
         self.failure: OSError | None = None
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -59,9 +65,14 @@ class Outlet:
             raise AttributeError(name)
         return getattr(self._stream, name)
 
+    def unescaped(self) -> "Outlet":
+        """The same stream, for our own control of the terminal."""
+        return Outlet(self._stream)
+
     def write(self, text: str) -> int:
         try:
-            self._stream.write(text)
+            # Click tells a text stream from a binary one by whether it refuses bytes.
+            self._stream.write(printable(text) if self._escaping and isinstance(text, str) else text)
         except OSError as error:
             self._discard(error)
         return len(text)

@@ -24,7 +24,9 @@ def as_configuration(
 
         given = load(given)
     elif isinstance(given, Mapping) and ("source" in given or "sources" in given) and "q" not in given:
-        given = Configuration.from_dict(given)
+        from verifier.files.rig_sources import papers_configuration
+
+        given = papers_configuration(given)
     if not isinstance(given, Configuration):
         return Configuration(given, radius, max_order)
     if radius is None and max_order is None:

@@ -1,5 +1,6 @@
 """`verifier sweep`."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -113,7 +114,7 @@ def sweep(
         raise InputError("--output is missing. Give the CSV file to write; see --help for examples.")
     if plot is not None:
         check_plot_path(plot, *filter(None, (config, table)))
-        if plot.resolve() == table.resolve():
+        if os.path.realpath(plot) == os.path.realpath(table):
             raise InputError(f"{plot}: this is also the table. Give the plot another name.")
     if read is None:
         result = _run(

@@ -8,7 +8,9 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from verifier.arithmetic.balls import job
-from verifier.base.errors import InputError, UndecidedError
+from verifier.base.attempt import attempt
+from verifier.base.errors import ContradictionError, InputError, UndecidedError
+from verifier.base.memory import is_short
 from verifier.files.sweep_table import SweepRow
 from verifier.jobs.certify import certify
 from verifier.problem.configuration import Configuration
@@ -34,10 +36,10 @@ def evaluate(row: SweepRow, isolate_up_to: Fraction, timeout: float | None) -> S
     """The row with its results. Every failure becomes a verdict and a reason."""
     if row.verdict == "invalid":
         return row
-    # Only workers need these slow imports, which must not count against the first member's time.
-    for module in ("numpy", "verifier.jobs.audit"):
-        import_module(module)
     try:
+        # Only workers need these slow imports, which must not count against the first member's time.
+        attempt(lambda: import_module("numpy"), None)
+        import_module("verifier.jobs.audit")
         configuration = row.configuration
         with job(timeout):  # one clock for both jobs
             row = _certified(row, configuration, isolate_up_to, timeout)
@@ -46,10 +48,15 @@ def evaluate(row: SweepRow, isolate_up_to: Fraction, timeout: float | None) -> S
         return replace(row, verdict="invalid", reason=str(error))
     except UndecidedError as error:
         return replace(row, reason=f"{row.reason} {error}")
-    except MemoryError:
-        return replace(row, reason=f"{row.reason} Memory ran out.".lstrip())
     except Exception as error:
+        if isinstance(error, MemoryError) or (is_short() and not isinstance(error, ContradictionError)):
+            return starved(row)
         return failed(row, f"{type(error).__name__}: {error}")
+
+
+def starved(row: SweepRow) -> SweepRow:
+    """The row of a member for which memory ran out."""
+    return replace(row, reason=f"{row.reason} Memory ran out.".lstrip())
 
 
 def failed(row: SweepRow, cause: str) -> SweepRow:

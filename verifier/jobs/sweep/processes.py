@@ -17,16 +17,27 @@ from typing import ParamSpec, TypeVar
 import psutil
 from loky import ProcessPoolExecutor
 
+from verifier.base.memory import MEGABYTE, economise, has_room
 from verifier.jobs.sweep.scheduling import OverrunError
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
 _POLL_SECONDS = 0.1
+# The stacks of the three threads that serve one worker. Loky would wait for ever on one that cannot start.
+_ROOM_PER_WORKER = 32 * MEGABYTE
 # One thread each, and no import from the folder in which the command runs.
 _ENVIRONMENT = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONSAFEPATH"), "1"
 )
+
+
+def affordable(workers: int) -> int:
+    """As many of these workers as the limit on memory lets this process serve."""
+    for count in range(workers, 0, -1):
+        if has_room((count + 1) * _ROOM_PER_WORKER):
+            return count
+    raise MemoryError
 
 
 class Processes(Executor):
@@ -73,6 +84,7 @@ def _prepare(parent: int) -> None:
     """Runs in a new worker. Ctrl-C is for the parent, and what a library prints must stay out of its JSON."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)
+    economise()
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
 
 

@@ -12,6 +12,7 @@ from functools import partial
 from verifier.arithmetic.numbers import Number, text, whole
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
 from verifier.base.errors import InputError
+from verifier.base.streams import open_closed_streams
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import naming
 from verifier.jobs.certify import PAPER_RADIUS
@@ -58,6 +59,7 @@ def sweep(
         limit = valid_radius(isolate_up_to)
     patience = 2 * valid_timeout(timeout) + _GRACE_SECONDS
     check_table_path(output)
+    open_closed_streams()
     name, size = _name(members, limit), members.size
     advance = progress or (lambda done, total: None)
     with (
@@ -113,7 +115,7 @@ def _pool(
 ) -> Iterator[Pool]:
     from loky import cpu_count
 
-    from verifier.jobs.sweep.processes import Processes
+    from verifier.jobs.sweep.processes import Processes, affordable
 
     count = cpu_count() if workers is None else whole(workers, "workers", 1, MAX_WORKERS)
     if scheduler is not None:
@@ -128,5 +130,6 @@ def _pool(
             )
         yield Pool(executor, count, BrokenExecutor)
     else:
+        count = affordable(count)
         with Processes(count, patience) as processes:
             yield Pool(processes, count, BrokenExecutor)

@@ -9,9 +9,10 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from verifier.base.errors import UndecidedError
+from verifier.base.memory import is_short, memory_limit
 from verifier.base.version import VERSION
 from verifier.files.sweep_table import SweepRow
-from verifier.jobs.sweep.member import failed
+from verifier.jobs.sweep.member import failed, starved
 
 # How far each worker may run ahead of a slow member.
 WINDOW_PER_WORKER = 64
@@ -68,6 +69,8 @@ def _first(pool: Pool, work: Work, window: deque[tuple[SweepRow, Future[SweepRow
         return _outcome(pool, row, pool.executor.submit(work, row))
     except pool.death:
         check_workers(pool)
+        if memory_limit() is not None:  # the workers inherit it
+            return starved(row)
         return failed(row, "the worker process died each time that it ran this member")
 
 
@@ -105,6 +108,8 @@ def _executor_failures() -> Iterator[None]:
     except UndecidedError:
         raise
     except Exception as error:
+        if is_short():
+            raise MemoryError from error
         cause = f"{type(error).__name__}: {error}".removesuffix(": ")
         raise UndecidedError(
             f"the workers cannot run ({cause}). Check that they are up and have this package. "
