@@ -26,6 +26,7 @@ def test_a_path_and_its_json_agree_and_name_what_is_not_checked(path, names):
     result = verifier.check(path)
     assert result.proved
     assert result == verifier.check(str(path)) == verifier.check(json.loads(path.read_text("utf-8")))
+    assert result == verifier.check(path.read_text("utf-8"))
     assert [line.split(".")[0] for line in run("check", path, "--json").json["unchecked"]] == names
     report = run("check", path)
     assert report.code == 0
@@ -38,7 +39,9 @@ def test_a_path_and_its_json_agree_and_name_what_is_not_checked(path, names):
         (DATA / "missing.json", "missing.json"),
         (EXAMPLES / "five.toml", "five.toml"),
         (EXAMPLES / "three.truth.json", "three.truth.json.*not a certificate"),
-        (CERTIFICATE.read_text("utf-8"), "json.loads"),
+        (CERTIFICATE.read_text("utf-8")[:-20], "not valid JSON"),
+        ('{"format": 1, "format": 2}', "appears twice"),
+        ('{"format": ' + "9" * 5000 + "}", "format"),
         (None, "not a certificate"),
         ([1], "not a certificate"),
     ],
@@ -47,6 +50,10 @@ def test_a_path_and_its_json_agree_and_name_what_is_not_checked(path, names):
 def test_anything_else_is_bad_input(given, message):
     with pytest.raises(verifier.InputError, match=message):
         verifier.check(given)
+
+
+def test_the_json_text_of_a_result_is_accepted():
+    assert verifier.check(verifier.certify(EXAMPLES / "dipole.toml").to_json()).proved
 
 
 def test_another_kind_of_result_is_bad_input():
@@ -61,4 +68,4 @@ def test_checking_a_path_loads_no_proof_code():
     ).split()
     assert not {"flint", "numpy", "scipy", "sympy"} & set(loaded)
     folders = {name.split(".")[1] for name in loaded if name.startswith("verifier.")}
-    assert folders <= {"base", "checker", "exact", "files", "jobs", "reports"}
+    assert folders <= {"arithmetic", "base", "checker", "files", "jobs", "reports"}

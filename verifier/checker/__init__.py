@@ -42,7 +42,7 @@ def check_document(document: object, timeout: float | None = 120) -> Checked:
     clock, table = Clock(timeout), document if isinstance(document, dict) else {}
     version = table.get("format", "audit-1" if "lifting" in table else 1)
     notes: list[str] = []
-    if version == "audit-1":
+    if version in ("audit-1", "audit-2"):
         audit = AuditClaims(parse_audit(document), clock)
         stages = [settle(tests, audit.refine, clock) for tests in (audit.tests(), audit.later_tests())]
     elif type(version) is int and version == 1:
@@ -54,7 +54,7 @@ def check_document(document: object, timeout: float | None = 120) -> Checked:
         notes = [f"ranges.{name}. {_ROUNDED}" for name in said.rounded_lines]
     else:
         raise MalformedCertificate(
-            "format: only 1, 2 and audit-1 are known. Upgrade the checker, or save it again."
+            "format: only 1, 2, audit-1 and audit-2 are known. Upgrade the checker, or save it again."
         )
     return Checked([finding for stage in stages for finding in stage], notes + _unread(table))
 

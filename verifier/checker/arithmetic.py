@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 from mpmath.ctx_iv import MPIntervalContext
 
+from verifier.checker.intervals import intervals as intervals
+
 Gaussian: TypeAlias = tuple[int, int]
 Interval: TypeAlias = Any  # mpmath has no type annotations
 
@@ -25,13 +27,6 @@ class Clock:
     def tick(self) -> None:
         if time.monotonic() >= self._deadline:
             raise OutOfTime
-
-
-def intervals(bits: int) -> MPIntervalContext:
-    """A private interval context, so that no global precision is read or changed."""
-    context = MPIntervalContext()
-    context.prec = bits
-    return context
 
 
 def enclose(iv: MPIntervalContext, value: Fraction) -> Interval:

@@ -20,6 +20,8 @@ _STATUS: dict[bool | None, Status] = {True: "confirmed", False: "false", None: "
 class Finding:
     """One claim of a document, whether it was proved true or false, and on what ground."""
 
+    __module__ = "verifier.checker"  # the public name, under which it is pickled
+
     claim: str
     status: Status
     detail: str
@@ -27,6 +29,8 @@ class Finding:
 
 class Checked(NamedTuple):
     """The findings, and the name of each part of the document about which they say nothing."""
+
+    __module__ = "verifier.checker"  # type: ignore[misc]
 
     findings: list[Finding]
     unchecked: list[str]

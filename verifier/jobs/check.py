@@ -9,7 +9,7 @@ from verifier.base.errors import InputError
 from verifier.base.result import Judgement, Result, Verdict, all_of
 from verifier.checker import Finding, MalformedCertificate, check_document
 
-_MAX_BYTES = 4_000_000
+_MAX_BYTES = 16_000_000
 _VERDICTS: dict[str, Verdict] = {"confirmed": "proved", "false": "refuted", "undecided": "undecided"}
 
 
@@ -40,14 +40,14 @@ def check(
 ) -> CertificateCheck:
     """Re-prove each claim of a certificate or an audit from its sources alone, with separate code.
 
-    `certificate` is a result of `certify` or `audit`, its parsed JSON, or the path of a file that holds that.
-    Claims still open after `timeout` seconds are undecided; None means no limit.
+    `certificate` is a result of `certify` or `audit`, its JSON as text or parsed, or the path of a file
+    that holds that. Claims still open after `timeout` seconds are undecided; None means no limit.
     """
     seconds = valid_timeout(timeout)
     if not isinstance(certificate, str | os.PathLike):
         return _check(certificate.to_dict() if isinstance(certificate, Result) else certificate, seconds)
-    if isinstance(certificate, str) and certificate.lstrip().startswith("{") and '"sources"' in certificate:
-        raise InputError("this is JSON text, not a path. Give json.loads(text), or the file's name.")
+    if isinstance(certificate, str) and certificate.lstrip().startswith("{") and '"' in certificate:
+        return _check(_parsed(certificate), seconds)
 
     from verifier.files.decoding import file_name, naming
     from verifier.files.documents import read_json
@@ -55,6 +55,19 @@ def check(
     document = read_json(certificate, _MAX_BYTES)
     with naming(file_name(certificate)):
         return _check(document, seconds)
+
+
+def _parsed(text: str) -> object:
+    from verifier.files.documents import parse_json
+
+    if len(text) > _MAX_BYTES:
+        raise InputError(f"the text is longer than {_MAX_BYTES:,} characters. Check a smaller certificate.")
+    return parse_json(text, integer=_integer, decimal=float, constant=float)
+
+
+def _integer(typed: str) -> int | float:
+    """A count has few digits. A longer number becomes a float, which every field refuses by name."""
+    return int(typed) if len(typed) < 100 else float(typed)
 
 
 def _check(document: object, seconds: float) -> CertificateCheck:
