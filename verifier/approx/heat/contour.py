@@ -8,6 +8,7 @@ import numpy as np
 from verifier.approx.count import POINTS, approx_counts
 from verifier.approx.heat.fit import spread_rows
 from verifier.approx.heat.flux import SETTLED, Complexes, unit_roots
+from verifier.base.pickling import stored
 from verifier.problem.record import Record
 
 # The paper's radius, and then wider ones, in case errors have moved the zero of Δ_{N+1} out of it.
@@ -15,6 +16,7 @@ _RADII = (0.1, 0.2, 0.4, 0.8)
 _MAX_ROWS = 4000
 
 
+@stored
 class ContourEstimate(NamedTuple):
     """min{m : count > 0} − 1, from the counts of orders 1, 2, … on |s| = radius."""
 

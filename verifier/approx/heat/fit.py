@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from verifier.approx.heat.flux import Complexes, Reals, Sensors, first_radians, heat_flux
 from verifier.base.budget import checkpoint
+from verifier.base.pickling import stored
 from verifier.problem.record import Record
 from verifier.problem.units import Units
 
@@ -25,6 +26,7 @@ _SPARE = 10
 _EDGE = 0.999
 
 
+@stored
 class Witness(NamedTuple):
     """A few readings, and weights on them that a small change of the sources hardly moves."""
 
@@ -33,6 +35,7 @@ class Witness(NamedTuple):
     weights: Reals
 
 
+@stored
 @dataclass(frozen=True)
 class SeriesFit:
     """The least-squares sources and their misfit, which is largest at `worst_time` and `worst_sensor`.
