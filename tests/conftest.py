@@ -1,3 +1,4 @@
+from flint_guard import no_unguarded_product, pytest_configure  # noqa: F401
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(

@@ -14,10 +14,10 @@ import verifier
 from verifier import Configuration, certify
 from verifier.base.budget import checkpoint
 from verifier.base.errors import OutOfTimeError
+from verifier.counts.approx_zeros import approx_nearest_root
 from verifier.counts.contour import Contour
-from verifier.counts.guesses import approx_nearest_root
 from verifier.determinants.family import Family
-from verifier.determinants.models import Model
+from verifier.determinants.models import PolynomialModel
 
 STRAY = Configuration(verifier.load(EXAMPLES / "stray-zero.toml").sources, max_order=6)
 NEAREST = Fraction("0.0962")  # the modulus of its stray zero, rounded down
@@ -65,7 +65,7 @@ def test_a_failed_or_false_proposal_leaves_the_proof_and_nearly_the_best_radius(
 
 def test_margins_do_not_need_the_place_of_the_dip(monkeypatch):
     quick = certify(STRAY)
-    monkeypatch.setattr("verifier.counts.dip.approx_lowest_angle", fail)
+    monkeypatch.setattr("verifier.counts.single_minimum.approx_lowest_angle", fail)
     for a, b in zip(quick.orders, certify(STRAY).orders, strict=True):
         assert max(a.margin.lower, b.margin.lower) < min(a.margin.upper, b.margin.upper)
 
@@ -96,7 +96,7 @@ def test_a_search_that_runs_out_of_time_keeps_the_radius_that_it_had_proved(monk
 
 def test_roots_are_found_in_a_model_too_long_for_doubles():
     terms = [fmpz(2) ** 1100, fmpz(2) ** 1101, fmpz(1) << 50, *[fmpz(1)] * 4000]
-    order, root = approx_nearest_root({3: Model(terms, [fmpz(0)] * len(terms), fmpz(1), arb(1), 0)})
+    order, root = approx_nearest_root({3: PolynomialModel(terms, [fmpz(0)] * len(terms), fmpz(1), arb(1), 0)})
     assert (order, root) == (3, pytest.approx(-0.5))
 
 

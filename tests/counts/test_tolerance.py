@@ -11,10 +11,10 @@ import verifier
 from verifier import Configuration, stability
 from verifier.approx.count import approx_moments
 from verifier.counts import tolerance
-from verifier.counts.tolerance import _allowance, _spectral_norm, least_on_circle
+from verifier.counts.tolerance import _perturbation_bound, _spectral_norm, least_on_circle
 from verifier.determinants import matrix_models
 from verifier.determinants.matrix_models import MatrixModel, adjugate_model, hankel_model
-from verifier.determinants.models import Model
+from verifier.determinants.models import PolynomialModel
 
 FIVE = verifier.load(EXAMPLES / "five.toml")
 CIRCLE = np.exp(2j * np.pi * np.arange(2048) / 2048)
@@ -38,7 +38,7 @@ def test_the_paper_tolerance_meets_its_condition_with_little_to_spare(sources):
 @pytest.mark.parametrize(("entries", "spread"), [([1, 0, 0, 0], 1), ([1, 0, 0, 1], 0), ([1, 0, 0, -1], 0)])
 def test_the_allowance_covers_the_spread_and_the_second_order(entries, spread):
     """Each case has a singular I + XE at the stated η, or one that the first order alone would miss."""
-    eta = float(_allowance([acb(entry) for entry in entries], 2)(arb(spread)))
+    eta = float(_perturbation_bound([acb(entry) for entry in entries], 2)(arb(spread)))
     assert 0.49 < eta <= 0.5
 
 
@@ -81,7 +81,7 @@ def test_both_tolerances_hold_for_the_worst_functions_that_fit_the_models(
     scalar_error, matrix_error, monkeypatch
 ):
     """The determinant or F_0 is 200 ± 2·scalar_error, and the 1 × 1 matrix is 4 ± matrix_error."""
-    scalar = Model([fmpz(100)], [fmpz(0)], fmpz(scalar_error), arb(2), 0)
+    scalar = PolynomialModel([fmpz(100)], [fmpz(0)], fmpz(scalar_error), arb(2), 0)
     matrix = MatrixModel.of([[acb(4)]], arb(matrix_error))
     for name, value in (("f0_model", scalar), ("hankel_model", matrix), ("adjugate_model", matrix)):
         monkeypatch.setattr(tolerance, name, lambda *_, value=value: value)

@@ -19,10 +19,10 @@ from verifier.counts.contour import _decimal, margin
 from verifier.determinants import family as family_module
 from verifier.determinants.family import Family
 from verifier.determinants.hankel import chebyshev_minors, minors
-from verifier.determinants.majorant import INNER_REACH, REACH, entry_bounds, majorants, mode_profiles
+from verifier.determinants.majorant import INNER_RADIUS, OUTER_RADIUS, entry_bounds, majorants, mode_profiles
 from verifier.determinants.matrices import determinant, gram_minors
 from verifier.determinants.models import (
-    Model,
+    PolynomialModel,
     f0_model,
     interpolate,
     interpolation_error,
@@ -38,7 +38,7 @@ gaussian = st.lists(st.tuples(st.integers(-99, 99), st.integers(-99, 99)), min_s
 
 
 def model(pairs, error=0, scale=1):
-    return Model(
+    return PolynomialModel(
         [fmpz(a * scale) for a, _ in pairs], [fmpz(b * scale) for _, b in pairs], fmpz(error), arb(1), 0
     )
 
@@ -97,7 +97,7 @@ def test_the_profiles_behind_the_majorant_count_their_tails(monkeypatch):
         assert value.rad() < 0.1
 
 
-@given(triples(3), st.sampled_from([Fraction(1, 100), 1, INNER_REACH, 6, REACH]), st.integers(0, 7))
+@given(triples(3), st.sampled_from([Fraction(1, 100), 1, INNER_RADIUS, 6, OUTER_RADIUS]), st.integers(0, 7))
 def test_majorants_are_true(sources, reach, eighth):
     assume(any(x or y for x, y, _ in sources))
     sources = Configuration(sources).sources
@@ -141,7 +141,7 @@ def test_the_border_term_of_the_majorant_is_needed():
 @example([(0.5, 0, 1000), (0, 0.6, 1000), (-0.7, 0, 1000)], 4, 1)
 @given(triples(3), st.integers(1, 4), st.sampled_from([1, -1, 1j]))
 def test_bounds_on_entries_and_cofactors_are_true(sources, m, direction):
-    sources, s = Configuration(sources).sources, mp.mpc(REACH * direction)
+    sources, s = Configuration(sources).sources, mp.mpc(OUTER_RADIUS * direction)
     matrix = [[-2 * mp.pi * entry for entry in row] for row in hankel(sources, m, s)]
     on_entries, on_cofactors = (from_ball(bound).real * (1 + 1e-12) for bound in entry_bounds(sources, m))
     for a in range(m):
@@ -281,7 +281,7 @@ def test_a_margin_is_rounded_outward_to_ten_digits(exponent):
 
 
 def test_a_margin_spans_both_bounds_of_the_search(monkeypatch):
-    monkeypatch.setattr("verifier.counts.contour.least_ratio_at_one_dip", lambda *_: None)
+    monkeypatch.setattr("verifier.counts.contour.least_ratio_at_single_minimum", lambda *_: None)
     monkeypatch.setattr("verifier.counts.contour.least_ratio", lambda *_: (Fraction(99**2), Fraction(100**2)))
     found = margin(0, model([(100, 0)]), model([(1, 0)]), arb(1))
     assert 98.9 < found.lower <= 99 < 100 <= found.upper < 100.1

@@ -53,7 +53,7 @@ class Result(ABC):
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def to_latex(self) -> str:
-        """The report's tables for a paper. Enclosures are rounded outward, so they stay true."""
+        """The report for a paper: hypotheses, verdict, tables and version. Enclosures are rounded outward."""
         return Result.presenter(self, "latex")
 
     def plot(self) -> "Figure":

@@ -30,7 +30,7 @@ JsonOption = Annotated[
     bool, typer.Option("--json", callback=_one_form, help="Print one JSON document instead of the report.")
 ]
 LatexOption = Annotated[
-    bool, typer.Option("--latex", callback=_one_form, help="Print the tables in LaTeX, rounded outward.")
+    bool, typer.Option("--latex", callback=_one_form, help="Print the statement and its tables in LaTeX.")
 ]
 TimeoutOption = Annotated[
     float, typer.Option(metavar="SECONDS", help="Stop after this long, and say what is undecided.")

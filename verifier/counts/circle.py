@@ -13,7 +13,7 @@ from flint import fmpz, fmpz_poly
 
 from verifier.arithmetic.products import compose, power, product
 from verifier.base.budget import checkpoint
-from verifier.determinants.models import Model
+from verifier.determinants.models import PolynomialModel
 
 Piece = tuple[fmpz_poly, ...]
 
@@ -23,7 +23,7 @@ _SQUARINGS = 2
 TOLERANCE_BITS = 22
 
 
-def winding(model: Model) -> int | None:
+def winding(model: PolynomialModel) -> int | None:
     """The number of zeros in |z| < 1 of every function that fits the model; none has one on the circle.
 
     None means that the model comes too near to zero on the circle, for its error.
@@ -43,14 +43,14 @@ def winding(model: Model) -> int | None:
     return model.shift + quarters // 4 + degree // 2
 
 
-def _dominant_term(model: Model) -> int | None:
+def _dominant_term(model: PolynomialModel) -> int | None:
     """The power whose term outweighs all the others and the error, if there is one (Rouché)."""
     sizes = [(a * a + b * b).isqrt() for a, b in zip(model.re, model.im, strict=True)]
     largest = max(sizes)
     return sizes.index(largest) if 2 * largest > sum(sizes, model.error + len(sizes)) else None
 
 
-def _zeros_squared(model: Model) -> Model:
+def _zeros_squared(model: PolynomialModel) -> PolynomialModel:
     """Graeffe's step: a model of g(z²) = f(z)·f(−z), which has as many zeros in the disk and on the circle.
 
     If |f − p| ≤ ε and the coefficients of p have moduli that sum to S, then g errs by at most ε·(2S + ε).
@@ -91,7 +91,9 @@ def _positive(poly: fmpz_poly, degree: int) -> bool:
     return poly[0] > 0 and poly[degree] > 0 and min(poly.coeffs()) >= 0
 
 
-def least_ratio(top: Model, bottom: Model, floor: Fraction) -> tuple[Fraction, Fraction] | None:
+def least_ratio(
+    top: PolynomialModel, bottom: PolynomialModel, floor: Fraction
+) -> tuple[Fraction, Fraction] | None:
     """Bounds, 2^−22 apart relatively, on the minimum over the circle of |top|²/|bottom|².
 
     This concerns the polynomials alone, and `bottom` must have no zero on the circle.
@@ -123,7 +125,7 @@ def _shortened(top: fmpz, bottom: fmpz) -> tuple[fmpz, fmpz]:
     return ((top >> excess) + 1, bottom >> excess) if excess > 0 else (top, bottom)
 
 
-def _on_line(model: Model, degree: int) -> tuple[fmpz_poly, fmpz_poly]:
+def _on_line(model: PolynomialModel, degree: int) -> tuple[fmpz_poly, fmpz_poly]:
     """The real and imaginary parts of p((1 + ix)/(1 − ix))·(1 − ix)^degree."""
     re, im = (_cayley(part, degree) for part in (model.re, model.im))
     turns = (re, -im, -re, im)  # the real part of (re + i·im)·i^k

@@ -12,9 +12,9 @@ from verifier.arithmetic.interval import Interval
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.counts.circle import least_ratio, winding
-from verifier.counts.dip import least_ratio_at_one_dip
+from verifier.counts.single_minimum import least_ratio_at_single_minimum
 from verifier.determinants.family import Family, precisions
-from verifier.determinants.models import Model, f0_model, floor, restricted
+from verifier.determinants.models import PolynomialModel, f0_model, floor, restricted
 from verifier.determinants.moments import bessel_f0
 
 T = TypeVar("T")
@@ -45,7 +45,7 @@ class Contour:
         # Near the pole, dividing by F_0 magnifies a model's error by this many bits.
         self._pole_bits = round(min(_MAX_BITS, max(0, -approx_log2(self._least_f0))))
         self._bits: int
-        self.models: dict[int, Model]
+        self.models: dict[int, PolynomialModel]
         if within is not None and radius <= within.radius:
             self._bits = within._bits
             self.models = within._restricted(radius)
@@ -54,7 +54,7 @@ class Contour:
             self.models = family.models(radius, list(family.shifts), self._bits)
         self._windings: dict[int, int] = {}
 
-    def _restricted(self, radius: Fraction) -> dict[int, Model]:
+    def _restricted(self, radius: Fraction) -> dict[int, PolynomialModel]:
         models = {}
         with precision(self._bits + 30):
             factor = ball(radius / self.radius)
@@ -78,7 +78,7 @@ class Contour:
         return self._settle(self._windings, lambda m, model: margin(m, model, divisor, self._least_f0))
 
     def _settle(
-        self, orders: Collection[int], decide: Callable[[int, Model], T | None]
+        self, orders: Collection[int], decide: Callable[[int, PolynomialModel], T | None]
     ) -> Iterator[tuple[int, T]]:
         """Apply `decide` to each order's model, with twice the accuracy for as long as it gives None."""
         pending = sorted(orders)
@@ -100,7 +100,7 @@ class Contour:
             self.models |= self.family.models(self.radius, pending, self._bits)
 
 
-def margin(order: int, model: Model, divisor: Model, least_f0: arb) -> Interval | None:
+def margin(order: int, model: PolynomialModel, divisor: PolynomialModel, least_f0: arb) -> Interval | None:
     """An enclosure of min |Δ_m| = (2π)^−m · min |A_m/F_0| on the circle, or None if the models are too rough.
 
     If γ is the least ratio of the two polynomials, ε_A and ε_F are their errors, and |F_0| ≥ b, then the
@@ -111,13 +111,13 @@ def margin(order: int, model: Model, divisor: Model, least_f0: arb) -> Interval 
     if not (least > 0 and relative < _MODEL_SHARE):
         return None
     resolved = (absolute / _MODEL_SHARE).upper()
-    ratio = least_ratio_at_one_dip(model, divisor)
+    ratio = least_ratio_at_single_minimum(model, divisor)
     if ratio is None and (squares := least_ratio(model, divisor, upper(resolved) ** 2)):
         ratio = ball(squares[0]).union(ball(squares[1])).sqrt()
     if ratio is None or not ratio.upper() > resolved:
         return None
-    slack = ratio * (relative + _PADDING) + absolute
-    return _decimal((ratio + arb(0, slack.upper())) * model.unit / divisor.unit / (2 * arb.pi()) ** order)
+    remainder = ratio * (relative + _PADDING) + absolute
+    return _decimal((ratio + arb(0, remainder.upper())) * model.unit / divisor.unit / (2 * arb.pi()) ** order)
 
 
 def _decimal(value: arb) -> Interval:

@@ -10,8 +10,8 @@ from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.base.errors import OutOfTimeError, UndecidedError
 from verifier.base.pickling import stored
+from verifier.counts.approx_zeros import approx_log2_distance, approx_nearest_root
 from verifier.counts.contour import Contour
-from verifier.counts.guesses import approx_log2_distance, approx_nearest_root
 from verifier.determinants.family import Family
 from verifier.lifting.vanishing import Vanishing
 

@@ -31,16 +31,16 @@ def sharp_tolerance(contour: Contour, order: int) -> Fraction:
     determinant = MatrixModel.scalar(contour.models[order])
     adjugate = adjugate_model(contour.family.sources, contour.radius, order)
 
-    def bound(z: acb, reach: arb) -> tuple[arb, arb]:
-        (value,), doubt = determinant.near(z, reach)
-        entries, spread = adjugate.near(z, reach)
-        allowed = _allowance(entries, order)
-        return (abs(value) - doubt) * allowed(spread), abs(value) * allowed(arb(0))
+    def bound(z: acb, angle: arb) -> tuple[arb, arb]:
+        (value,), error = determinant.near(z, angle)
+        entries, distance = adjugate.near(z, angle)
+        allowed = _perturbation_bound(entries, order)
+        return (abs(value) - error) * allowed(distance), abs(value) * allowed(arb(0))
 
     return round_down(lower(ball(least_on_circle(bound, Fraction(1, 50))) / (2 * arb.pi())), _DIGITS)
 
 
-def _allowance(entries: Sequence[acb], order: int) -> Callable[[arb], arb]:
+def _perturbation_bound(entries: Sequence[acb], order: int) -> Callable[[arb], arb]:
     """An η below which I + XE is invertible, for every X within a given summed distance of `entries`.
 
     Write ‖·‖ for the sum of the moduli of all entries. Then η‖X‖ < 1 suffices. With X = uvᵀ + Y, so does
@@ -52,12 +52,12 @@ def _allowance(entries: Sequence[acb], order: int) -> Callable[[arb], arb]:
     folded = total_modulus(product(acb_poly(u.entries()), acb_poly(v.entries())).coeffs())
     outer = total_modulus(u.entries()) * total_modulus(v.entries())
 
-    def allowed(spread: arb) -> arb:
-        y = rest + spread
+    def allowed(distance: arb) -> arb:
+        y = rest + distance
         gap = (folded - y).abs_upper()
         # The least positive root of (1 − η‖u∗v‖)(1 − η‖Y‖) = η²‖u‖‖v‖‖Y‖.
         split = 2 / (folded + y + (gap * gap + 4 * outer * y).abs_upper().sqrt())
-        return (1 / (whole + spread)).lower().max(split.lower())
+        return (1 / (whole + distance)).lower().max(split.lower())
 
     return allowed
 
@@ -97,11 +97,11 @@ def _largest_norm(contour: Contour, order: int) -> arb:
     matrix = hankel_model(contour.family.sources, contour.radius, order)
     f0 = MatrixModel.scalar(f0_model(ball(contour.radius), 48))
 
-    def bound(z: acb, reach: arb) -> tuple[arb, arb]:
-        (value,), doubt = f0.near(z, reach)
-        entries, spread = matrix.near(z, reach)
+    def bound(z: acb, angle: arb) -> tuple[arb, arb]:
+        (value,), error = f0.near(z, angle)
+        entries, distance = matrix.near(z, angle)
         norm = _spectral_norm(acb_mat(order, order, entries))
-        return (abs(value) - doubt) / (norm + spread), abs(value) / norm
+        return (abs(value) - error) / (norm + distance), abs(value) / norm
 
     return (1 / (2 * arb.pi() * ball(least_on_circle(bound, Fraction(1, 100))))).upper()
 
@@ -115,8 +115,11 @@ def _spectral_norm(matrix: acb_mat) -> arb:
     return bound
 
 
-def least_on_circle(bound: ArcBound, slack: Fraction) -> Fraction:
-    """A lower bound, at least 0, of a function on the unit circle; within `slack` of the least if it can."""
+def least_on_circle(bound: ArcBound, relative_gap: Fraction) -> Fraction:
+    """A lower bound, at least 0, of a function on the unit circle, by branch and bound over arcs.
+
+    It stops within `relative_gap` of the least value, or at its limit on the number of arcs.
+    """
     arcs: list[tuple[Fraction, Fraction, Fraction]] = []
     attained: list[Fraction] = []
 
@@ -128,7 +131,7 @@ def least_on_circle(bound: ArcBound, slack: Fraction) -> Fraction:
 
     for quarter in range(4):
         add(Fraction(quarter, 4), Fraction(1, 8))
-    while arcs[0][0] < attained[0] * (1 - slack) and len(arcs) < _MAX_ARCS:
+    while arcs[0][0] < attained[0] * (1 - relative_gap) and len(arcs) < _MAX_ARCS:
         _, negated_half, middle = heapq.heappop(arcs)
         for side in (-1, 1):
             add(middle + side * negated_half / 2, -negated_half / 2)

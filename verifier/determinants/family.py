@@ -16,8 +16,8 @@ from verifier.arithmetic.numbers import log10
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.hankel import minors
-from verifier.determinants.majorant import INNER_REACH, REACH, majorants
-from verifier.determinants.models import Model, interpolate, interpolation_error, points_needed
+from verifier.determinants.majorant import INNER_RADIUS, OUTER_RADIUS, majorants
+from verifier.determinants.models import PolynomialModel, interpolate, interpolation_error, points_needed
 from verifier.determinants.moments import MomentCircle, roots_of_unity
 from verifier.determinants.nodes import nodes
 from verifier.problem.source import Source
@@ -35,9 +35,9 @@ def probe_direction() -> acb:
 
 
 class _Bounds(NamedTuple):
-    """|A_m(s)| ≤ values[m − 1] for |s| ≤ reach. `sharp` says that more precision would not lower them."""
+    """|A_m(s)| ≤ values[m − 1] for |s| ≤ outer. `sharp` says that more precision would not lower them."""
 
-    reach: Fraction
+    outer: Fraction
     values: list[arb]
     sharp: bool
 
@@ -45,24 +45,24 @@ class _Bounds(NamedTuple):
 class Family:
     """The determinants of one set of sources.
 
-    `shifts[m]` is a proved lower bound on the vanishing order of Δ_m. Orders in `doubtful` may be
+    `shifts[m]` is a proved lower bound on the vanishing order of Δ_m. Orders in `maybe_zero` may be
     identically zero, as are those missing from `shifts`; nothing is divided by them.
     """
 
     def __init__(
-        self, sources: Sequence[Source], shifts: Mapping[int, int], doubtful: Collection[int]
+        self, sources: Sequence[Source], shifts: Mapping[int, int], maybe_zero: Collection[int]
     ) -> None:
         self.sources = sources
         self.shifts = shifts
-        self._doubtful = doubtful
-        self._safe = next(m for m in range(1, len(shifts) + 2) if m not in shifts or m in doubtful)
+        self._maybe_zero = maybe_zero
+        self._safe = next(m for m in range(1, len(shifts) + 2) if m not in shifts or m in maybe_zero)
         self._lost_bits = round(max(shifts) * (5.7 + max(shifts) / 90))  # usual for random sources
         self._bounds = _Bounds(Fraction(0), [], sharp=False)
 
-    def models(self, radius: Fraction, orders: Collection[int], bits: int) -> dict[int, Model]:
+    def models(self, radius: Fraction, orders: Collection[int], bits: int) -> dict[int, PolynomialModel]:
         """Models of z ↦ A_m(radius·z). Their errors are proved, and aim at 2^−bits of the values.
 
-        A doubtful order that cannot be told from zero is left out.
+        An order in `maybe_zero` that cannot be told from zero is left out.
         """
         working, circle, probe = self._calibrate(radius, orders, bits)
         orders = [m for m in orders if probe[m].abs_lower() > 0]
@@ -70,10 +70,10 @@ class Family:
             return {}
         targets = {m: approx_log2(abs(probe[m])) - bits for m in orders}
         bounds = self._majorants(radius, targets, bits)
-        ratio, count = ball(radius / bounds.reach), self._points(radius, bounds, targets)
+        ratio, count = ball(radius / bounds.outer), self._points(radius, bounds, targets)
         if count > MAX_POINTS:
             raise UndecidedError(f"the series need over {MAX_POINTS} terms; try a smaller radius or order")
-        goals = {m: probe[m].abs_upper() / 2 ** (bits - 2) for m in orders if m not in self._doubtful}
+        goals = {m: probe[m].abs_upper() / 2 ** (bits - 2) for m in orders if m not in self._maybe_zero}
         values = self._samples(radius, count, orders, goals, (working, circle))
         models = {}
         with precision(bits + 30):
@@ -132,7 +132,7 @@ class Family:
             with precision(working):
                 circle = self._circle(radius, orders)
                 probe = self._values(circle, [probe_direction()], orders)[0]
-            accuracy = {m: _accuracy(value) for m, value in probe.items() if m not in self._doubtful}
+            accuracy = {m: _accuracy(value) for m, value in probe.items() if m not in self._maybe_zero}
             least = min([working, *accuracy.values()])
             if least >= wanted:
                 self._lost_bits = working - least + _SPARE_BITS
@@ -142,27 +142,25 @@ class Family:
 
     def _points(self, radius: Fraction, bounds: _Bounds, targets: Mapping[int, float]) -> int:
         """How many points bring the interpolation error of each order m below 2^targets[m]."""
-        ratio = ball(radius / bounds.reach)
+        ratio = ball(radius / bounds.outer)
         fall = approx_log2(ratio)
         excess = max(approx_log2(bounds.values[m - 1]) + fall * self.shifts[m] - targets[m] for m in targets)
         return max(2, points_needed(arb(1), ratio, -excess))
 
     def _majorants(self, radius: Fraction, targets: Mapping[int, float], bits: int) -> _Bounds:
         """Bounds on a wider circle. The last ones serve again if they are nearly as good as expected."""
-        top, widest = max(targets), min(Fraction(REACH), _WIDENING * radius)
-        reaches = [Fraction(reach) for reach in (1, 2, INNER_REACH - 1) if 2 * radius < reach < widest]
-        expected, reach = min(
-            (_expected_points(radius, each, top, bits), each) for each in [*reaches, widest]
-        )
+        top, widest = max(targets), min(Fraction(OUTER_RADIUS), _WIDENING * radius)
+        outers = [Fraction(outer) for outer in (1, 2, INNER_RADIUS - 1) if 2 * radius < outer < widest]
+        expected, outer = min((_expected_points(radius, each, top, bits), each) for each in [*outers, widest])
         enough, last = 1.5 * expected + 2, self._bounds
-        usable = len(last.values) >= top and 2 * radius < last.reach
-        if usable and ((last.sharp and last.reach == reach) or self._points(radius, last, targets) <= enough):
+        usable = len(last.values) >= top and 2 * radius < last.outer
+        if usable and ((last.sharp and last.outer == outer) or self._points(radius, last, targets) <= enough):
             return last
         previous = math.inf
         for working in precisions(48 + 2 * self._lost_bits // 5):
             with precision(working):
-                values = majorants(nodes(self.sources), top, ball(reach))
-                bounds = _Bounds(reach, [value.upper() for value in values], sharp=False)
+                values = majorants(nodes(self.sources), top, ball(outer))
+                bounds = _Bounds(outer, [value.upper() for value in values], sharp=False)
             if all(value.is_finite() for value in values):
                 points = self._points(radius, bounds, targets)
                 if points <= enough or points >= previous:
@@ -172,10 +170,10 @@ class Family:
         raise _out_of_precision()
 
 
-def _expected_points(radius: Fraction, reach: Fraction, top: int, bits: int) -> float:
-    """A rule of thumb to choose a reach by. A wider one has a larger bound, but each point gains more."""
-    excess = top * (float(reach) / 4 + 1.5 * (reach > INNER_REACH))
-    return (bits + excess) / ((log10(reach) - log10(radius)) * math.log2(10))
+def _expected_points(radius: Fraction, outer: Fraction, top: int, bits: int) -> float:
+    """A rule of thumb for the outer radius. A wider one has a larger bound, but each point gains more."""
+    excess = top * (float(outer) / 4 + 1.5 * (outer > INNER_RADIUS))
+    return (bits + excess) / ((log10(outer) - log10(radius)) * math.log2(10))
 
 
 def _growth(accuracy: Mapping[int, int], working: int, wanted: int) -> float:

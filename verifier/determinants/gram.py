@@ -32,16 +32,16 @@ def raised_minors(upper: Sequence[Sequence[acb]]) -> list[arb]:
     """
     size, one = len(upper), fmpz(1) << ctx.prec
     scales = [(one / row[0].abs_upper().sqrt()).mid() for row in upper]
-    rows, doubt = [], arb(0)
+    rows, ball_radius = [], arb(0)
     for a, row in enumerate(upper):
         checkpoint()
         scaled = [entry * (scales[a] * scale) for entry, scale in zip(row, scales[a:], strict=True)]
-        doubt = doubt.max(sum(map(acb.rad, scaled), arb(0)))
-        if not doubt * size < one * one:
+        ball_radius = ball_radius.max(sum(map(acb.rad, scaled), arb(0)))
+        if not ball_radius * size < one * one:
             return [arb(1)] + [arb.nan()] * size
         rows.append((fmpz_poly([floor(x.real) for x in scaled]), fmpz_poly([floor(x.imag) for x in scaled])))
     # An entry of E is its ball's radius, under 2 from the floors, and under 2·U_aa ≤ 4·one from `_pivots`.
-    raised = size * (floor(doubt.upper()) + 3 + 4 * one)
+    raised = size * (floor(ball_radius.upper()) + 3 + 4 * one)
     bounds = [arb(1)]
     for pivot, scale in zip(_pivots([(re + raised, im) for re, im in rows]), scales, strict=False):
         bounds.append(bounds[-1] * (pivot / scale) ** 2 if pivot <= 2 * one else arb.nan())

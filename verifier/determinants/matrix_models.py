@@ -11,9 +11,9 @@ from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.family import MAX_POINTS, precisions, probe_direction
 from verifier.determinants.hankel import hankel
-from verifier.determinants.majorant import REACH, entry_bounds
+from verifier.determinants.majorant import OUTER_RADIUS, entry_bounds
 from verifier.determinants.matrices import adjugate, powers
-from verifier.determinants.models import Model, interpolation_error, points_needed
+from verifier.determinants.models import PolynomialModel, interpolation_error, points_needed
 from verifier.determinants.moments import MomentCircle, roots_of_unity
 from verifier.determinants.nodes import nodes
 from verifier.problem.source import Source
@@ -45,15 +45,15 @@ class MatrixModel(NamedTuple):
         return cls(acb_mat([row[: len(sizes)] for row in rows]), slope, error)
 
     @classmethod
-    def scalar(cls, model: Model) -> "MatrixModel":
+    def scalar(cls, model: PolynomialModel) -> "MatrixModel":
         """One function, up to a power of z, which has modulus 1."""
         row = [acb(re, im) * model.unit for re, im in zip(model.re, model.im, strict=True)]
         return cls.of([row], model.error * model.unit)
 
-    def near(self, z: acb, reach: arb) -> tuple[list[acb], arb]:
-        """The entries at z, and a bound on the summed distance of the true ones within an angle `reach`."""
+    def near(self, z: acb, angle: arb) -> tuple[list[acb], arb]:
+        """The entries at z, and a bound on the summed distance of the true ones within an angle `angle`."""
         column = acb_mat([[power] for power in powers(z, self.coefficients.ncols())])
-        return (self.coefficients * column).entries(), self.error + self.slope * reach
+        return (self.coefficients * column).entries(), self.error + self.slope * angle
 
 
 def total_modulus(values: Sequence[acb]) -> arb:
@@ -82,8 +82,8 @@ def adjugate_model(sources: Sequence[Source], radius: Fraction, order: int) -> M
 def _model(
     sources: Sequence[Source], radius: Fraction, order: int, entries: Entries, bound: arb
 ) -> MatrixModel:
-    """Interpolate entries that are at most `bound` for |s| ≤ REACH, raising the precision as needed."""
-    ratio = ball(radius / REACH)
+    """Interpolate entries that are at most `bound` for |s| ≤ OUTER_RADIUS, at the precision that it takes."""
+    ratio = ball(radius / OUTER_RADIUS)
     for bits in precisions(96 + 12 * order):
         with precision(bits):
             circle = MomentCircle(nodes(sources), 2 * order - 1, ball(radius))

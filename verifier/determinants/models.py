@@ -15,7 +15,7 @@ from verifier.determinants.moments import bessel_terms
 _GUARD_BITS = 8
 
 
-class Model(NamedTuple):
+class PolynomialModel(NamedTuple):
     """|f(z) / (unit·z^shift) − Σ_k (re[k] + i·im[k])·z^k| ≤ error for all |z| ≤ 1."""
 
     re: list[fmpz]
@@ -40,7 +40,7 @@ def points_needed(bound: arb, ratio: arb, goal_log2: float) -> int:
     return math.ceil(excess / -approx_log2(ratio))
 
 
-def interpolate(values: Sequence[acb], shift: int, error: arb, bits: int) -> Model:
+def interpolate(values: Sequence[acb], shift: int, error: arb, bits: int) -> PolynomialModel:
     """The model of f from its values at all roots of unity of one order, given `interpolation_error`."""
     spectrum = acb.dft(list(values))
     turn = shift % len(values)
@@ -48,7 +48,7 @@ def interpolate(values: Sequence[acb], shift: int, error: arb, bits: int) -> Mod
     return model._replace(unit=model.unit / len(values), shift=shift)
 
 
-def rounded(coefficients: Sequence[acb], error: arb, bits: int) -> Model:
+def rounded(coefficients: Sequence[acb], error: arb, bits: int) -> PolynomialModel:
     """Round a ball polynomial to about `bits` bits. All that is dropped joins the error."""
     sizes = [c.abs_upper() for c in coefficients]
     if not sum(sizes, error).is_finite() or not max(sizes) > 0:
@@ -59,8 +59,8 @@ def rounded(coefficients: Sequence[acb], error: arb, bits: int) -> Model:
         error += sizes.pop()
     scaled = [coefficient / unit for coefficient in coefficients[: len(sizes)]]
     re, im = [floor(term.real) for term in scaled], [floor(term.imag) for term in scaled]
-    slack = sum(map(acb.abs_upper, map(sub, scaled, map(acb, re, im))), error / unit)
-    return Model(re, im, floor(slack.upper()) + 1, unit, 0)
+    remainder = sum(map(acb.abs_upper, map(sub, scaled, map(acb, re, im))), error / unit)
+    return PolynomialModel(re, im, floor(remainder.upper()) + 1, unit, 0)
 
 
 def floor(value: arb) -> fmpz:
@@ -69,7 +69,7 @@ def floor(value: arb) -> fmpz:
     return mantissa << int(exponent) if exponent >= 0 else mantissa >> int(-exponent)
 
 
-def restricted(model: Model, factor: arb, bits: int) -> Model:
+def restricted(model: PolynomialModel, factor: arb, bits: int) -> PolynomialModel:
     """The model of z ↦ f(factor·z), for 0 < factor ≤ 1. The error holds on the whole disk, so also there."""
     scales = powers(factor, len(model.re))
     terms = [acb(re, im) * scale for re, im, scale in zip(model.re, model.im, scales, strict=True)]
@@ -77,13 +77,13 @@ def restricted(model: Model, factor: arb, bits: int) -> Model:
     return inner._replace(unit=inner.unit * model.unit * factor**model.shift, shift=model.shift)
 
 
-def f0_model(radius: arb, bits: int) -> Model:
+def f0_model(radius: arb, bits: int) -> PolynomialModel:
     """The model of F_0(radius·z)."""
     *terms, last = bessel_terms(1, radius)[0]
     return rounded([acb(term) for term in terms], 2 * last, bits)
 
 
-def approx_coefficients(model: Model) -> list[complex]:
+def approx_coefficients(model: PolynomialModel) -> list[complex]:
     """The coefficients as doubles, scaled to be at most about 1. They serve proposals and drawings."""
     size = int(max(map(abs, model.re + model.im)))
     return [complex(int(a) / size, int(b) / size) for a, b in zip(model.re, model.im, strict=True)]

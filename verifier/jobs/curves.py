@@ -9,7 +9,7 @@ from verifier.arithmetic.balls import job
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint
 from verifier.counts.certificate import Certificate
 from verifier.determinants.family import Family
-from verifier.determinants.models import Model, approx_coefficients
+from verifier.determinants.models import PolynomialModel, approx_coefficients
 
 Complexes = NDArray[np.complex128]
 
@@ -57,7 +57,7 @@ def _family(certificate: Certificate, orders: list[int]) -> Family:
     return Family(certificate.sources, shifts | {m: 0 for m in orders if m not in shifts}, ())
 
 
-def _roots(model: Model) -> list[complex]:
+def _roots(model: PolynomialModel) -> list[complex]:
     terms = np.array(approx_coefficients(model)[::-1])
     roots = np.roots(terms)
     roots = roots[np.abs(roots) <= 1]

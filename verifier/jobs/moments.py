@@ -14,8 +14,8 @@ from verifier.arithmetic.numbers import MAX_DIGITS, text, whole
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import UndecidedError
 from verifier.base.result import Judgement, Verdict
-from verifier.determinants.anywhere import moment
 from verifier.determinants.nodes import nodes
+from verifier.determinants.point_moments import moment
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.lifting.structure import power_sum_vanishes, silent_moments
 from verifier.problem.configuration import MAX_ORDER
@@ -40,6 +40,7 @@ class Moments(Judgement):
     at: tuple[Fraction, Fraction]
     digits: int
     moments: tuple[ComplexInterval | None, ...]
+    sources: tuple[Source, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -76,7 +77,7 @@ def moments(
             _enclose(sources, point, count, digits, found)
         except UndecidedError as error:
             verdict, reason = "undecided", f"Not every moment is enclosed to {digits} digits: {error}."
-    return Moments(verdict, reason, point, digits, tuple(found.get(n) for n in range(count)))
+    return Moments(verdict, reason, point, digits, tuple(found.get(n) for n in range(count)), sources)
 
 
 def _enclose(
@@ -104,7 +105,9 @@ def _enclose(
                         pending.remove(n)
         bits *= 2
     if pending:
-        raise UndecidedError(f"M_{pending[0]} is zero or too small, or s is too large; try a smaller |s|")
+        raise UndecidedError(
+            f"M_{pending[0]} cannot be told from zero, or s is too large or too near a pole; try another s"
+        )
 
 
 def _writable(part: arb) -> arb:

@@ -50,11 +50,11 @@ def evaluate(row: SweepRow, isolate_up_to: Fraction, timeout: float | None) -> S
         return replace(row, reason=f"{row.reason} {error}")
     except Exception as error:
         if isinstance(error, MemoryError) or (is_short() and not isinstance(error, ContradictionError)):
-            return starved(row)
+            return out_of_memory_row(row)
         return failed(row, f"{type(error).__name__}: {error}")
 
 
-def starved(row: SweepRow) -> SweepRow:
+def out_of_memory_row(row: SweepRow) -> SweepRow:
     """The row of a member for which memory ran out."""
     return replace(row, reason=f"{row.reason} Memory ran out.".lstrip())
 

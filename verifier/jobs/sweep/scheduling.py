@@ -12,7 +12,7 @@ from verifier.base.errors import UndecidedError
 from verifier.base.memory import is_short, memory_limit
 from verifier.base.version import VERSION
 from verifier.files.sweep_table import SweepRow
-from verifier.jobs.sweep.member import failed, starved
+from verifier.jobs.sweep.member import failed, out_of_memory_row
 
 # How far each worker may run ahead of a slow member.
 WINDOW_PER_WORKER = 64
@@ -70,7 +70,7 @@ def _first(pool: Pool, work: Work, window: deque[tuple[SweepRow, Future[SweepRow
     except pool.death:
         check_workers(pool)
         if memory_limit() is not None:  # the workers inherit it
-            return starved(row)
+            return out_of_memory_row(row)
         return failed(row, "the worker process died each time that it ran this member")
 
 

@@ -11,14 +11,16 @@ from hypothesis import strategies as st
 
 from verifier.arithmetic.balls import ball, precision
 from verifier.counts.circle import least_ratio
-from verifier.counts.dip import least_ratio_at_one_dip, positive_on_circle
-from verifier.determinants.models import Model
+from verifier.counts.single_minimum import least_ratio_at_single_minimum, positive_on_circle
+from verifier.determinants.models import PolynomialModel
 
 CIRCLE = np.exp(2j * np.pi * np.arange(4000) / 4000)
 
 
 def model(*terms):
-    return Model([fmpz(int(t.real)) for t in terms], [fmpz(int(t.imag)) for t in terms], fmpz(0), arb(1), 0)
+    return PolynomialModel(
+        [fmpz(int(t.real)) for t in terms], [fmpz(int(t.imag)) for t in terms], fmpz(0), arb(1), 0
+    )
 
 
 def gaussian(size):
@@ -32,7 +34,7 @@ BOTTOM = model(10**6, 25_000, 156)
 def test_it_agrees_with_the_subdivision(first, second, third):
     top = model(10**6, first, second, third)
     with precision(64):
-        found = least_ratio_at_one_dip(top, BOTTOM)
+        found = least_ratio_at_single_minimum(top, BOTTOM)
         low, high = least_ratio(top, BOTTOM, Fraction(1, 100))
         assert found is None or (found * found).overlaps(ball(low).union(ball(high)))
         assert found is None or found.rad() < 7e-8 * found
@@ -42,14 +44,14 @@ def test_it_agrees_with_the_subdivision(first, second, third):
 @pytest.mark.parametrize("bottom", [model(5), BOTTOM])
 def test_a_plain_dip_is_settled(top, bottom):
     with precision(64):
-        assert least_ratio_at_one_dip(top, bottom) is not None
+        assert least_ratio_at_single_minimum(top, bottom) is not None
 
 
 @pytest.mark.parametrize("angle", [0.0, 2e-4, 0.01, 1.0, math.pi, math.nan, math.inf, 1e300, None, "left"])
 def test_a_wrong_place_proves_nothing_wrong(angle, monkeypatch):
-    monkeypatch.setattr("verifier.counts.dip.approx_lowest_angle", lambda *_: angle)
+    monkeypatch.setattr("verifier.counts.single_minimum.approx_lowest_angle", lambda *_: angle)
     with precision(64):
-        found = least_ratio_at_one_dip(model(4, -1), model(1))
+        found = least_ratio_at_single_minimum(model(4, -1), model(1))
     assert found.contains(3) if angle in (0.0, 2e-4) else found is None
 
 

@@ -1,7 +1,7 @@
-"""The least ratio of two polynomials on the unit circle, where it has one plain dip.
+"""The least ratio of two polynomials on the unit circle, where it has a single, well-marked minimum.
 
-Floats propose the place, and Taylor's theorem proves that no other point is much lower. Most models are that
-plain. The others are left to the subdivision in `circle.py`, which is slower.
+Floats propose the place, and Taylor's theorem proves that no other point is much lower. That settles most
+models. The others are left to the branch and bound in `circle.py`, which is slower.
 """
 
 import cmath
@@ -12,14 +12,14 @@ from flint import acb, acb_poly, arb
 from verifier.arithmetic.products import product
 from verifier.base.attempt import attempt
 from verifier.counts.circle import TOLERANCE_BITS
-from verifier.determinants.models import Model
+from verifier.determinants.models import PolynomialModel
 
-# Longer models are never that plain.
+# For longer models the test does not succeed.
 _MAX_TERMS = 64
 _MAX_STEPS = 5
 
 
-def least_ratio_at_one_dip(top: Model, bottom: Model) -> arb | None:
+def least_ratio_at_single_minimum(top: PolynomialModel, bottom: PolynomialModel) -> arb | None:
     """A ball for the minimum of |top|/|bottom| on the circle, as narrow as `least_ratio` gives it.
 
     This concerns the polynomials alone. None says nothing about the minimum.
@@ -36,7 +36,7 @@ def least_ratio_at_one_dip(top: Model, bottom: Model) -> arb | None:
     return least.union(attained).sqrt()
 
 
-def _squared_modulus(model: Model) -> acb_poly:
+def _squared_modulus(model: PolynomialModel) -> acb_poly:
     """A polynomial whose real part on the circle is |p|²: the terms in z^−k are folded onto those in z^k."""
     terms = list(map(acb, model.re, model.im))
     square = product(acb_poly(terms), acb_poly([term.conjugate() for term in reversed(terms)]))
@@ -58,7 +58,7 @@ def positive_on_circle(poly: acb_poly, point: acb) -> bool:
 
 
 def approx_lowest_angle(above: acb_poly, below: acb_poly) -> float:
-    """About where Re above / Re below is least, by Newton's method from the dip of its first harmonic."""
+    """About where Re above / Re below is least, by Newton's method from the minimum of its first harmonic."""
     a, b = ([*map(complex, poly.coeffs()), 0j] for poly in (above, below))
     angle = -cmath.phase(a[0].real / b[0].real * b[1] - a[1])
     for _ in range(_MAX_STEPS):

@@ -8,7 +8,7 @@ from flint import acb
 
 from verifier.arithmetic.balls import approx_log2
 from verifier.base.budget import checkpoint
-from verifier.determinants.models import Model, approx_coefficients
+from verifier.determinants.models import PolynomialModel, approx_coefficients
 from verifier.lifting.vanishing import Vanishing
 
 # The eigenvalue solver behind `np.roots` cannot be interrupted, and takes about 0.1 s at this degree.
@@ -29,7 +29,7 @@ def approx_log2_distance(known: Mapping[int, Vanishing], count: int) -> float:
     return min(most, 2 * at - before - after)
 
 
-def approx_nearest_root(models: Mapping[int, Model]) -> tuple[int, complex]:
+def approx_nearest_root(models: Mapping[int, PolynomialModel]) -> tuple[int, complex]:
     """The order and the place of the root of least modulus; infinity if none is near the disk."""
     import numpy as np
 
