@@ -7,6 +7,7 @@ from verifier.base.errors import InputError, quote
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, plain, read_bytes
 from verifier.files.documents import parse_json, parse_toml, toml_marks
+from verifier.files.rig_sources import papers_configuration
 from verifier.files.source_table import read_sources
 from verifier.files.tables import folded
 from verifier.problem.configuration import MAX_SOURCES, Configuration
@@ -27,17 +28,25 @@ def load(path: PathLike) -> Configuration:
 
     The suffix decides the format; where it names none, the content does. Raises InputError, with the
     file, the place and the cure, for a file that is not valid or is ambiguous.
+    The sources of a rig file are scaled to the unit disk, with a warning.
     """
+    document = read_document(path)
+    with naming(file_name(path)):
+        return papers_configuration(document)
+
+
+def read_document(path: PathLike) -> object:
+    """What a file states, in the shape that `Configuration.from_dict` takes, with any keys of a rig."""
     with naming(file_name(path)):
         text = decode(read_bytes(path, MAX_BYTES))
         form = _FORMATS.get(Path(path).suffix.lower()) or _format_of(plain(text))
         if form == "table":
-            return Configuration(read_sources(text))
+            return {"source": read_sources(text)}
         if form == "toml" and toml_marks(text) > _MAX_TOML_MARKS:
             raise InputError(
                 f"there are more entries than the limit of {MAX_SOURCES} sources allows. Give fewer."
             )
-        return Configuration.from_dict(_tidy(parse_toml(text) if form == "toml" else parse_json(text)))
+        return _tidy(parse_toml(text) if form == "toml" else parse_json(text))
 
 
 def _format_of(text: str) -> str:

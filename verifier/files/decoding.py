@@ -69,7 +69,10 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         _check_size(status.st_size, limit)
         if stat.S_ISREG(status.st_mode):
             with open(path, "rb") as stream:
-                data = stream.read(limit + 1)
+                # A read reserves all that it asks for. Only a file that has grown needs a second one.
+                data = stream.read(status.st_size + 1)
+                if len(data) > status.st_size:
+                    data += stream.read(limit + 1 - len(data))
         else:
             data = _drain(path, limit)
     except FileNotFoundError:

@@ -5,24 +5,21 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, islice, repeat
 
-from verifier.base.errors import InputError, quote
+from verifier.base.errors import InputError
 from verifier.files.decoding import naming, plain
-from verifier.files.tables.cells import folded, headers, is_comment
+from verifier.files.tables.cells import headers, is_comment
 from verifier.files.tables.delimited import Row
 from verifier.files.tables.lines import SEARCH_CELLS, Line, text_lines
 from verifier.files.tables.numerals import DecimalMark, is_numeric
 from verifier.files.tables.table import Table
 from verifier.problem.configuration import MAX_SOURCES
-from verifier.problem.remarks import check_remark
-from verifier.problem.rows import COLUMN_KEYS
-from verifier.problem.source import POSITION_KEYS, Position, Source
+from verifier.problem.source import Position, Source
+from verifier.problem.source_columns import CURE, SOURCES_ALONE, check_remark, choose_columns, column_key
 
 _SETTING = re.compile(r"\s*+(radius|max[_ ]order)[\s=:,;]++[-+.]?\d", re.IGNORECASE)
 _IN_DEGREES = re.compile(r"\b(?:phi|φ|angles?)\W++(?:(?:is |are )?in )?deg(?:rees?|s)?\b", re.IGNORECASE)
 _IN_RADIANS = re.compile(r"(?<!not )\brad(?:ians?)?\b", re.IGNORECASE)
-_CURE = "Head the columns x,y,q or rho,phi,q or rho,phi_deg,q."
-_UNKNOWN_CURE = f"{_CURE} If it only labels the rows, head it label."
-_SOURCES_ALONE = "A table holds sources alone: give it as an option, or use a TOML file."
+_UNKNOWN_CURE = f"{CURE} If it only labels the rows, head it label."
 
 
 def read_sources(text: str) -> list[Source]:
@@ -32,7 +29,8 @@ def read_sources(text: str) -> list[Source]:
     for line in lines[: lines.index(header)]:
         _check_title(line.number, line.cells(separator), header.number, keys)
     table = Table.headed(header.number, header.cells(separator), islice(header.rows(separator), 1, None))
-    columns = _columns(table)
+    with naming(f"row {table.header_row}"):
+        columns = choose_columns(table.header, complex_position=False)
     for line in lines[: lines.index(header)]:
         if "phi" in columns and _IN_DEGREES.search(line.text) and not _IN_RADIANS.search(line.text):
             raise InputError(f"row {line.number} says degrees, but phi is in radians. Head it phi_deg.")
@@ -63,12 +61,12 @@ def _find_header(lines: list[Line]) -> tuple[Line, str, int]:
             if best is None or is_comment(best[0].cells(best[1])) or not is_comment(line.cells(found[1])):
                 best = found
     if best is None:
-        raise InputError(f"no row is a header of sources. {_CURE}")
+        raise InputError(f"no row is a header of sources. {CURE}")
     return best
 
 
 def _keys(cells: list[str]) -> int:
-    return sum(folded(name) in COLUMN_KEYS for name in headers(cells[:SEARCH_CELLS]))
+    return sum(bool(column_key(name)) for name in headers(cells[:SEARCH_CELLS]))
 
 
 def _is_data(cells: list[str], needed: int) -> bool:
@@ -83,31 +81,7 @@ def _check_title(number: int, cells: list[str], header_row: int, keys: int) -> N
             "Move it below the header, or begin it with # if it is a comment."
         )
     if setting := _SETTING.match(" ".join(cells)):
-        raise InputError(f"row {number} sets {setting[1]}. {_SOURCES_ALONE}")
-
-
-def _columns(table: Table) -> dict[str, int]:
-    """The column of each key."""
-    columns: dict[str, int] = {}
-    names = list(map(folded, table.header))
-    with naming(f"row {table.header_row}"):
-        for index, name in enumerate(names):
-            name = "q" if name == "strength" and "q" not in names else name
-            if name in ("radius", "max_order"):
-                raise InputError(
-                    f"{table.column(index)} is a setting, not a key of a source. {_SOURCES_ALONE}"
-                )
-            if name in COLUMN_KEYS and columns.setdefault(COLUMN_KEYS[name], index) != index:
-                raise InputError(
-                    f"{table.column(columns[COLUMN_KEYS[name]])} and {table.column(index)} both give "
-                    f"{COLUMN_KEYS[name]}. Keep one of them."
-                )
-        complete = [pair for pair in POSITION_KEYS if {*pair, "q"} <= columns.keys()]
-        if complete and len(columns) > 3:
-            raise InputError(f"the columns {', '.join(columns)} give the position in two ways. {_CURE}")
-        if not complete:
-            raise InputError(f"the header {quote(','.join(table.header), 80)} lacks a column. {_CURE}")
-    return columns
+        raise InputError(f"row {number} sets {setting[1]}. {SOURCES_ALONE}")
 
 
 def _without_remarks(header: list[str], radians: bool, row: Row) -> Row:

@@ -7,6 +7,7 @@ from typing import Any
 
 from verifier.arithmetic.numbers import Number, text, whole
 from verifier.base.errors import InputError, quote
+from verifier.base.pickling import stored
 from verifier.problem.containers import is_collection
 from verifier.problem.radius import valid_radius
 from verifier.problem.rows import Sources, read_rows
@@ -16,6 +17,7 @@ MAX_SOURCES = 200
 MAX_ORDER = 256
 
 
+@stored
 @dataclass(frozen=True, init=False)
 class Configuration:
     """Distinct sources in the unit disk.

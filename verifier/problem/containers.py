@@ -1,4 +1,7 @@
-"""The items of a user's list, array or row, with their names. What has no order is refused."""
+"""The items of a user's list, array or row, with their names and units. What has no order is refused.
+
+No library is imported here, since a container of its type exists only once the caller has imported it.
+"""
 
 from collections.abc import Iterable, Mapping, MappingView, Set
 from itertools import islice
@@ -53,3 +56,25 @@ def names(given: Any) -> list[Any] | None:
 def named(given: Any, name: Any) -> Any:
     """The field or column with one of the `names`."""
     return getattr(given, name) if hasattr(given, "_fields") else given[name]
+
+
+def collected(given: Any) -> Any:
+    """A lazy table of polars as a DataFrame. Anything else comes back as it is."""
+    return given.collect() if is_a(given, "polars", "LazyFrame") else given
+
+
+def without_unit(given: Any) -> tuple[Any, str]:
+    """The numbers in a quantity of pint or astropy, or in a labelled array, and its unit if it has one."""
+    numbers, unit = given, None
+    if is_a(given, "xarray", "DataArray", "Variable"):
+        numbers, unit = without_unit(given.data)
+        numbers = numbers if unit else given.to_numpy()
+        unit = unit or given.attrs.get("units") or given.attrs.get("unit")
+    elif is_a(given, "pint", "Quantity"):
+        numbers, unit = given.magnitude, given.units
+    elif is_a(given, "astropy.units", "Quantity") or is_a(given, "astropy.table", "Column"):
+        numbers, unit = given.value, given.unit
+        if hasattr(numbers, "unmasked"):
+            numbers = numbers.astype(float).filled(float("nan"))
+    spelled = "" if unit is None else str(unit).strip()
+    return numbers, "" if spelled in ("dimensionless", "1", "-") else spelled

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from verifier.arithmetic.doubles import DOUBLE
 from verifier.arithmetic.numbers import brief
 from verifier.base.budget import checkpoint
+from verifier.base.pickling import stored
 
 Unit = Literal["deg", "rad"]
 
@@ -21,6 +22,7 @@ TURN = {"deg": Fraction(360), "rad": Fraction("6.2831853071795864769252867665590
 _ZERO = Fraction(0)
 
 
+@stored
 class Direction(NamedTuple):
     """The angle 2π·turn + radians, exactly."""
 
@@ -38,6 +40,7 @@ def direction(angle: Fraction, unit: Unit, further: Fraction = _ZERO) -> Directi
     return Direction(angle / 360 + further) if unit == "deg" else Direction(further, angle)
 
 
+@stored
 class Provenance(NamedTuple):
     """How a record came from the user's input.
 

@@ -7,38 +7,35 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from verifier.arithmetic.complex_numbers import exact_complex, is_complex
-from verifier.arithmetic.foreign import complex_parts, polar_parts
+from verifier.arithmetic.foreign import complex_parts, is_a, polar_parts
 from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, quote
-from verifier.problem.containers import is_collection, is_matrix, items, named, names
-from verifier.problem.remarks import check_remark
-from verifier.problem.source import POSITION_KEYS, SOURCE_KEYS, Source
+from verifier.problem.containers import collected, is_collection, is_matrix, items, named, names, without_unit
+from verifier.problem.source import Source
+from verifier.problem.source_columns import check_remark, choose_columns, column_key, incomplete
 
 # Rows of sources, or a table of their columns.
 Sources: TypeAlias = Iterable[Any] | Mapping[str, Any]
 
-# The key of a source that a column gives, by its name in lower case.
-COLUMN_KEYS = {
-    **{key: key for key in SOURCE_KEYS},
-    **dict.fromkeys(("phi deg", "phi (deg)", "phi [deg]", "phi (°)", "phi [°]"), "phi_deg"),
-    **dict.fromkeys(("phi_rad", "phi rad", "phi (rad)", "phi [rad]"), "phi"),
-    "ρ": "rho",
-    "φ": "phi",
-}
-# Names that count only where those above leave a gap.
-_PAIR_KEYS = {"strength": "q", "position": "position", "p": "position", "z": "position"}
-_CURE = "Name them x, y, q or rho, phi, q or rho, phi_deg, q."
+# The units that an angle's column may carry.
+_ANGLE_UNITS = {"phi": ("rad", "radian", "radians"), "phi_deg": ("deg", "degree", "degrees", "°")}
 _MOST_FIELDS = 3
 
 _Row: TypeAlias = Source | Mapping[str, Any] | list[Any]
 
 
+def read_values(given: Sources, most: int) -> list[_Row]:
+    """Each source's values, by key or in order, up to one source more than `most`. No number is parsed."""
+    rows = []
+    for number, item in enumerate(_split(_labelled(collected(given)), most), 1):
+        with _place(number):
+            rows.append(_row(_labelled(item)))
+    return rows
+
+
 def read_rows(given: Sources, most: int) -> list[Source]:
     """The sources in order, up to one more than `most`."""
-    rows = []
-    for number, item in enumerate(_split(given, most), 1):
-        with _place(number):
-            rows.append(_row(item))
+    rows = read_values(given, most)
     # Alone, two real numbers may be x and y with q forgotten.
     pairs = any(isinstance(row, list) and len(row) == 2 and is_complex(row[0]) for row in rows)
     sources = []
@@ -54,6 +51,17 @@ def _place(number: int) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"source {number}: {error}") from None
+
+
+def _labelled(given: Any) -> Any:
+    """An array of xarray as one of pandas, whose labels are read."""
+    if not is_a(given, "xarray", "DataArray") or given.ndim not in (1, 2) or not given.coords:
+        return given
+    if not any(map(_key, given[given.dims[-1]].values)):
+        for name, labels in given.coords.items():
+            if labels.ndim and any(map(_key, labels.values.ravel())):
+                return given.swap_dims({labels.dims[0]: name}).to_pandas()
+    return given.to_pandas()
 
 
 def _split(given: Any, most: int) -> list[Any]:
@@ -74,7 +82,7 @@ def _split(given: Any, most: int) -> list[Any]:
         first = named(given, labels[0])
         if isinstance(given, Mapping) or any(map(_key, names(first) or ())):
             if names(first) is None:
-                raise _unknown(labels)
+                raise incomplete(labels)
             return [named(given, label) for label in labels[: most + 1]]  # the table lies on its side
     chosen = _choose(labels)
     others = [
@@ -91,9 +99,7 @@ def _split(given: Any, most: int) -> list[Any]:
 def _is_column(item: Any) -> bool:
     """Whether this is a Series that is named as a key of a source, and whose entries are not."""
     labels = names(item)
-    return (
-        labels is not None and _word(getattr(item, "name", "")) in COLUMN_KEYS and not any(map(_key, labels))
-    )
+    return labels is not None and bool(column_key(getattr(item, "name", ""))) and not any(map(_key, labels))
 
 
 def _transpose(columns: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
@@ -101,6 +107,9 @@ def _transpose(columns: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
     several = {key: column for key, column in columns.items() if is_collection(column)}
     if not several:
         raise InputError("source: this is not a list. Put a single source in a list too.")
+    for key, column in several.items():
+        if (unit := without_unit(column)[1]) and key in _ANGLE_UNITS and unit not in _ANGLE_UNITS[key]:
+            raise InputError(f"{key}: the column is in {quote(unit)}. Name degrees phi_deg, and radians phi.")
     labels = [found for column in several.values() if (found := names(column)) is not None]
     if any(found != labels[0] for found in labels):
         raise InputError("the columns label their rows differently. Give them one index.")
@@ -113,12 +122,8 @@ def _transpose(columns: Mapping[str, Any], most: int) -> list[dict[str, Any]]:
     return [{**columns, **dict(zip(cells, row, strict=True))} for row in zip(*cells.values(), strict=True)]
 
 
-def _word(name: object) -> str:
-    return " ".join(str(name).lower().split())
-
-
 def _key(name: object) -> str | None:
-    return COLUMN_KEYS.get(_word(name)) or _PAIR_KEYS.get(_word(name))
+    return column_key(name, fallback=True)
 
 
 def _numbered(labels: list[Any]) -> bool:
@@ -127,28 +132,10 @@ def _numbered(labels: list[Any]) -> bool:
 
 
 def _choose(labels: list[Any]) -> dict[str, Any]:
-    """The name that gives each key. Other names, such as those of an index or a comment, are left out."""
+    """The name that gives each key."""
     if _numbered(labels):
         return dict(zip("xyq" if len(labels) == 3 else ("position", "q"), labels, strict=True))
-    found: dict[str, list[Any]] = {}
-    for name in labels:
-        if _word(name) in ("radius", "max_order"):
-            raise InputError(f"{quote(name)} is a setting, not a key of a source. Give it as an argument.")
-        if _word(name) in COLUMN_KEYS:
-            found.setdefault(COLUMN_KEYS[_word(name)], []).append(name)
-    for key in ("q",) if found.keys() - {"q"} else ("q", "position"):
-        if key not in found and (others := [name for name in labels if _key(name) == key]):
-            found[key] = others
-    for key, (first, *others) in found.items():
-        if others:
-            raise InputError(f"{quote(first)} and {quote(others[0])} both give {key}. Keep one of them.")
-    if set(found) not in [{*keys, "q"} for keys in (*POSITION_KEYS, ["position"])]:
-        raise _unknown(labels)
-    return {key: name for key, (name,) in found.items()}
-
-
-def _unknown(labels: list[Any]) -> InputError:
-    return InputError(f"the names {quote(labels, 80)} do not give one position and q. {_CURE}")
+    return {key: labels[index] for key, index in choose_columns(labels, complex_position=True).items()}
 
 
 def _arranged(fields: dict[str, Any]) -> _Row:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from verifier.arithmetic.foreign import multiple_of_pi
 from verifier.arithmetic.numbers import Number, brief, exact, text
 from verifier.base.errors import InputError, quote
+from verifier.base.pickling import stored
 
 POSITION_KEYS = (("x", "y"), ("rho", "phi"), ("rho", "phi_deg"))
 SOURCE_KEYS = ("x", "y", "rho", "phi", "phi_deg", "q")
@@ -28,6 +29,7 @@ def disk_of(radius: Fraction) -> Iterator[None]:
         _disk_radius.reset(token)
 
 
+@stored
 class Position(NamedTuple):
     """The point (re + i·im) · exp(2πi·turn) · exp(i·radians), with 0 ≤ turn < 1/4.
 
@@ -55,6 +57,7 @@ class Position(NamedTuple):
         return Position(re, im, rest, self.radians + radians)
 
 
+@stored
 @dataclass(frozen=True, init=False)
 class Source:
     """A source of strength q at (x, y), or at radius rho and angle phi (radians) or phi_deg.

@@ -5,15 +5,18 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from verifier.arithmetic.doubles import DOUBLE, coarsest, doubles, float_type
+from verifier.arithmetic.doubles import DOUBLE
 from verifier.arithmetic.numbers import Number, exact
 from verifier.base.errors import InputError, quote
+from verifier.base.pickling import stored
 from verifier.files.flux.clock import clock_text, elapsed, seconds_after
 from verifier.files.flux.sensors import listed, place
+from verifier.files.tables.arrays import coarsest, doubles, float_type
 from verifier.problem.containers import is_collection, names
 from verifier.problem.record import TURN, Direction, Provenance, Record, Unit
 
 
+@stored
 @dataclass(frozen=True, eq=False, init=False)
 class Flux(Record):
     """`readings[i, l]` is the flux at `times[i]` and sensor l, or NaN if that reading is missing.

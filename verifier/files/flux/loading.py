@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from verifier.arithmetic.doubles import float_type
 from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, quote
 from verifier.files.atomic import PathLike
@@ -22,6 +21,7 @@ from verifier.files.flux.options import Options, options
 from verifier.files.flux.record import check_shapes, tidy, with_angles, without
 from verifier.files.flux.search import Found, by_angles, by_numbers
 from verifier.files.flux.table import read_flux
+from verifier.files.tables.arrays import float_type
 from verifier.files.tables.cells import folded
 from verifier.files.tables.lines import Line, grid_lines, is_cut_off, text_lines
 from verifier.files.tables.numerals import is_numeric

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.arithmetic.doubles import coarsest
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.decoding import naming
@@ -24,6 +23,7 @@ from verifier.files.flux.options import Options, columns_named, unknown
 from verifier.files.flux.placing import Sensors, find_sensors
 from verifier.files.flux.readings import read_numbers
 from verifier.files.flux.record import tidy, without
+from verifier.files.tables.arrays import coarsest
 from verifier.files.tables.cells import is_label, is_unnamed
 from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.table import Table

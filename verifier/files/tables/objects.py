@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from verifier.arithmetic.doubles import double
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.decoding import plain
 from verifier.files.flux.clock import clock_text
+from verifier.files.tables.arrays import double
 from verifier.files.tables.delimited import Row
 
 Column = tuple[str, Any]

@@ -21,11 +21,11 @@ from verifier.files.tables.cells import (
 )
 from verifier.files.tables.delimited import Row
 from verifier.files.tables.numerals import is_numeric
+from verifier.problem.source_columns import check_summary
 
 # The row of a header that stands in none, as that of a DataFrame does.
 UNNUMBERED = -1
 
-_SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|mean|average):?")
 # What begins a label, or else a comment in some language.
 _DOUBTFUL_MARK = re.compile(r"(?:[#%!]|//|(?:;|--|/\*|\* |rem )(?=.*\w))", re.IGNORECASE)
 _TAG = re.compile(r"#(?:\S| \d)|[^#%!/]")
@@ -110,13 +110,14 @@ class Table:
         return cells[:width]
 
     def _check_label(self, number: int, index: int, cell: str, before: bool, cure: str) -> None:
-        word = cell.strip().lower()
-        if _SUMMARY.fullmatch(word):
-            raise InputError(
-                f"row {number}: {quote(cell)} marks a summary of other rows. Remove it, or change the label."
-            )
-        if is_numeric(word):
-            name = folded(self.header[index])
+        word, name = cell.strip(), self.header[index]
+        if word[:1].isalpha():
+            try:
+                check_summary(name, cell)
+            except InputError as error:
+                raise InputError(f"row {number}: {error}") from None
+        elif is_numeric(word):
+            name = folded(name)
             if not is_label(name) and not (before and is_unnamed(name) and word.isdigit()):
                 raise InputError(
                     f"{self.column(index)} is not known, but holds a number in row {number}. {cure}"
