@@ -9,7 +9,7 @@ import numpy as np
 from verifier import Flux
 from verifier.arithmetic.balls import precision
 from verifier.measurement.averages import Series
-from verifier.measurement.whole_record import whole_record
+from verifier.measurement.reduction import whole_record
 from verifier.problem.bounds import Bounds
 from verifier.problem.units import Units
 

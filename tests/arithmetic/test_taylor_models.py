@@ -17,15 +17,15 @@ def direct(coefficients, points):
 
 
 def usage(coefficients, boxes, degree, width=0.0):
-    """The largest share of its slack by which a model misses the polynomial, at the corners of its box."""
+    """The largest share of its remainder by which a model misses the polynomial, at the corners of its box."""
     balls = Balls(coefficients[None, None], np.full((1, 1, *coefficients.shape), width))
-    (terms, slack), (centres, reach) = Polynomials(balls, degree).patches(boxes), frames(boxes)
+    (terms, remainder), (centres, reach) = Polynomials(balls, degree).taylor_models(boxes), frames(boxes)
     shares = []
     for xi, eta in ((1, 1), (1, -1), (-1, 1), (-1, -1), (0.3, -0.6)):
         points = centres + xi * reach[:, 0] + 1j * eta * reach[:, 1]
         basis = [np.cos(a * np.arccos(xi)) * np.cos(b * np.arccos(eta)) for a, b in exponents(degree)]
         gaps = np.abs(terms[:, 0, :, 0] @ basis - direct(coefficients + width, points))
-        shares += list((gaps / slack[:, 0])[np.abs(points) <= 1])
+        shares += list((gaps / remainder[:, 0])[np.abs(points) <= 1])
     return max(shares)
 
 

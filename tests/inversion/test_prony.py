@@ -14,11 +14,13 @@ from flint import acb, acb_poly, arb
 import verifier
 from verifier import ComplexInterval, InputError, Interval
 from verifier.arithmetic.balls import enclose_complex, precision
-from verifier.inversion.discs import Atom, Disc, MomentDiscs, solution_bound
-from verifier.inversion.nodes import Guess, _root_disc, isolate_nodes
-from verifier.inversion.prony import SourceEnclosure, as_sources, beyond, objection
-from verifier.inversion.rank import least_count
-from verifier.inversion.weights import _leak, weigh
+from verifier.arithmetic.discs import Disc
+from verifier.inversion.enclosures import SourceEnclosure
+from verifier.inversion.moments.functional import Atom, MomentDiscs, solution_bound
+from verifier.inversion.moments.nodes import Guess, _root_disc, isolate_nodes
+from verifier.inversion.moments.prony import as_sources, beyond, objection
+from verifier.inversion.moments.rank import least_count
+from verifier.inversion.moments.weights import _leak, weigh
 from verifier.reports.prony import source_table
 
 THREE = [(0.35, 0.1, 1), (-0.3, 0.45, 0.8), (-0.2, -0.55, 1.2)]
@@ -157,14 +159,14 @@ def test_isolation_allows_for_the_least_weight():
 
 def test_isolation_does_not_trust_the_guess(monkeypatch):
     guess = Guess([acb(0.25)], [acb_poly([1])])
-    monkeypatch.setattr("verifier.inversion.nodes.guess_nodes", lambda *_: guess)
+    monkeypatch.setattr("verifier.inversion.moments.nodes.guess_nodes", lambda *_: guess)
     with precision(128):
         (disc,) = isolate_nodes(MomentDiscs([Disc(acb(1), arb(0)), Disc(acb(0.5), arb(0))]), 1, 2)
         assert abs(disc.centre - 0.5) < disc.radius < 0.26
 
 
 def test_root_discs_that_meet_isolate_nothing(monkeypatch):
-    monkeypatch.setattr("verifier.inversion.nodes._root_disc", lambda z, _, i: Disc(z[i], arb(0.6)))
+    monkeypatch.setattr("verifier.inversion.moments.nodes._root_disc", lambda z, _, i: Disc(z[i], arb(0.6)))
     with precision(128):
         assert isolate_nodes(MomentDiscs([Disc(acb(m), arb(0)) for m in (2, 0, 0.5, 0)]), 2, 4) is None
 

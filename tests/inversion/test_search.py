@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from models import empty_model, with_sources, worst_noise
 
 from verifier.arithmetic.boxes import frames, scattered
-from verifier.inversion.cells import Cells
-from verifier.inversion.narrowing import Strengths, narrowed
-from verifier.inversion.refinement import Places, _disc, excludes, refine
-from verifier.inversion.search import search
+from verifier.inversion.search.branch_and_bound import search
+from verifier.inversion.search.cells import Cells
+from verifier.inversion.search.contractor import Strengths, narrowed
+from verifier.inversion.search.refinement import _disc, excludes, refine
+from verifier.inversion.search.source_boxes import SourceBoxes
 
 POSITIONS, STRENGTHS = np.array([0.5 + 0.15j, -0.4 + 0.65j]), np.array([0.4, -0.3])
 
@@ -26,7 +27,9 @@ def holds(places, positions, strengths):
 
 def near(positions, strengths, reach):
     x, y = positions.real, positions.imag
-    return Places.within(np.c_[x - reach, x + reach, y - reach, y + reach], strengths - 0.1, strengths + 0.1)
+    return SourceBoxes.within(
+        np.c_[x - reach, x + reach, y - reach, y + reach], strengths - 0.1, strengths + 0.1
+    )
 
 
 def pushing(model, positions, strengths, row):
@@ -51,7 +54,7 @@ def test_each_cell_holds_the_kernel_and_large_ones_do_so_closely(sigma):
             ]
             axes = np.linalg.svd(terms[1:])[2]
             weights = np.r_[axes, (inside - terms[0]) @ axes[14:].T @ axes[14:]]
-            allowed = np.abs(weights @ terms[1:].T).sum(axis=1) + cells.slack[cell] * np.linalg.norm(
+            allowed = np.abs(weights @ terms[1:].T).sum(axis=1) + cells.remainder[cell] * np.linalg.norm(
                 weights, axis=1
             )
             shares.append((np.abs((inside - terms[0]) @ weights.T) / allowed).max(initial=0))
@@ -131,7 +134,7 @@ def test_a_spare_source_gets_no_enclosure_and_a_sink_is_not_positive():
     model = with_sources(empty_model(), [0.3], [-0.5])
     assert all(places and not places.enclosures(model) for places in search(Cells(model), 2, 3000))
     assert list(search(Cells(model), 1, 3000, positive=True))[-1] is None
-    assert not Places.within(np.array([[0, 0.1, 0, 0.1]]), np.array([-0.1]), np.array([1.0])).enclosures(
+    assert not SourceBoxes.within(np.array([[0, 0.1, 0, 0.1]]), np.array([-0.1]), np.array([1.0])).enclosures(
         model
     )
     assert not near(np.array([0, 0.1j]), np.array([0.3, 0.3]), 0.1).enclosures(model)

@@ -15,7 +15,7 @@ def fail(*_):
 def test_steps_enclose_the_sources_as_tightly(starts, monkeypatch):
     moments = verifier.moments(SOURCES, count=13, digits=60)
     usual = verifier.prony(moments, 5)
-    monkeypatch.setattr("verifier.inversion.stepwise._MOST_WORK", 0)
+    monkeypatch.setattr("verifier.inversion.proposals.stepwise._MOST_WORK", 0)
     if starts == "failed":
         monkeypatch.setattr("numpy.roots", fail)
     fit = verifier.prony(moments, 5)
@@ -25,14 +25,14 @@ def test_steps_enclose_the_sources_as_tightly(starts, monkeypatch):
 
 
 def test_a_singular_problem_stays_undecided_in_steps(monkeypatch):
-    monkeypatch.setattr("verifier.inversion.stepwise._MOST_WORK", 0)
+    monkeypatch.setattr("verifier.inversion.proposals.stepwise._MOST_WORK", 0)
     assert verifier.prony([0] * 4, 2).verdict == "undecided"
 
 
 def test_a_proposal_that_fails_costs_no_other_proof(monkeypatch):
     moments = verifier.moments(SOURCES[:3], count=8)
     with monkeypatch.context() as patch:
-        patch.setattr("verifier.inversion.nodes.approx_eigenvalues", fail)
+        patch.setattr("verifier.inversion.moments.nodes.approx_eigenvalues", fail)
         assert "rank at least 3" in verifier.prony(moments, 2).reason
-    monkeypatch.setattr("verifier.inversion.rank._windows", fail)
+    monkeypatch.setattr("verifier.inversion.moments.rank._windows", fail)
     assert verifier.prony(moments, 3).proved

@@ -11,9 +11,10 @@ from scipy.special import jn_zeros, jv
 from verifier import Flux
 from verifier.approx.heat.flux import heat_flux
 from verifier.arithmetic.balls import ball, precision
-from verifier.inversion.discs import Atom, Disc
+from verifier.arithmetic.discs import Disc
+from verifier.inversion.moments.functional import Atom
+from verifier.inversion.moments.last_row import LastRow, as_typed, fourier_modes
 from verifier.measurement.errors import aliasing, pointwise_transient, survival, transient
-from verifier.measurement.last_row import LastRow, as_typed, fourier_modes
 from verifier.problem.bounds import Bounds
 
 UNIT_WEIGHT = np.array([-2 * math.pi])

@@ -37,7 +37,7 @@ def down(value: ArrayLike) -> Reals:
     return np.asarray(np.nextafter(value, -np.inf))
 
 
-def grown(value: ArrayLike) -> Reals:
+def inflate(value: ArrayLike) -> Reals:
     """An upper bound on a formula in +, × and √ of nonnegative numbers, with under 2²² roundings a term."""
     return np.asarray(np.multiply(value, 1 + 2.0**-30) + _TINY)
 
@@ -45,7 +45,7 @@ def grown(value: ArrayLike) -> Reals:
 def norm(values: NDArray[Any], axis: int = -1) -> Reals:
     """An upper bound on the Euclidean norm."""
     squares = values.real**2 + values.imag**2 if np.iscomplexobj(values) else values * values
-    return grown(np.sqrt(squares.sum(axis)))
+    return inflate(np.sqrt(squares.sum(axis)))
 
 
 def above(value: arb) -> float:
@@ -54,7 +54,7 @@ def above(value: arb) -> float:
 
 
 def _modulus(values: NDArray[Any]) -> Reals:
-    return grown(np.sqrt(values.real**2 + values.imag**2)) if np.iscomplexobj(values) else np.abs(values)
+    return inflate(np.sqrt(values.real**2 + values.imag**2)) if np.iscomplexobj(values) else np.abs(values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class Balls:
     @classmethod
     def of(cls, balls: Sequence[arb]) -> "Balls":
         mid = np.array([float(ball) for ball in balls])
-        return cls(mid, grown(np.array([float(ball.rad()) for ball in balls]) + 2 * UNIT * np.abs(mid)))
+        return cls(mid, inflate(np.array([float(ball.rad()) for ball in balls]) + 2 * UNIT * np.abs(mid)))
 
     @classmethod
     def joined(cls, parts: Sequence["Balls"], axis: int = 0) -> "Balls":
@@ -129,7 +129,7 @@ class Balls:
     def __add__(self, other: "Balls | ArrayLike") -> "Balls":
         other = Balls.exact(other)
         mid = self.mid + other.mid
-        return Balls(mid, grown(self.rad + other.rad + UNIT * _modulus(mid)))
+        return Balls(mid, inflate(self.rad + other.rad + UNIT * _modulus(mid)))
 
     def __sub__(self, other: "Balls | ArrayLike") -> "Balls":
         return self + -Balls.exact(other)
@@ -141,7 +141,7 @@ class Balls:
         other = Balls.exact(other)
         mine, theirs = _modulus(self.mid), _modulus(other.mid)
         spread = mine * (other.rad + 8 * UNIT * theirs) + self.rad * (theirs + other.rad)
-        return Balls(self.mid * other.mid, grown(spread))
+        return Balls(self.mid * other.mid, inflate(spread))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -151,20 +151,20 @@ class Balls:
         spread = _modulus(self.mid) @ (other.rad + share * theirs)
         if self.rad.any():
             spread = spread + self.rad @ (theirs + other.rad)
-        return Balls(self.mid @ other.mid, grown(spread))
+        return Balls(self.mid @ other.mid, inflate(spread))
 
     def __rmatmul__(self, other: ArrayLike) -> "Balls":
         return Balls.exact(other) @ self
 
     def sum(self, axis: int = -1) -> "Balls":
         share = 2 * self.mid.shape[axis] * UNIT
-        return Balls(self.mid.sum(axis), grown((self.rad + share * _modulus(self.mid)).sum(axis)))
+        return Balls(self.mid.sum(axis), inflate((self.rad + share * _modulus(self.mid)).sum(axis)))
 
     def sums(self, starts: Indices) -> "Balls":
         """The sum of the rows from each of the increasing `starts` to the next."""
         share = 2 * np.diff(starts, append=len(self.mid)).max() * UNIT
         spread = np.add.reduceat(self.rad + share * _modulus(self.mid), starts)
-        return Balls(np.add.reduceat(self.mid, starts), grown(spread))
+        return Balls(np.add.reduceat(self.mid, starts), inflate(spread))
 
     def decay(self) -> "Balls":
         """exp(−x), for real balls of radius at most 1 about 0 ≤ x ≤ 128. Others get an infinite radius.
@@ -178,4 +178,4 @@ class Balls:
         for _ in range(7):
             total *= total
         valid = (small >= 0) & (small <= 1) & (self.rad <= 1)
-        return Balls(1 / total, np.where(valid, grown((2**14 * UNIT + 2 * self.rad) / total), np.inf))
+        return Balls(1 / total, np.where(valid, inflate((2**14 * UNIT + 2 * self.rad) / total), np.inf))

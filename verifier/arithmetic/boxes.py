@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Mask, Reals, grown, norm, up
+from verifier.arithmetic.arrays import Complexes, Mask, Reals, inflate, norm, up
 
 WHOLE = np.array([[-1.0, 1.0, -1.0, 1.0]])
 # Far more than the rounding of a few operations on numbers up to 2.
@@ -48,7 +48,7 @@ def frames(boxes: Reals) -> tuple[Complexes, Reals]:
     """A centre inside the disc for each box, and half-widths in x and y that reach all of the box from it."""
     middle = (boxes[:, ::2] + boxes[:, 1::2]) / 2
     middle /= np.maximum(1, norm(middle))[:, None]
-    reach = grown(np.maximum(np.abs(boxes[:, 1::2] - middle), np.abs(middle - boxes[:, ::2])))
+    reach = inflate(np.maximum(np.abs(boxes[:, 1::2] - middle), np.abs(middle - boxes[:, ::2])))
     return middle[:, 0] + 1j * middle[:, 1], reach
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import poly2cheb
 from numpy.typing import NDArray
 
-from verifier.arithmetic.arrays import UNIT, Balls, Complexes, Reals, grown, norm
+from verifier.arithmetic.arrays import UNIT, Balls, Complexes, Reals, inflate, norm
 from verifier.arithmetic.boxes import MARGIN, frames
 from verifier.arithmetic.derivatives import Terms, derivatives
 from verifier.base.budget import checkpoint
@@ -33,15 +33,15 @@ def _to_chebyshev(degree: int) -> Reals:
     return np.array([[line[c][a] * line[d][b] for c, d in exponents(degree)] for a, b in exponents(degree)])
 
 
-class Patches(NamedTuple):
-    """On box i, a map is within `slack[i]`, in the Euclidean norm, of Σ_t terms[i, t]·f_t.
+class TaylorModels(NamedTuple):
+    """On box i, a map is within `remainder[i]`, in the Euclidean norm, of Σ_t terms[i, t]·f_t.
 
     Here f_0 = 1, and every |f_t| ≤ 1. The next two are ξ and η: the distances in x and y from the centre
     that `frames` gives, as shares of its half-widths.
     """
 
     terms: Reals
-    slack: Reals
+    remainder: Reals
 
 
 class Polynomials:
@@ -60,7 +60,7 @@ class Polynomials:
         share = (4 * terms.n.max() + 12 * terms.m.max() + 8 + 8 * len(terms.n)) * UNIT
         errors = [(norm(part.rad, 1) + share * norm(part.mid, 1)).sum(axis=1) for part in parts]
         table = np.stack([part.mid.conj() for part in parts])
-        return terms, np.ascontiguousarray(table).view(np.float64), grown(np.stack(errors, axis=1))
+        return terms, np.ascontiguousarray(table).view(np.float64), inflate(np.stack(errors, axis=1))
 
     def derivatives(self, points: Complexes, count: int) -> Reals:
         """The first derivatives in the order of `exponents`, as [point, map, derivative, component]."""
@@ -71,12 +71,12 @@ class Polynomials:
         values = basis.view(np.float64) @ table[:count].reshape(-1, table.shape[3]).T
         return np.asarray(values.reshape(len(points), count, *table.shape[1:3]).swapaxes(1, 2))
 
-    def patches(self, boxes: Reals) -> Patches:
+    def taylor_models(self, boxes: Reals) -> TaylorModels:
         """Taylor models, as [box, map, …]. They are written in Chebyshev polynomials, which is sharper."""
-        blocks = [self._patches(boxes[i : i + _BLOCK]) for i in range(0, max(1, len(boxes)), _BLOCK)]
-        return Patches(*(np.concatenate(parts) for parts in zip(*blocks, strict=True)))
+        blocks = [self._taylor_models(boxes[i : i + _BLOCK]) for i in range(0, max(1, len(boxes)), _BLOCK)]
+        return TaylorModels(*(np.concatenate(parts) for parts in zip(*blocks, strict=True)))
 
-    def _patches(self, boxes: Reals) -> Patches:
+    def _taylor_models(self, boxes: Reals) -> TaylorModels:
         checkpoint()
         centres, reach = frames(boxes)
         across, upward = (_powers(side, self.degree + 1) for side in reach.T)
@@ -90,7 +90,7 @@ class Polynomials:
         values = self.derivatives(centres, len(exponents(self.degree)))
         rounding = (scales * (self._tables[2] + 128 * UNIT * norm(values))).sum(axis=2)
         terms = _to_chebyshev(self.degree) @ (scales[..., None] * values)
-        return Patches(terms, grown(rounding + self._remainder(centres, reach)))
+        return TaylorModels(terms, inflate(rounding + self._remainder(centres, reach)))
 
     def _remainder(self, centres: Complexes, reach: Reals) -> Reals:
         """Lagrange's remainder. Along a line from a point of modulus ρ, at distance t, the series of wⁿuᵐ is
@@ -113,7 +113,7 @@ class Polynomials:
             choices = np.array([float(math.comb(n, order)) for n in range(order, count)])
             angular = (powers[:, : count - order] * choices) @ sizes[:, order:]
             total += (angular * radial[:, :, self.degree + 1 - order].T).sum(axis=2)
-        return grown(total * _powers(norm(reach), self.degree + 2)[:, -1]).T
+        return inflate(total * _powers(norm(reach), self.degree + 2)[:, -1]).T
 
     @cached_property
     def _sizes(self) -> Reals:
@@ -121,14 +121,14 @@ class Polynomials:
 
     def ranges(self, boxes: Reals) -> Balls:
         """The values of maps of one component, as [box, map]."""
-        terms, slack = self.patches(boxes)
-        return Balls(terms[:, :, 0, 0], grown(np.abs(terms[:, :, 1:, 0]).sum(axis=2) + slack))
+        terms, remainder = self.taylor_models(boxes)
+        return Balls(terms[:, :, 0, 0], inflate(np.abs(terms[:, :, 1:, 0]).sum(axis=2) + remainder))
 
     def largest(self, boxes: Reals) -> Reals:
         """A bound on the norm of each map over the boxes."""
-        terms, slack = self.patches(boxes)
-        local = (norm(terms).sum(axis=2) + slack).max(axis=0)
-        return grown(np.minimum(local, self._sizes.sum(axis=(1, 2))))
+        terms, remainder = self.taylor_models(boxes)
+        local = (norm(terms).sum(axis=2) + remainder).max(axis=0)
+        return inflate(np.minimum(local, self._sizes.sum(axis=(1, 2))))
 
 
 def _powers(values: NDArray[np.inexact], count: int) -> Reals:

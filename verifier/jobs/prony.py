@@ -11,22 +11,25 @@ from typing import Any, ClassVar, NamedTuple
 from flint import acb, arb
 
 from verifier.arithmetic.balls import ball, job, precision
+from verifier.arithmetic.discs import Disc
 from verifier.arithmetic.interval import ComplexInterval, Interval
-from verifier.arithmetic.listing import is_collection, items
 from verifier.arithmetic.measured import measured, measured_complex, written_digits
 from verifier.arithmetic.numbers import Number, brief, log10, whole
 from verifier.arithmetic.spelling import complex_text
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, share_of_time
 from verifier.base.errors import InputError, OutOfTimeError, UndecidedError
+from verifier.base.pickling import stored
 from verifier.base.result import Judgement, Verdict
 from verifier.base.words import plural
-from verifier.inversion.discs import Disc, MomentDiscs
-from verifier.inversion.nodes import guess_nodes, lagrange_basis
-from verifier.inversion.prony import SourceEnclosure, as_sources, beyond, enclose_atoms, objection, tighten
-from verifier.inversion.rank import least_count
+from verifier.inversion.enclosures import SourceEnclosure
+from verifier.inversion.moments.functional import MomentDiscs
+from verifier.inversion.moments.nodes import guess_nodes, lagrange_basis
+from verifier.inversion.moments.prony import as_sources, beyond, enclose_atoms, objection, tighten
+from verifier.inversion.moments.rank import least_count
 from verifier.jobs.moments import Moments
 from verifier.problem.configuration import MAX_SOURCES
+from verifier.problem.containers import is_collection, items
 
 Moment = ComplexInterval | Interval | acb | arb | complex | Number
 
@@ -35,6 +38,7 @@ _MAX_BITS = 16384
 _ROUNDING = "Rounding could explain this: if the moments are rounded or noisy, bound that with `error`"
 
 
+@stored
 class Estimate(NamedTuple):
     """Prony's p and q for the centres of the first 2N moments, unproved. Noise makes q complex."""
 

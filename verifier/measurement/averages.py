@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Balls, Indices, Reals, grown
+from verifier.arithmetic.arrays import Balls, Indices, Reals, inflate
 from verifier.arithmetic.balls import ball
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
@@ -120,7 +120,7 @@ class Series:
         shares = Balls.typed(1 / counts[kept])
         scale = Balls.of([ball(self.units.gain / self.bounds.max_total_strength)])
         late = np.array([transient_tail(*pair) for pair in zip(rates, firsts, strict=True)])
-        tails = grown(late[kept // len(starts)] + steady_tail(self.rho, table.steady))
+        tails = inflate(late[kept // len(starts)] + steady_tail(self.rho, table.steady))
         error, sway = radians(self.bounds.angle_error, "deg"), None
         if error:
             sway = Sway(points, starts, kept % len(starts), Balls.of([ball(self.rho)]), error)

@@ -1,18 +1,13 @@
 """A record reduced to a few numbers, with all that is known about their errors."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
-from flint import acb, arb
 
-from verifier.arithmetic.arrays import Balls, Complexes, Reals, grown, norm
-from verifier.arithmetic.balls import ball
-from verifier.arithmetic.taylor_models import Patches, Polynomials
-from verifier.inversion.discs import Disc
-from verifier.inversion.prony import SourceEnclosure, decimal_disc, decimal_interval
+from verifier.arithmetic.arrays import Balls, Complexes, Reals, inflate, norm
+from verifier.arithmetic.taylor_models import Polynomials, TaylorModels
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +27,17 @@ class Noise:
     @property
     def radius(self) -> float:
         """A bound on the norm of the error."""
-        return float(grown(self.gain * (self.random.max() + norm(self.bounded)) + self.floor))
+        return float(inflate(self.gain * (self.random.max() + norm(self.bounded)) + self.floor))
 
-    def allowance(self, weights: Reals) -> Reals:
+    def noise_bound(self, duals: Reals) -> Reals:
         """A bound on |c·error| for each row c, however it was chosen."""
-        spread, length = (Balls.exact(weights) @ self.mixing).size, norm(weights)
+        spread, length = (Balls.exact(duals) @ self.mixing).size, norm(duals)
         parts = norm(spread * self.random) + spread @ self.bounded + self.floor * length
-        return grown(np.minimum(parts, self.radius * length))
+        return inflate(np.minimum(parts, self.radius * length))
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class ReducedRecord:
     """`data` = Σ q_j·A(p_j) + e, for sources in the closed unit disc with Σ|q_j| ≤ 1, and e as in `noise`.
 
     The noise is scaled to a radius of about 1. A is `kernel`, if the sensors are where they should be. If
@@ -60,47 +55,49 @@ class Model:
     strength: Fraction = Fraction(1)
     turn: float = 0.0
 
-    def allowance(self, weights: Reals) -> Reals:
+    def noise_bound(self, duals: Reals) -> Reals:
         """A bound on |c·e| for each row c."""
-        return self.noise.allowance(weights)
+        return self.noise.noise_bound(duals)
 
-    def measured(self, weights: Reals) -> tuple[Reals, Reals]:
+    def measured(self, duals: Reals) -> tuple[Reals, Reals]:
         """Bounds on Σ q_j·c·A(p_j) for each row c."""
-        values = Balls.exact(weights) @ self.data + Balls(np.zeros(len(weights)), self.allowance(weights))
+        values = Balls.exact(duals) @ self.data + Balls(np.zeros(len(duals)), self.noise_bound(duals))
         return values.lower, values.upper
 
-    def combined(self, weights: Reals) -> Balls:
+    def combined(self, duals: Reals) -> Balls:
         """The coefficients of c·kernel for each row c."""
         coefficients = self.kernel.coefficients
-        flat = weights @ coefficients.reshape(len(self.data), -1)
-        return flat.reshape(len(weights), 1, *coefficients.mid.shape[2:])
+        flat = duals @ coefficients.reshape(len(self.data), -1)
+        return flat.reshape(len(duals), 1, *coefficients.mid.shape[2:])
 
-    def swayed(self, weights: Reals, boxes: Reals) -> Reals:
+    def swayed(self, duals: Reals, boxes: Reals) -> Reals:
         """A bound on |c·(A − kernel)|, as [box, row c]."""
         if self.sway is None:
-            return np.zeros((len(boxes), len(weights)))
-        return grown(self.sway(boxes) @ (Balls.exact(weights) @ self.noise.mixing).size.T)
+            return np.zeros((len(boxes), len(duals)))
+        return inflate(self.sway(boxes) @ (Balls.exact(duals) @ self.noise.mixing).size.T)
 
-    def ranges(self, weights: Reals, boxes: Reals) -> tuple[Reals, Reals]:
+    def ranges(self, duals: Reals, boxes: Reals) -> tuple[Reals, Reals]:
         """Bounds on c·A, as [box, row c]."""
-        values = Polynomials(self.combined(weights)).ranges(boxes)
-        values = Balls(values.mid, grown(values.rad + self.swayed(weights, boxes)))
+        values = Polynomials(self.combined(duals)).ranges(boxes)
+        values = Balls(values.mid, inflate(values.rad + self.swayed(duals, boxes)))
         return values.lower, values.upper
 
-    def patches(self, boxes: Reals) -> Patches:
+    def taylor_models(self, boxes: Reals) -> TaylorModels:
         """Taylor models of A, as [box, …]."""
-        terms, slack = self.kernel.patches(boxes)
-        return Patches(terms[:, 0], grown(slack[:, 0] + self.sway_norms(boxes)))
+        terms, remainder = self.kernel.taylor_models(boxes)
+        return TaylorModels(terms[:, 0], inflate(remainder[:, 0] + self.sway_norms(boxes)))
 
     def sway_norms(self, boxes: Reals) -> Reals:
         """A bound on the norm of A − kernel on each box."""
-        return np.zeros(len(boxes)) if self.sway is None else grown(self.noise.gain * norm(self.sway(boxes)))
+        return (
+            np.zeros(len(boxes)) if self.sway is None else inflate(self.noise.gain * norm(self.sway(boxes)))
+        )
 
-    def given(self, boxes: Reals, sizes: Reals) -> "Model":
+    def given(self, boxes: Reals, sizes: Reals) -> "ReducedRecord":
         """The model with no sway, for sources that are one in each box, with |q| up to these sizes."""
         if self.sway is None:
             return self
-        noise = replace(self.noise, bounded=grown(self.noise.bounded + sizes @ self.sway(boxes)))
+        noise = replace(self.noise, bounded=inflate(self.noise.bounded + sizes @ self.sway(boxes)))
         return replace(self, noise=noise, sway=None)
 
     def approx(self, points: Complexes) -> Reals:
@@ -110,12 +107,3 @@ class Model:
     def approx_slopes(self, points: Complexes) -> Reals:
         """About A, ∂A/∂x and ∂A/∂y at each point."""
         return self.kernel.derivatives(points, 3)[:, 0]
-
-    def enclosure(self, x: float, y: float, radius: float, low: float, high: float) -> SourceEnclosure:
-        """A disc and an interval of strength, in the user's units and frame, rounded outward."""
-        if not all(map(math.isfinite, (x, y, radius, low, high))):
-            raise ValueError("an enclosure must be finite")
-        centre, length = acb(float(x), float(y)), ball(self.length)
-        disc = Disc.around(centre * length, (float(radius) + abs(centre) * self.turn) * length)
-        strength = arb(float(low)).union(arb(float(high))) * ball(self.strength)
-        return SourceEnclosure(*decimal_disc(disc), decimal_interval(strength))

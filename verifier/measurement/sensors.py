@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from flint import acb, arb
 
-from verifier.arithmetic.arrays import UNIT, Balls, Indices, Reals, above, grown, norm
+from verifier.arithmetic.arrays import UNIT, Balls, Indices, Reals, above, inflate, norm
 from verifier.arithmetic.balls import ball
 from verifier.arithmetic.boxes import frames
 from verifier.base.budget import checkpoint
@@ -27,7 +27,7 @@ def conjugates(flux: Record, columns: Indices) -> Balls:
     """exp(−iθ) for these sensors."""
     points = [_point(flux.direction(column)) for column in columns.tolist()]
     cosines, sines = Balls.of([z.real for z in points]), Balls.of([z.imag for z in points])
-    return Balls(cosines.mid - 1j * sines.mid, grown(cosines.rad + sines.rad))
+    return Balls(cosines.mid - 1j * sines.mid, inflate(cosines.rad + sines.rad))
 
 
 def _point(angle: Direction) -> acb:
@@ -61,7 +61,7 @@ class Sway:
     def __call__(self, boxes: Reals) -> Reals:
         step = max(1, _BLOCK // len(self.points.mid))
         parts = [self._slopes(boxes[i : i + step]) for i in range(0, max(1, len(boxes)), step)]
-        return grown(self.error * np.concatenate(parts))[:, self.groups]
+        return inflate(self.error * np.concatenate(parts))[:, self.groups]
 
     def _slopes(self, boxes: Reals) -> Reals:
         """Bounds on |∂K/∂θ| at all times, as [box, group].
@@ -73,10 +73,10 @@ class Sway:
         checkpoint()
         centres, reach = frames(boxes)
         sources = Balls(centres[:, None], norm(reach)[:, None]) * self.rho
-        z = sources * Balls(self.points.mid, grown(self.points.rad + self.error))
+        z = sources * Balls(self.points.mid, inflate(self.points.rad + self.error))
         rho = np.minimum(sources.size, self.rho.size)
         gap = np.maximum((1 - z).least, (1 - Balls.exact(rho)).lower) ** 2
         height = (1 + 4 * UNIT - np.minimum(1, sources.least) ** 2) * (np.abs(z.mid.imag) + z.rad)
         return np.maximum.reduceat(
-            grown(np.minimum(height / gap, rho) / (_BELOW_PI * gap)), self.starts, axis=1
+            inflate(np.minimum(height / gap, rho) / (_BELOW_PI * gap)), self.starts, axis=1
         )

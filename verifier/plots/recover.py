@@ -13,7 +13,7 @@ from verifier.base.attempt import attempt
 from verifier.base.errors import UndecidedError
 from verifier.base.words import plural
 from verifier.files.flux.flux import Flux
-from verifier.inversion.prony import SourceEnclosure
+from verifier.inversion.enclosures import SourceEnclosure
 from verifier.jobs.recover.result import Recovery
 from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, disk
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from verifier.arithmetic.numbers import round_up, text
-from verifier.inversion.prony import SourceEnclosure
+from verifier.inversion.enclosures import SourceEnclosure
 from verifier.jobs.prony import PronyFit
 from verifier.reports.layout import Block, Cell, Report, Table
 

@@ -2,17 +2,21 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
+from types import SimpleNamespace
 
 import numpy as np
 
 import verifier
 from verifier.arithmetic.balls import precision
-from verifier.inversion.positive.census import census
-from verifier.inversion.positive.scales import Scales
-from verifier.inversion.positive.survey import Survey
+from verifier.base.attempt import attempt
+from verifier.inversion.claims import Contradiction
+from verifier.inversion.positive.mass_bounds import MassBounds
+from verifier.inversion.positive.positive_count import Shortfall, by_positivity
+from verifier.inversion.proposals.positive_duals import DualProposer
+from verifier.jobs.recover.positive_advice import cures
 from verifier.measurement.averages import Series
-from verifier.measurement.whole_record import whole_record
+from verifier.measurement.reduction import whole_record
 from verifier.problem.bounds import Bounds
 from verifier.problem.units import Units
 
@@ -36,25 +40,36 @@ def model(sources=TWO, noise="1e-5", mimic=None, max_total_strength=4, angle_err
 
 
 @cache
-def scales(*arguments, **options):
+def masses(*arguments, **options):
     made = model(*arguments, **options)
-    return Scales(made, Survey.of(made))
+    return MassBounds(made, DualProposer.of(made))
 
 
 def counted(made, strength=None, separation=None, at_least=0):
-    *_, last = census(made, strength and Fraction(strength), separation and Fraction(separation), at_least)
-    return last
+    """The last claim about positive sources, with any contradiction as `flaw`, and the advice."""
+    bounds = Bounds(
+        0, 0, 0, None, None, 0, True, strength and Fraction(strength), separation and Fraction(separation)
+    )
+    last, flaw, advice = None, None, ()
+    for step in by_positivity(made, bounds, at_least):
+        if isinstance(step, Contradiction):
+            flaw = step.reason
+        elif isinstance(step, Shortfall):
+            advice = (step.words, *attempt(partial(tuple, cures(*step[1:])), ()))
+        else:
+            last = step
+    return SimpleNamespace(**vars(last), flaw=flaw, advice=advice)
 
 
 def assert_true(result, sources):
-    """Every statement of a census, held against the sources."""
+    """Every statement of a count of positive sources, held against the sources."""
     exact = [[Fraction(str(value)) for value in source] for source in sources]
     strays = exact
     for region in result.regions:
         inside = [s for s in exact if (s[0] - region.x) ** 2 + (s[1] - region.y) ** 2 <= region.radius**2]
         strays = [source for source in strays if source not in inside]
         assert sum(q for *_, q in inside) in region.q
-    assert result.flaw is None
+    assert getattr(result, "flaw", None) is None
     assert sum(q for *_, q in strays) <= result.outside
     assert result.at_least <= len(sources)
     assert result.exactly in (None, len(sources))

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verifier.inversion.positive.floors import is_void
+from verifier.inversion.positive.lower_bounds import is_void
 from verifier.inversion.positive.zones import Disc, Zone
 
 coordinates = st.floats(-1, 1)

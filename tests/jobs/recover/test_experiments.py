@@ -14,7 +14,7 @@ from support import DATA, run
 import verifier
 from verifier import Flux, InputError
 from verifier.arithmetic.boxes import WHOLE
-from verifier.inversion.refinement import Places
+from verifier.inversion.search.source_boxes import SourceBoxes
 
 FOLDER = DATA / "experiments"
 NAMES = sorted(path.name.removesuffix(".truth.json") for path in FOLDER.glob("*.truth.json"))
@@ -94,12 +94,12 @@ def test_six_sources_of_both_signs_on_a_good_ring():
 def test_a_wide_enclosure_from_the_moments_does_not_end_the_search():
     sources = [(0.45, 0.2, 1), (-0.3, 0.4, -0.7), (-0.1, -0.5, 0.8)]
     flux = simulated(sources, angles="3,25,70,88,121,160,185,222,240,281,310,338", sigma="1e-3")
-    wide = Places.within(WHOLE, np.array([0.01]), np.array([1.0]))
+    wide = SourceBoxes.within(WHOLE, np.array([0.01]), np.array([1.0]))
     with (
-        mock.patch("verifier.jobs.recover.locating.least_count", return_value=1),
-        mock.patch("verifier.jobs.recover.locating.enclose_atoms"),
-        mock.patch("verifier.jobs.recover.locating.tighten"),
-        mock.patch("verifier.jobs.recover.locating.as_places", return_value=wide),
+        mock.patch("verifier.inversion.moments.routes.least_count", return_value=1),
+        mock.patch("verifier.inversion.moments.routes.enclose_atoms"),
+        mock.patch("verifier.inversion.moments.routes.tighten"),
+        mock.patch("verifier.inversion.moments.routes._boxes", return_value=wide),
     ):
         assert encloses(verifier.recover(flux, sigma="1e-3", **BOUNDS), sources)
 
@@ -200,7 +200,7 @@ def test_only_a_gross_reading_before_the_start_refutes(deviations, verdict):
 
 def test_a_search_that_spends_its_work_does_not_blame_the_data():
     flux = simulated(THREE, angles=UNEVEN, sigma="1e-3")
-    with mock.patch.multiple("verifier.jobs.recover.locating", _WORK_RATE=1, _LEAST_WORK=1, _USUAL_WORK=1):
+    with mock.patch.multiple("verifier.jobs.recover.work", _WORK_RATE=1, LEAST_WORK=1, _USUAL_WORK=1):
         result = verifier.recover(flux, sigma="1e-3", **BOUNDS)
     assert result.verdict == "undecided"
     assert "higher --timeout" in result.reason
@@ -219,6 +219,6 @@ def test_no_sensor_is_blamed_for_a_source_that_is_proved_to_exist():
     flux = simulated(THREE[:2], angles=UNEVEN, sigma="1e-4")
     options = {"sigma": "1e-4", "positive": True, "min_strength": "0.7", **BOUNDS}
     one = verifier.recover(simulated(THREE[:1], angles=UNEVEN, sigma="1e-4"), **options).fit
-    with mock.patch("verifier.jobs.recover.stages.culprit", return_value=(0, one)):
+    with mock.patch("verifier.jobs.recover.explanation.culprit", return_value=(0, one)):
         result = verifier.recover(flux, **options)
     assert (result.exactly, result.suspect, len(result.fit.positions)) == (2, None, 2)

@@ -39,7 +39,7 @@ def simulated(sources=SOURCES, sensors=32, duration=3, **options):
 
 
 def last_row_only(flux, **changes):
-    with mock.patch("verifier.jobs.recover.stages.Stages._whole_record"):
+    with mock.patch("verifier.jobs.recover.pipeline.Pipeline._whole_record", return_value=iter(())):
         return recover(flux, **changes)
 
 
@@ -189,7 +189,7 @@ def test_slightly_understated_noise_is_not_blamed_on_the_sensors(three):
 
 
 def test_a_generous_noise_bound_is_not_doubted_when_more_sources_explain_every_reading(three):
-    with mock.patch("verifier.jobs.recover.locating._work", return_value=0):
+    with mock.patch("verifier.jobs.recover.pipeline.search_work", return_value=(0, False)):
         result = recover(three, noise="0.1")
     assert (result.verdict, result.at_least, len(result.fit.positions)) == ("undecided", 2, 3)
     assert not any("would cover the misfit" in words for words in result.advice)
@@ -211,7 +211,7 @@ def test_no_picture_of_a_record_that_was_not_read_in_time_costs_the_exit_code(tm
 def test_single_readings_reveal_a_close_pair_and_unproved_misfit_is_only_a_warning():
     flux = simulated([(0.35, 0.1, 1), (0.36, 0.1, 1)], sensors=64, duration=4, noise="2e-5")
     assert not recover(flux, noise="2e-5").proved
-    with mock.patch("verifier.jobs.recover.stages.confront"):
+    with mock.patch("verifier.jobs.recover.pipeline.witness", return_value=None):
         result = recover(flux, noise="2e-5")
     assert (result.verdict, result.at_least) == ("proved", 1)
     assert any("it suggests more sources" in words for words in result.advice)
@@ -318,7 +318,7 @@ def test_the_work_uses_one_thread_and_restores_the_callers(three):
         return {pool["num_threads"] for pool in threadpool_info()}
 
     with (
-        mock.patch("verifier.jobs.recover.run.Stages.run", side_effect=threads),
+        mock.patch("verifier.jobs.recover.run.Pipeline.run", side_effect=threads),
         threadpool_limits(2),
     ):
         before = threads()

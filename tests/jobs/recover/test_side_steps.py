@@ -1,7 +1,5 @@
 """No step that only proposes, advises or cross-checks can destroy a proof, or make a false one."""
 
-from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -9,25 +7,21 @@ import pytest
 from models import UNEVEN
 
 import verifier
-from verifier import Configuration, Interval
-from verifier.approx.heat.fit import Witness, fit_series
+from verifier import Configuration
+from verifier.approx.heat.fit import Witness
 from verifier.base.errors import OutOfTimeError
-from verifier.inversion.prony import SourceEnclosure
-from verifier.jobs.recover.findings import Findings
 
 SOURCE = (0.35, 0.1, 1)
 JOB = "verifier.jobs.recover."
 SIDE_STEPS = [
-    f"{JOB}estimate.guesses",
-    f"{JOB}estimate.fit_series",
-    f"{JOB}locating._work",
-    f"{JOB}stages.culprit",
-    f"{JOB}stages.contour_estimate",
-    f"{JOB}stages.advised",
-    "verifier.inversion.anywhere._moment_weights",
-    "verifier.inversion.anywhere._separating",
-    "verifier.inversion.cells._principal",
-    "verifier.measurement.whole_record._leading",
+    f"{JOB}exploration.guesses",
+    f"{JOB}pipeline.witness",
+    f"{JOB}pipeline.explore",
+    f"{JOB}run.explained",
+    "verifier.inversion.moments.moment_bounds._moment_weights",
+    "verifier.inversion.contradictions.separating",
+    "verifier.inversion.search.cells._principal",
+    "verifier.measurement.reduction._leading",
 ]
 
 
@@ -64,7 +58,7 @@ def test_the_proof_outlives_the_failure_of_every_side_step(monkeypatch, ring, er
     assert_proved(recover(ring))
 
 
-@pytest.mark.parametrize("name", SIDE_STEPS[:5])
+@pytest.mark.parametrize("name", SIDE_STEPS[:4])
 def test_the_proof_outlives_the_failure_of_one_side_step(monkeypatch, name):
     monkeypatch.setattr(name, failing(np.linalg.LinAlgError()))
     assert_proved(recover(ring=False))
@@ -72,42 +66,39 @@ def test_the_proof_outlives_the_failure_of_one_side_step(monkeypatch, name):
 
 @pytest.mark.parametrize("name", SIDE_STEPS[-4:])
 def test_the_proof_outlives_proposals_that_are_not_numbers(monkeypatch, name):
-    monkeypatch.setattr(f"{JOB}estimate.guesses", failing(ValueError()))
+    monkeypatch.setattr(f"{JOB}exploration.guesses", failing(ValueError()))
     monkeypatch.setattr(name, lambda *arguments: np.full((14, 2), np.nan))
     assert_proved(recover(ring=False))
 
 
 @pytest.mark.parametrize("ring", [True, False])
 def test_a_stalled_fit_withdraws_nothing(monkeypatch, ring):
-    def stalled(*arguments):
-        witness = Witness(np.array([0, 3, 5]), np.array([1, 2, 4]), np.array([1.0, -1.0, 0.5]))
-        return replace(fit_series(*arguments), positions=(-0.4j,), floor=1.0, largest=1.0, witness=witness)
-
-    monkeypatch.setattr(f"{JOB}estimate.fit_series", stalled)
+    witness = Witness(np.array([0, 3, 5]), np.array([1, 2, 4]), np.array([1.0, -1.0, 0.5]))
+    monkeypatch.setattr(f"{JOB}pipeline.witness", lambda *arguments: witness)
     assert_proved(recover(ring))
 
 
 def test_random_weights_prove_nothing_false_and_cost_the_last_row_nothing(monkeypatch):
     random = np.random.default_rng(0)
     monkeypatch.setattr("numpy.linalg.solve", lambda a, b: random.normal(size=np.shape(b)))
-    monkeypatch.setattr(f"{JOB}locating._LEAST_WORK", 1500)
-    monkeypatch.setattr(f"{JOB}locating._WORK_RATE", 1)
+    monkeypatch.setattr(f"{JOB}work.LEAST_WORK", 1500)
+    monkeypatch.setattr(f"{JOB}work._WORK_RATE", 1)
     assert_proved(recover(ring=True))
     result = recover(ring=False)
     assert result.at_least == 1
     assert all(source.contains(*SOURCE) for source in result.sources)
 
 
-@pytest.mark.parametrize("step", ["whole_record", "sharpen"])
+@pytest.mark.parametrize("step", ["Reduction.record", "by_refinement"])
 @pytest.mark.parametrize("error", [MemoryError(), OutOfTimeError("late")])
 def test_enclosures_from_the_last_row_outlive_the_whole_record(monkeypatch, step, error):
-    monkeypatch.setattr(f"{JOB}stages.{step}", failing(error))
+    monkeypatch.setattr(f"{JOB}pipeline.{step}", failing(error))
     assert_proved(recover(ring=True))
 
 
 def test_a_time_out_keeps_the_count_and_the_estimate(monkeypatch):
     assert recover(ring=False, timeout=1e-9).at_least is None
-    monkeypatch.setattr(f"{JOB}locating.search", failing(OutOfTimeError("the time limit was reached")))
+    monkeypatch.setattr(f"{JOB}pipeline.by_search", failing(OutOfTimeError("the time limit was reached")))
     result = recover(ring=False)
     assert (result.verdict, result.at_least, result.reason) == ("undecided", 1, "the time limit was reached")
     assert result.to_dict()["estimate"]["sources"][0]["x"] == pytest.approx(0.35, abs=1e-3)
@@ -120,18 +111,3 @@ def test_advice_does_not_overflow_with_very_many_sensors(monkeypatch):
     result = verifier.recover(flux, noise="1e-6", max_rho="0.01", max_total_strength=1, timeout=None)
     assert result.sources[0].contains(0, 0, 1)
     assert result.advice[0].startswith("Record until")
-
-
-def test_findings_keep_the_sharper_enclosure_of_each_source_until_there_are_more():
-    def disc(x, radius, low, high):
-        return SourceEnclosure(
-            Fraction(x), Fraction(0), Fraction(radius), Interval(Fraction(low), Fraction(high))
-        )
-
-    found = Findings()
-    found.enclose((disc(0, 1, 1, 3), disc(10, 3, 1, 2)))
-    found.enclose((disc(1, 2, 2, 4), disc(9, 1, 1, 5)))
-    assert found.sources == (disc(0, 1, 2, 3), disc(9, 1, 1, 2))
-    found.at_least(3)
-    found.enclose((disc(0, 1, 1, 3), disc(10, 3, 1, 2)))
-    assert (found.least, found.sources) == (3, ())

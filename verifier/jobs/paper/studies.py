@@ -12,10 +12,11 @@ from verifier.approx.count import approx_moments
 from verifier.approx.matching import recovery_errors
 from verifier.approx.noisy_counts import boundary_samples, complex_gaussian, sampled_estimate, with_noise
 from verifier.arithmetic.balls import precision
+from verifier.arithmetic.discs import Disc
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.base.pickling import stored
-from verifier.inversion.discs import Disc, MomentDiscs
+from verifier.inversion.moments.functional import MomentDiscs
 from verifier.jobs.paper.record import Setup
 from verifier.jobs.prony import approx_sources
 from verifier.problem.configuration import Configuration

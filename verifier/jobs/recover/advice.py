@@ -11,12 +11,12 @@ from verifier.arithmetic.numbers import brief, round_down, round_up, text
 from verifier.base.attempt import attempt
 from verifier.base.words import plural
 from verifier.files.flux.flux import Flux
-from verifier.inversion.rank import MAX_MOMENTS
-from verifier.jobs.recover.conclusion import Circumstances
-from verifier.jobs.recover.locating import usual_timeout
+from verifier.inversion.moments.rank import MAX_MOMENTS
+from verifier.jobs.recover.pipeline import Diagnostics
 from verifier.jobs.recover.result import Recovery
-from verifier.measurement.advice import Limits, limits, sufficient_noise
-from verifier.measurement.reduced_record import Model
+from verifier.jobs.recover.ring_advice import Limits, limits, sufficient_noise
+from verifier.jobs.recover.work import usual_timeout
+from verifier.measurement.reduced_record import ReducedRecord
 
 # A proof usually succeeds at this crowding, and no noise would do beyond the second.
 _ROOMY, _SINGULAR = 0.15, 1e4
@@ -24,19 +24,19 @@ _MOST_SEARCHED = 6
 _MIMICRY = " A wrong --start, angle or unit also looks like further sources."
 
 
-def advised(result: Recovery, flux: Flux, seen: Circumstances) -> Recovery:
+def advised(result: Recovery, flux: Flux, seen: Diagnostics) -> Recovery:
     """Add advice, and explain an undecided result."""
     further = result.advice
     result = replace(result, advice=())
     if result.verdict == "undecided" and not seen.late:
         result = attempt(lambda: _obstacle(result, flux, seen), result)
-    elif result.sources and seen.limited and seen.located == len(result.sources):
-        needs, advice = attempt(lambda: _ring(result, flux, seen, seen.located), (None, list[str]()))
+    elif result.sources and seen.last_row.limited and seen.last_row.located == len(result.sources):
+        needs, advice = attempt(lambda: _ring(result, flux, seen, seen.last_row.located), (None, list[str]()))
         result = replace(result, limits=needs, advice=tuple(advice))
     return replace(result, advice=(*_warnings(result, flux, seen), *result.advice, *further))
 
 
-def _warnings(result: Recovery, flux: Flux, seen: Circumstances) -> Iterator[str]:
+def _warnings(result: Recovery, flux: Flux, seen: Diagnostics) -> Iterator[str]:
     if result.suspect is not None:
         yield (
             f"Sensor {result.suspect} contradicts the rest, unless it alone sees a further source: a fit "
@@ -46,41 +46,44 @@ def _warnings(result: Recovery, flux: Flux, seen: Circumstances) -> Iterator[str
     if strengths and all(strength < 0 for strength in strengths):
         cure = "are ∂u/∂ν, leave out" if result.units.heat_flux else "are outward heat flux, give"
         yield f"Every strength is negative. If the sources are heaters and the readings {cure} --heat-flux."
-    wider = seen.exploration.fit
+    wider = seen.exploration.likeliest
     if result.sources and result.exactly is None and wider and len(wider.positions) > len(result.sources):
         yield (
             f"{len(wider.positions)} sources fit the data better. That is not proved, but if there are so "
             "many, the enclosures say nothing. Smaller errors or more sensors would settle it."
         )
     bounded = result.bounds.sigma is None and not result.bounds.angle_error
-    if result.sources and bounded and seen.fit and seen.fit.floor > result.bounds.noise:
+    if result.sources and bounded and result.fit and result.fit.floor > result.bounds.noise:
         yield (
-            f"No fit near these sources seems to miss every reading by less than {seen.fit.floor:.3g}. That "
+            f"No fit near these sources seems to miss every reading by less than {result.fit.floor:.3g}. That "
             "is not proved, but it suggests more sources, or a larger noise."
         )
     few = flux.sensors <= 2 and result.verdict != "refuted"
     if few and abs(np.sin(float(flux.direction(0)) - float(flux.direction(flux.sensors - 1)))) < 1e-9:
         yield "All sensors lie on one diameter, so a mirror image fits as well. Add a sensor off it."
     sigma = None if result.bounds.angle_error else result.bounds.sigma
-    if sigma is not None and result.sources and seen.fit and seen.fit.rms > 2 * (sigma + result.bounds.noise):
+    if (
+        sigma is not None
+        and result.sources
+        and result.fit
+        and result.fit.rms > 2 * (sigma + result.bounds.noise)
+    ):
         yield (
-            f"The fit misses the readings by {seen.fit.rms:.2g}, far more than the stated errors allow. That "
+            f"The fit misses the readings by {result.fit.rms:.2g}, far more than the stated errors allow. That "
             "is not proved, but it suggests a false assumption: check --sigma, --start and the units."
         )
 
 
-def _obstacle(result: Recovery, flux: Flux, seen: Circumstances) -> Recovery:
-    least, fit, located = result.at_least or 0, seen.fit, plural(seen.located, "source")
-    if seen.excess is not None and least == seen.located + 1:
-        reason = (
-            f"{located} cannot explain the data: {seen.excess}. Either that bound is wrong or there are more"
-        )
+def _obstacle(result: Recovery, flux: Flux, seen: Diagnostics) -> Recovery:
+    least, fit, located = seen.conclusion.least or 0, result.fit, plural(seen.last_row.located, "source")
+    if seen.last_row.excess is not None and least == seen.last_row.located + 1:
+        reason = f"{located} cannot explain the data: {seen.last_row.excess}. Either that bound is wrong or there are more"
         cure = "Raise that bound (--max-rho or --max-total-strength), unless you can vouch for it."
         return _doubted(result, flux, seen, reason, cure)
-    if seen.objection is not None and least == seen.located + 1:
-        reason = f"{located} cannot explain the data ({seen.objection})"
+    if seen.last_row.objection is not None and least == seen.last_row.located + 1:
+        reason = f"{located} cannot explain the data ({seen.last_row.objection})"
         result = replace(result, reason=f"{reason}, and the errors are too large to locate more")
-    elif fit is not None and least > len(fit.positions) >= seen.undoubted:
+    elif fit is not None and least > len(fit.positions) >= seen.last_row.undoubted:
         return _doubted(result, flux, seen, *_misfit(result, flux, fit, seen))
     count = max(1, least, len(fit.positions) if fit and seen.exploration.explained else 0)
     needs, advice = _ring(result, flux, seen, count)
@@ -93,24 +96,15 @@ def _obstacle(result: Recovery, flux: Flux, seen: Circumstances) -> Recovery:
     return replace(result, reason=reason, limits=needs, advice=tuple(advice))
 
 
-def _doubted(result: Recovery, flux: Flux, seen: Circumstances, reason: str, cure: str) -> Recovery:
-    """Some sources are proved too few, but a wrong assumption is as likely as a further source.
-
-    If the last row located them, only their number is claimed, unless the whole record shows many more.
-    """
-    least = result.at_least or 0
-    if (
-        seen.located
-        and result.exactly is None
-        and (least == seen.located + 1 or not seen.exploration.explained)
-    ):
-        result, least = replace(result, at_least=seen.located), seen.located + 1
+def _doubted(result: Recovery, flux: Flux, seen: Diagnostics, reason: str, cure: str) -> Recovery:
+    """Some sources are proved too few, but a wrong assumption is as likely as a further source."""
+    least = seen.conclusion.least or 0
     needs, advice = _ring(result, flux, seen, least)
     further = [f"If there are more sources: {words[0].lower()}{words[1:]}" for words in advice]
     return replace(result, reason=reason, limits=needs, advice=(cure, *further))
 
 
-def _misfit(result: Recovery, flux: Flux, fit: SeriesFit, seen: Circumstances) -> tuple[str, str]:
+def _misfit(result: Recovery, flux: Flux, fit: SeriesFit, seen: Diagnostics) -> tuple[str, str]:
     """The reason and the cure, for a fit with fewer sources than there are proved to be."""
     bounds, sources = result.bounds, plural(len(fit.positions), "source")
     rho, total = max(map(abs, fit.positions)), sum(map(abs, fit.strengths))
@@ -121,7 +115,7 @@ def _misfit(result: Recovery, flux: Flux, fit: SeriesFit, seen: Circumstances) -
             "Raise that bound (--max-rho or --max-total-strength), unless you can vouch for it.",
         )
     claim = f"{sources} cannot explain the whole time series"
-    if seen.located == len(fit.positions):
+    if seen.last_row.located == len(fit.positions):
         claim = f"{sources} would match the last readings, but not the whole time series"
     size, stated, cover = f"{fit.floor:.2g} or more", bounds.noise, f"--noise {_short(fit.largest)}"
     if bounds.sigma is not None:
@@ -140,11 +134,11 @@ def _short(value: float | Fraction) -> str:
     return text(round_up(Fraction(value), 2))
 
 
-def _ring(result: Recovery, flux: Flux, seen: Circumstances, count: int) -> tuple[Limits | None, list[str]]:
+def _ring(result: Recovery, flux: Flux, seen: Diagnostics, count: int) -> tuple[Limits | None, list[str]]:
     """The experiment at which the last row alone would be limited only by its noise."""
-    if seen.row is None:
+    if seen.last_row.row is None:
         return None, []
-    needs, advice, units = limits(seen.row, count), [], result.units
+    needs, advice, units = limits(seen.last_row.row, count), [], result.units
     if needs.duration is not None:
         needs = needs._replace(duration=(end := units.start + round_up(needs.duration / units.rate, 3)))
         advice.append(
@@ -159,13 +153,13 @@ def _ring(result: Recovery, flux: Flux, seen: Circumstances, count: int) -> tupl
     return needs, advice
 
 
-def _cures(result: Recovery, seen: Circumstances, count: int, advised: bool) -> Iterator[str]:
+def _cures(result: Recovery, seen: Diagnostics, count: int, advised: bool) -> Iterator[str]:
     """What else would let so many sources be located."""
     if 2 * count > MAX_MOMENTS:
         yield f"No more than {MAX_MOMENTS // 2} sources can be located."
         return
-    if seen.row is not None and not advised:
-        enough = sufficient_noise(seen.row, count) if count <= seen.undoubted else None
+    if seen.last_row.row is not None and not advised:
+        enough = sufficient_noise(seen.last_row.row, count) if count <= seen.last_row.undoubted else None
         target = f": about {_short(enough / result.units.disk_radius)} may do" if enough else ""
         yield (
             "The record is long enough and the sensors are enough. It takes more accurate readings to "
@@ -177,15 +171,15 @@ def _cures(result: Recovery, seen: Circumstances, count: int, advised: bool) -> 
         yield "If the errors are independent and Gaussian, --sigma proves much more than --noise."
 
 
-def _design(result: Recovery, seen: Circumstances, model: Model, count: int) -> str:
-    bounds, guesses, sources = result.bounds, seen.exploration.guesses, plural(count, "source")
+def _design(result: Recovery, seen: Diagnostics, model: ReducedRecord, count: int) -> str:
+    bounds, guesses, sources = result.bounds, seen.exploration.candidates, plural(count, "source")
     if bounds.max_rho > Fraction("0.97") * result.units.disk_radius:
         return "Sources so near the sensors cannot be followed. Lower --max-rho, if you can vouch for that."
     if not result.at_least:
         return (
             "Check that the noise and --max-total-strength are not far too large, and that --start is right."
         )
-    crowding = guesses[count - 1].crowding(model) if count <= len(guesses) else 1 / _ROOMY
+    crowding = guesses[count - 1].crowding if count <= len(guesses) else 1 / _ROOMY
     if 3 * count > len(model.data) or crowding > _SINGULAR:
         return f"These sensors and times do not determine {sources}. Add sensors, or early rows.{_MIMICRY}"
     if crowding > _ROOMY or count > _MOST_SEARCHED:

@@ -2,28 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import chain
 
 import numpy as np
 
-from verifier.approx.heat.fit import SeriesFit, fit_series
+from verifier.approx.heat.fit import SeriesFit, Witness, fit_series
 from verifier.arithmetic.arrays import Reals
 from verifier.base.attempt import attempt
-from verifier.base.budget import share_of_time
 from verifier.files.flux.flux import Flux
-from verifier.inversion.guesses import Guess, guesses, likeliest
-from verifier.inversion.prony import SourceEnclosure
-from verifier.measurement.averages import Series
-from verifier.measurement.reduced_record import Model
-from verifier.measurement.whole_record import whole_record
+from verifier.inversion.enclosures import SourceEnclosure
+from verifier.jobs.recover.exploration import Exploration, explore
 from verifier.problem.bounds import Bounds
+from verifier.problem.record import Record
+from verifier.problem.rig import Rig
 from verifier.problem.units import Units
 
-# A model for guesses keeps to these shares of the disk's radius, and of the largest reading.
-_WIDE, _CLEAR = Fraction("0.95"), Fraction("0.1")
-_ROOM = Fraction("0.9")
 # So many sensors are tried, and the others must have so many readings more than there are unknowns.
 _SUSPECTS, _SPARE = 3, 6
 # Among so many sensors, a bad one has this many times the usual misfit. To blame, it must pass the last.
@@ -31,48 +24,23 @@ _MANY, _STANDS_OUT, _BEYOND = 16, 2.5, 1.2
 _FEW = range(5, 11)
 
 
-class Exploration(NamedTuple):
-    """The best guess within the bounds for 1, 2, … sources, and the likeliest, fitted to every reading.
-
-    With `outside`, those explain the data, but break a bound.
-    """
-
-    guesses: tuple[Guess, ...] = ()
-    fit: SeriesFit | None = None
-    outside: bool = False
-
-    @property
-    def explained(self) -> bool:
-        return self.outside or any(guess.fits for guess in self.guesses)
+def likeliest_fit(exploration: Exploration, flux: Flux, bounds: Bounds, units: Units) -> SeriesFit | None:
+    if (best := exploration.likeliest) is None:
+        return None
+    return attempt(lambda: fit_series(flux, units, best.positions, best.strengths, _deviation(bounds)), None)
 
 
-def explore(flux: Flux, bounds: Bounds, units: Units, model: Model | None = None) -> Exploration:
-    """`model` is that of these bounds, if there is one. Sources that press against them get more room."""
-    usable = _usable(flux, bounds, units)
-    if model is None or usable != bounds:
-        model = whole_record(Series(flux, usable, units))
-    found = _guessed(model)
-    best = likeliest(model, found)
-    if any(guess.at_edge for guess in found[-3:]) and usable.max_rho < (room := _ROOM * units.disk_radius):
-        wide = whole_record(Series(flux, replace(usable, max_rho=room), units))
-        other = likeliest(wide, _guessed(wide))
-        if not best.fits or (other.fits and len(other.positions) < len(best.positions)):
-            model, best = wide, other
-    positions, strengths = best.positions * float(model.length), best.strengths * float(model.strength)
-    fit = attempt(lambda: fit_series(flux, units, positions, strengths, _deviation(bounds)), None)
-    broken = np.abs(positions).max() > bounds.max_rho or np.abs(strengths).sum() > bounds.max_total_strength
-    return Exploration(tuple(found) if usable == bounds else (), fit, bool(best.fits and broken))
+def explored_fit(flux: Flux, bounds: Bounds, units: Units) -> SeriesFit | None:
+    return likeliest_fit(explore(flux, Rig.of(units), bounds), flux, bounds, units)
 
 
-def _guessed(model: Model) -> list[Guess]:
-    """The guesses that half of the time allows."""
-    found: list[Guess] = []
-    with share_of_time(0.5):
-        attempt(lambda: found.extend(guesses(model)), None)
-    return found
+def witness(sources: Sequence[SourceEnclosure], record: Record, rig: Rig, bounds: Bounds) -> Witness | None:
+    """A few readings that no sources near these seem to match within the noise, and a dual vector on them."""
+    fit = fit_from(sources, record, bounds, rig.units)
+    return fit.witness if fit.floor > bounds.noise else None
 
 
-def fit_from(sources: Sequence[SourceEnclosure], flux: Flux, bounds: Bounds, units: Units) -> SeriesFit:
+def fit_from(sources: Sequence[SourceEnclosure], flux: Record, bounds: Bounds, units: Units) -> SeriesFit:
     positions = np.array([complex(source.x, source.y) for source in sources])
     strengths = np.array([float(source.q.midpoint) for source in sources])
     return fit_series(flux, units, positions, strengths, _deviation(bounds))
@@ -80,17 +48,6 @@ def fit_from(sources: Sequence[SourceEnclosure], flux: Flux, bounds: Bounds, uni
 
 def _deviation(bounds: Bounds) -> float:
     return float(bounds.sigma or bounds.noise)
-
-
-def _usable(flux: Flux, bounds: Bounds, units: Units) -> Bounds:
-    largest = Fraction(float(np.nanmax(np.abs(flux.readings)))) or bounds.noise
-    share = bounds.max_rho / units.disk_radius
-    return replace(
-        bounds,
-        noise=min(bounds.noise, largest * _CLEAR),
-        max_rho=bounds.max_rho if share <= _WIDE else _ROOM * units.disk_radius,
-        max_total_strength=max(bounds.max_total_strength, largest * units.disk_radius / 4),
-    )
 
 
 def excesses(fit: SeriesFit, flux: Flux, bounds: Bounds) -> Reals:
@@ -110,7 +67,7 @@ def culprit(
     """
     for sensor in chain(_worst(fit, flux, bounds), _mimicked(flux, bounds, units, unlocated)):
         rest = _without(flux, sensor)
-        other, spare = explore(rest, bounds, units).fit, np.count_nonzero(~np.isnan(rest.readings)) - _SPARE
+        other, spare = explored_fit(rest, bounds, units), np.count_nonzero(~np.isnan(rest.readings)) - _SPARE
         if other is None or spare <= 3 * len(other.positions) or excesses(other, rest, bounds).max() > 1:
             continue
         scatter = np.sqrt(np.nan_to_num(np.nanmean((flux.readings - other.readings(flux))[:, sensor] ** 2)))
@@ -137,7 +94,7 @@ def _mimicked(flux: Flux, bounds: Bounds, units: Units, count: int) -> Iterator[
         return
     needed = {}
     for sensor in range(flux.sensors):
-        tries = islice(guesses(whole_record(Series(_without(flux, sensor), bounds, units))), count - 1)
+        tries = explore(_without(flux, sensor), Rig.of(units), bounds, most=count - 1).candidates
         needed[sensor] = next((len(guess.positions) for guess in tries if guess.fits), count)
     best = [sensor for sensor, least in needed.items() if least == min(needed.values())]
     if len(best) == 1:

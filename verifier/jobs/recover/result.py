@@ -11,8 +11,8 @@ from verifier.approx.heat.fit import SeriesFit
 from verifier.arithmetic.numbers import optional_text, text
 from verifier.base.result import Judgement, Verdict
 from verifier.files.flux.flux import Flux
-from verifier.inversion.prony import SourceEnclosure
-from verifier.measurement.advice import Limits
+from verifier.inversion.enclosures import SourceEnclosure
+from verifier.jobs.recover.ring_advice import Limits
 from verifier.problem.bounds import Bounds
 from verifier.problem.rig import IDEAL, Rig
 from verifier.problem.units import UNIT_DISK, Units

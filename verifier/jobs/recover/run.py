@@ -9,15 +9,18 @@ from threadpoolctl import threadpool_limits
 
 from verifier.arithmetic.balls import job, precision
 from verifier.arithmetic.numbers import Number
+from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit, valid_timeout
 from verifier.base.errors import InputError, OutOfTimeError
+from verifier.base.words import plural
 from verifier.files.flux import as_flux
 from verifier.files.flux.flux import Flux
 from verifier.jobs.options import RigLike, SensorTable, Sigma, Tolerance, takes_rig_file, timed, valid_rig
 from verifier.jobs.recover.assumptions import assumptions
 from verifier.jobs.recover.bounds import check_sizes, for_record, missing_bounds, valid_bounds
+from verifier.jobs.recover.explanation import explained
+from verifier.jobs.recover.pipeline import Diagnostics, Pipeline
 from verifier.jobs.recover.result import Recovery
-from verifier.jobs.recover.stages import Stages
 from verifier.jobs.recover.suggestions import missing
 from verifier.measurement.averages import MAX_SENSORS
 from verifier.problem.rig import Rig
@@ -112,7 +115,37 @@ def recover(
         )
         if not stated.ideal or isinstance(bounds.sigma, str | tuple):
             return replace(blank, reason="the proofs do not take this rig")
-        return Stages(record, blank, valid_timeout(timeout)).run()
+        seen = Pipeline(record, stated, bounds, valid_timeout(timeout)).run()
+        proved = _concluded(blank, seen)
+        return attempt(lambda: explained(proved, seen), proved)
+
+
+def _concluded(blank: Recovery, seen: Diagnostics) -> Recovery:
+    """The result with all that was proved, and nothing else."""
+    found = seen.conclusion
+    result = replace(
+        blank,
+        verdict=found.verdict,
+        reason=found.reason or _why_undecided(seen),
+        at_least=found.stated,
+        sources=found.sources,
+        exactly=found.exactly,
+    )
+    if found.positive is None:
+        return result
+    return replace(result, regions=found.positive.regions, strength_outside=found.positive.outside)
+
+
+def _why_undecided(seen: Diagnostics) -> str:
+    if seen.stop is not None and (seen.late or seen.last_row.row is None):
+        return seen.stop
+    if not seen.conclusion.least:
+        return "no source stands out from the errors that the bounds allow"
+    sources = plural(seen.conclusion.least, "source")
+    if seen.work_limit is not None:
+        cause = "takes more work than the time limit allows. A higher --timeout may finish it"
+        return f"the search for {sources} {cause}"
+    return f"{sources} could not be located from these data"
 
 
 def _read(flux: object, rig: Rig, options: dict[str, Any]) -> tuple[Flux, Rig]:

@@ -8,7 +8,7 @@ import numpy as np
 from verifier.arithmetic.numbers import round_up, text
 from verifier.base.attempt import attempt
 from verifier.files.flux.flux import Flux
-from verifier.jobs.recover.estimate import explore
+from verifier.jobs.recover.estimate import explored_fit
 from verifier.problem.bounds import Bounds
 from verifier.problem.units import Units
 
@@ -53,7 +53,7 @@ def _rough(flux: Flux, units: Units) -> dict[str, Fraction]:
 def _fitted(flux: Flux, units: Units, rough: dict[str, Fraction]) -> dict[str, Fraction]:
     """From the least-squares sources, with some room."""
     bounds = Bounds(rough["sigma"], rough["max-rho"], rough["max-total-strength"])
-    fit, radius = explore(flux, bounds, units).fit, float(units.disk_radius)
+    fit, radius = explored_fit(flux, bounds, units), float(units.disk_radius)
     if fit is None or np.count_nonzero(~np.isnan(flux.readings)) < 12 * len(fit.positions):
         return rough
     rho, least = max(map(abs, fit.positions)) / radius, 1e-12 * np.nanmax(np.abs(flux.readings))
