@@ -22,7 +22,18 @@ BOUND_KEYS = (
 )
 RIG_KEYS = (
     *(*MODEL_KEYS, *BOUND_KEYS),
-    *("sensors", "sensor", "angles", "time_column", "ignore", "timeout", "duration", "step", "seed"),
+    *(
+        "sensors",
+        "sensor",
+        "angles",
+        "time_column",
+        "ignore",
+        "timeout",
+        "duration",
+        "step",
+        "baseline",
+        "seed",
+    ),
 )
 CONFIGURATION_KEYS = ("source", "sources", "radius", "max_order")
 
@@ -33,7 +44,7 @@ _BARE_TOLERANCE = re.compile(
 )
 # The TOML parser drops the digits of a time after the sixth decimal.
 _FINE_TIME = re.compile(r":[0-9]{2}\.[0-9]{6}0*+[1-9]")
-_NAMED = ("sensors", "sensor", "sigma")
+_NAMED = ("sensors", "sensor")
 
 
 def read_rig(path: PathLike) -> dict[str, object]:

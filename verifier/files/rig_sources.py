@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from verifier.arithmetic.numbers import brief, positive
-from verifier.base.errors import InputError, quote
+from verifier.base.errors import InputError, InputNote, quote
 from verifier.files.decoding import naming
 from verifier.files.rig import CONFIGURATION_KEYS, RIG_KEYS, option_key, rig_options
 from verifier.problem.configuration import Configuration
@@ -15,7 +15,7 @@ from verifier.problem.tolerances import tolerance
 _CURE = "Remove the key to study that model; `simulate` and `recover` take the rig as it is."
 
 
-class ScalingWarning(UserWarning):
+class ScalingWarning(InputNote):
     """The sources of a rig file were scaled to the unit disk."""
 
 

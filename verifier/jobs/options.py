@@ -12,16 +12,23 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 
 from verifier.arithmetic.interval import Interval
-from verifier.arithmetic.listing import is_collection, items
 from verifier.arithmetic.numbers import Number, brief, exact, positive
 from verifier.base.errors import InputError, quote
 from verifier.files.atomic import PathLike
+from verifier.files.configuration import read_document
+from verifier.files.decoding import naming
 from verifier.files.flux.clock import clock_text, seconds_after
-from verifier.files.rig import read_rig, rig_options
+from verifier.files.rig import CONFIGURATION_KEYS, read_rig, rig_options
+from verifier.files.rig_sources import separated
+from verifier.jobs.inputs import as_configuration
+from verifier.problem.configuration import Configuration
+from verifier.problem.containers import is_collection, items
 from verifier.problem.rig import Rig, Rim
+from verifier.problem.source import disk_of
 from verifier.problem.tolerances import spelled, split, tolerance
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 RigLike: TypeAlias = PathLike | Mapping[str, object]
 Tolerance: TypeAlias = Number | Interval | tuple[Number, Number]
@@ -40,31 +47,70 @@ def rig_keys(rig: RigLike) -> dict[str, object]:
 
 
 def takes_rig_file(job: Callable[P, T]) -> Callable[P, T]:
-    """Let the keyword `rig` supply the keywords that a call leaves out, or gives as None."""
-    keywords = {name for name, p in inspect.signature(job).parameters.items() if p.kind == p.KEYWORD_ONLY}
+    """Let a rig file supply the keywords that a call leaves out, or gives as None."""
 
     @functools.wraps(job)
     def with_rig(*args: P.args, **kwargs: P.kwargs) -> T:
-        rig: Any = kwargs.get("rig")
-        keys = {} if rig is None else {k: v for k, v in rig_keys(rig).items() if k in keywords}
-        given = {k: v for k, v in kwargs.items() if v is not None or k == "timeout" or k not in keywords}
         call: Callable[..., T] = job
-        with blaming(rig, keys.keys() - given.keys()):
-            return call(*args, **merged(keys, given))
+        with resolved(job, *args, **kwargs) as options:
+            return call(**options)
 
     return with_rig
 
 
 @contextmanager
-def blaming(rig: object, keys: Iterable[str]) -> Iterator[None]:
-    """Name the rig file in an error about one of these keys."""
+def resolved(job: Callable[..., object], *args: object, **kwargs: object) -> Iterator[dict[str, Any]]:
+    """Every argument of a job: as passed, or else from the rig file, or else its default.
+
+    The file is the keyword `rig`, or the `configuration` of a job that has one. That configuration is built
+    in the rig's units, and `rig` becomes a dict of all the file's options, or None. In this scope, an error
+    about a key of the file names the file.
+    """
+    parameters = (signature := inspect.signature(job)).parameters
+    defaults = {name: p.default for name, p in parameters.items() if p.kind == p.KEYWORD_ONLY}
+    passed = signature.bind(*args, **kwargs).arguments
+    given = {k: v for k, v in passed.items() if v is not None or k == "timeout" or k not in defaults}
+    rig, configuration = given.pop("rig", None), given.get("configuration")
+    keys = {} if rig is None else {k: v for k, v in rig_keys(rig).items() if k not in CONFIGURATION_KEYS}
+    files = dict.fromkeys(keys, rig)
+    if "configuration" in given:
+        with _blaming(files, given):
+            given["configuration"], own = _configuration(configuration, keys | given)
+        keys, files = merged(own, keys), dict.fromkeys(own, configuration) | files
+    with _blaming(files, given):
+        if isinstance(keys.get("timeout"), str):
+            keys["timeout"] = float(size(keys["timeout"], "timeout"))
+        yield (
+            defaults
+            | {k: v for k, v in merged(keys, given).items() if k in parameters}
+            | {"rig": keys or None}
+        )
+
+
+def _configuration(given: Any, options: Mapping[str, object]) -> tuple[Configuration, dict[str, object]]:
+    """The sources in the rig's units, and the options beside them. `options` override their disk's radius."""
+    path = given if isinstance(given, str | os.PathLike) else None
+    radius = size(options.get("disk_radius", 1), "disk-radius")
+    with disk_of(radius):
+        document = given if path is None else read_document(path)
+    with naming(path):
+        is_document = isinstance(document, Mapping) and "q" not in document
+        stated: Any
+        stated, own = separated(document) if is_document else (document, {})
+        with disk_of(size({**own, **options}.get("disk_radius", 1), "disk_radius")):
+            return Configuration.from_dict(stated) if path or own else as_configuration(stated), own
+
+
+@contextmanager
+def _blaming(files: Mapping[str, object], given: Mapping[str, object]) -> Iterator[None]:
+    """In an error about a key that is not among those `given`, name the file that it came from."""
     try:
         yield
     except InputError as error:
         field, _, rest = str(error).partition(": ")
         key = field.replace("-", "_")
-        if isinstance(rig, str | os.PathLike) and key in keys:
-            raise InputError(f"{os.fspath(rig)}: {key}: {rest}") from None
+        if key not in given and isinstance(path := files.get(key), str | os.PathLike):
+            raise InputError(f"{os.fspath(path)}: {key}: {rest}") from None
         raise
 
 
@@ -79,10 +125,10 @@ def merged(keys: Mapping[str, object], given: Mapping[str, object]) -> dict[str,
     if isinstance(tables[0], dict) and isinstance(tables[1], dict):
         given["sensors"] = tables[0] | tables[1]
     if "ignore" in keys and "ignore" in given:
-        given["ignore"] = [*_listed(keys["ignore"], "ignore"), *_listed(given["ignore"], "ignore")]
+        given["ignore"] = ignored(keys) + ignored(given)
     rim = _rim(given["rim"]) if "rim" in given else None
     displaced = {
-        "sensors": "angles" in given,
+        "sensors": "angles" in given and (isinstance(tables[0], dict) or str(given["angles"]) != "even"),
         "angles": "sensors" in given,
         "heat_flux": rim == "insulated",
         "conductivity": rim == "cold",
@@ -124,6 +170,11 @@ def sensor_table(given: Any) -> dict[str, object]:
 
 def _pair(entry: object) -> tuple[object, object]:
     return (entry[0], entry[1]) if isinstance(entry, tuple | list) and len(entry) == 2 else (None, None)
+
+
+def ignored(options: Mapping[str, object]) -> list[object]:
+    """The names of the columns to leave out."""
+    return [] if options.get("ignore") is None else _listed(options["ignore"], "ignore")
 
 
 def _listed(value: object, field: str) -> list[object]:

@@ -13,6 +13,7 @@ from flint import arb
 from verifier.arithmetic.balls import ball
 from verifier.base.budget import checkpoint
 from verifier.measurement.errors import aliasing, decay
+from verifier.problem.rig import IDEAL, Rig
 from verifier.problem.source import Source
 
 
@@ -62,7 +63,7 @@ def late_part(mode: int, radius: Fraction, duration: Fraction) -> arb:
 def bending(mode: int, radius: Fraction, rho_squared: Fraction) -> arb:
     """A bound on ∫₀^∞ e^{rt}·|S″(t)| dt for a unit mode 1 − S(t): 2π²·g_n(−r)·E[(k + n/2)²].
 
-    Here k is geometric, with mean 1/(1 − ρ²). docs/reference/stability.md has the proof.
+    Here k is geometric, with mean 1/(1 − ρ²). docs/proofs/stability.md has the proof.
     """
     argument, square, mean = -ball(radius) / 4, ball(rho_squared), ball(1 / (1 - rho_squared))
     growth = (argument * square).hypgeom_0f1(mode + 1) / argument.hypgeom_0f1(mode + 1)
@@ -70,10 +71,17 @@ def bending(mode: int, radius: Fraction, rho_squared: Fraction) -> arb:
 
 
 class Budget:
-    """The tolerances of the orders 1, 2, … on one contour, against what experiments spend of them."""
+    """The tolerances of the orders 1, 2, … on one contour, against what experiments spend of them.
 
-    def __init__(self, sources: Sequence[Source], radius: Fraction, tolerances: Sequence[Fraction]) -> None:
-        self.radius = radius
+    The sources and the contour are for the unit disk. Experiments are in the units of `rig`, which must be
+    the paper's model with exact constants.
+    """
+
+    def __init__(
+        self, sources: Sequence[Source], radius: Fraction, tolerances: Sequence[Fraction], rig: Rig = IDEAL
+    ) -> None:
+        self.radius, self.rate = radius, rig.units.rate
+        self.reading_scale = abs(rig.reading_scale * rig.gain.lower)
         self.tolerances = [ball(tolerance) for tolerance in tolerances]
         self._modes = range(2 * len(tolerances) - 1)
         self._rings = [
@@ -87,10 +95,19 @@ class Budget:
                 self._bends[n] += w * rho**n * bending(n, radius, source.position.rho_squared)
         self._aliases: dict[int, list[tuple[arb, arb]]] = {}
 
+    def on_unit_disk(self, experiment: Experiment) -> Experiment:
+        sensors, duration, noise, step = experiment
+        return Experiment(
+            sensors,
+            duration and duration * self.rate,
+            noise and noise / self.reading_scale,
+            step and step * self.rate,
+        )
+
     def errors(self, experiment: Experiment) -> list[Errors]:
         """For each order m, bounds that hold for all the moments n ≤ 2m − 2 that it uses."""
         checkpoint()
-        sensors, duration, noise, step = experiment
+        sensors, duration, noise, step = self.on_unit_disk(experiment)
         reading = _upper(ball(noise) * noise_gain(self.radius, duration)) if noise and duration else arb(0)
         errors, aliased, late, between = [], arb(0), arb(0), arb(0)
         for n in self._modes:
@@ -140,8 +157,12 @@ class Budget:
         return max(reversed(spent), key=lambda entry: entry[0])
 
     def spent(self, experiment: Experiment) -> arb:
-        """The experiment provably keeps every count if this is below 1."""
+        """An upper bound on the largest share of a tolerance that is spent."""
         return self.tightest(experiment)[0]
+
+    def suffices(self, experiment: Experiment) -> bool:
+        """Whether a fully stated experiment provably keeps every count. False proves nothing."""
+        return None not in experiment and self.spent(experiment) < 1
 
 
 def _upper(value: arb) -> arb:

@@ -21,7 +21,8 @@ def draw(result: Stability) -> Figure:
     _tolerances(tolerances, result)
     _budget(budget, result)
     circle = "" if result.radius is None else f" on |s| = {brief(result.radius)}"
-    figure.suptitle(f"{result.verdict.capitalize()}: an experiment that keeps the counts{circle}")
+    claim = "Proved: this experiment keeps" if result.proved else "Undecided: this experiment may not keep"
+    figure.suptitle(f"{claim} the counts for m ≤ {len(result.orders)}{circle}")
     return figure
 
 

@@ -7,9 +7,11 @@ from typing import Literal
 from flint import arb
 
 from verifier.arithmetic.balls import ball
+from verifier.base.pickling import stored
 from verifier.problem.units import Units
 
 
+@stored
 @dataclass(frozen=True)
 class Bounds:
     """Bounds on the error of each reading, on every ρ_j, and on Σ|q_j|.

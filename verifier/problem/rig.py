@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Literal
 
 from verifier.arithmetic.interval import Interval
+from verifier.base.pickling import stored
 from verifier.problem.units import Units
 
 Rim = Literal["cold", "insulated"]
@@ -12,6 +13,7 @@ Rim = Literal["cold", "insulated"]
 _ZERO, _ONE = Interval(Fraction(0), Fraction(0)), Interval(Fraction(1), Fraction(1))
 
 
+@stored
 @dataclass(frozen=True)
 class Rig:
     """The plate, its heaters' timing and its sensors, in the user's units. An exact constant is an interval

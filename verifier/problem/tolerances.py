@@ -5,9 +5,9 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from verifier.arithmetic.interval import Interval
-from verifier.arithmetic.listing import is_collection, items
 from verifier.arithmetic.numbers import brief, exact
 from verifier.base.errors import InputError, quote
+from verifier.problem.containers import is_collection, items
 
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−]")
 _FORMS = "Write 12 ± 0.2, 12 +- 2% or a pair (low, high)."

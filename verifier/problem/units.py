@@ -6,9 +6,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from verifier.base.pickling import stored
 from verifier.problem.record import Record
 
 
+@stored
 @dataclass(frozen=True)
 class Units:
     """A reading at time t is ±∂u/∂ν of the unit disk, over R, at the time A·(t − start)/R².

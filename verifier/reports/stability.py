@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from verifier.arithmetic.numbers import brief, text
 from verifier.jobs.stability.result import Spending, Stability
+from verifier.reports.hypotheses import configuration
 from verifier.reports.layout import Block, Bullets, Report, Table
 
 
@@ -20,10 +21,12 @@ def describe(result: Stability) -> Report:
     if result.errors is not None:
         blocks += [
             _spending(result, result.errors),
-            "This assumes evenly spaced sensors, the transform with the tail term e^(−sT)·f(T), and readings "
-            "from t = 0 to T, at most one step apart and joined by straight lines.",
+            "This assumes the paper's model, exactly evenly spaced sensors, the transform with the tail "
+            "term e^(−sT)·f(T), and readings from t = 0 to T, at most one step apart and joined by straight "
+            "lines.",
         ]
-    return Report(result.verdict, result.reason, blocks)
+    stated = configuration(result.sources, result.radius, len(result.orders)) if result.sources else []
+    return Report(result.verdict, result.reason, [*blocks, *result.notes], hypotheses=stated)
 
 
 def _cell(value: Fraction | None, missing: str = "-") -> str:

@@ -1,3 +1,4 @@
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -158,14 +159,20 @@ def test_a_limit_that_no_experiment_meets_is_named(x, options, phrase):
 
 
 @pytest.mark.parametrize(
-    "step", ["search.isolate", "search._score", "search.paper_tolerance", "run._spending"]
+    "step",
+    [
+        "jobs.stability.search.isolate",
+        "jobs.stability.search._score",
+        "counts.contour_tolerances.paper_tolerance",
+        "jobs.stability.run._spending",
+    ],
 )
 @pytest.mark.parametrize("error", [OverflowError, OutOfTimeError])
 def test_a_failed_search_or_comparison_costs_no_proof(step, error, monkeypatch):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(f"verifier.jobs.stability.{step}", fail)
+    monkeypatch.setattr(f"verifier.{step}", fail)
     assert stability(Configuration(FIVE.sources[:2])).proved
 
 
@@ -174,3 +181,54 @@ def test_a_given_experiment_is_judged_even_if_none_can_be_chosen(monkeypatch):
     pair = Configuration(FIVE.sources[:2], "0.1")
     assert stability(pair, sensors=48, duration=3, noise="1e-7", step="0.001").proved
     assert stability(pair, sensors=48, duration=3, noise=1, step="0.001").verdict == "undecided"
+
+
+ONE = {"source": [{"x": "0.025", "y": 0, "q": 400}], "disk_radius": "0.05", "diffusivity": "1e-4"}
+
+
+def test_a_plan_in_the_units_of_a_rig_is_that_of_the_unit_disk():
+    """Here one time of the unit disk is 25 s, and a flux of 1 on it reads 3/0.05."""
+    plan = stability(ONE | {"gain": -3, "offset": 7, "start": "09:00:00"}, radius="0.3")
+    unit = stability([(0.5, 0, 400)], radius="0.3")
+    assert plan.proved
+    assert (plan.sensors, plan.duration, plan.step) == (unit.sensors, 25 * unit.duration, 25 * unit.step)
+    assert plan.noise / unit.noise == pytest.approx(60, rel=0.1)
+    fixed = {"radius": "0.3", "sensors": plan.sensors, "duration": plan.duration, "step": plan.step}
+    assert stability(ONE | {"gain": -3}, noise=60 * unit.noise, **fixed).errors == unit.errors
+    assert not stability(ONE, noise=plan.noise, **fixed).proved
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"diffusivity": "1e-4±1%"},
+        {"start": [0, 1]},
+        {"gain": "1±0.1"},
+        {"offset": "0±1"},
+        {"angle_error": 1},
+        {"angles": "0,90,200"},
+        {"sensors": {"A": 0, "B": 120, "C": 240}, "ignore": "C"},
+    ],
+)
+def test_a_rig_that_the_bounds_do_not_cover_is_refused(keys):
+    with pytest.raises(verifier.InputError, match=f"^{next(iter(keys))}: "):
+        stability(ONE | keys)
+
+
+def test_a_rig_file_gives_the_settings_but_not_a_noise_that_is_only_part_of_the_error():
+    ring = {f"T{rank}": 5 - 18 * rank for rank in range(20)}
+    plan = stability(ONE | {"sensors": ring, "noise": "1e-3", "radius": "0.3"})
+    assert (plan.sensors, plan.noise) == (20, Fraction("1e-3"))
+    plan = stability(ONE | {"sigma": 20, "noise": "1e-3", "radius": "0.3"})
+    assert plan.noise > 0.5
+    assert "nothing is proved for that noise" in plan.notes[-1]
+
+
+@pytest.mark.slow
+def test_advice_comes_from_the_contour_that_suits_it_and_works_when_followed():
+    three = [(0.35, 0.1, 400), (-0.3, 0.45, 320), (-0.2, -0.55, 480)]
+    pattern = r"suffice: (\d+) sensors, T = (\S+), step (\S+), readings good to (\S+), with --radius (\S+)\."
+    words = re.search(pattern, stability(three, sensors=8).reason).groups()
+    advised = dict(zip(("sensors", "duration", "step", "noise", "radius"), words, strict=True))
+    assert stability(three, **advised).proved
+    assert Fraction(advised["noise"]) == stability(three).noise

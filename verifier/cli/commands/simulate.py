@@ -1,84 +1,108 @@
 """`verifier simulate`."""
 
 import json
+from fractions import Fraction
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
+from verifier.base.budget import DEFAULT_TIMEOUT
+from verifier.base.errors import InputError
 from verifier.base.words import plural
-from verifier.cli.common import ConfigArgument, JsonOption, TimeoutOption, progress
+from verifier.cli import rig_options as shared
+from verifier.cli.common import JsonOption, TimeoutOption, progress
+from verifier.cli.rig_options import SENSORS, given_options, option
 from verifier.files.atomic import check_writable
 from verifier.reports.layout import printable
 
+if TYPE_CHECKING:
+    from verifier.jobs.simulate import Rehearsal
+
+_RECORD = "The record"
+
 
 def simulate(
-    config: ConfigArgument,
-    duration: Annotated[str, typer.Option(metavar="T", help="How long to record after the sources start.")],
+    context: typer.Context,
     output: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
-    sensors: Annotated[
-        str | None, typer.Option(metavar="L", help="How many evenly spaced sensors, from angle 0.")
+    config: Annotated[
+        Path | None,
+        typer.Argument(metavar="CONFIG", help="The sources, in a rig file or a TOML, JSON or CSV file."),
     ] = None,
-    angles: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Or the sensors' angles in degrees, such as 0,30,95.")
+    rig: shared.RigOption = None,
+    duration: Annotated[
+        str | None, option("T", _RECORD, "How long to record after the sources start.")
     ] = None,
     step: Annotated[
-        str | None,
-        typer.Option(metavar="DT", help="The time step. Default: 0.02·R²/A, adjusted to 50 to 5,000 steps."),
+        str | None, option("DT", _RECORD, "The time step. Default: 0.02·R²/A, adjusted to 50 to 5,000 steps.")
     ] = None,
-    noise: Annotated[str, typer.Option(metavar="E", help="Add uniform noise within ±E.")] = "0",
+    baseline: Annotated[str | None, option("T", _RECORD, "Also record so long before the start.")] = None,
+    noise: Annotated[str | None, option("E", _RECORD, "Add uniform noise within ±E.")] = None,
     sigma: Annotated[
-        str, typer.Option(metavar="S", help="Add Gaussian noise of standard deviation S.")
-    ] = "0",
-    seed: Annotated[str, typer.Option(metavar="K", help="The same seed gives the same noise.")] = "0",
-    disk_radius: Annotated[
-        str, typer.Option(metavar="R", help="The radius of the disk, in the unit of the sources' positions.")
-    ] = "1",
-    diffusivity: Annotated[str, typer.Option(metavar="A", help="In your units of length²/time.")] = "1",
-    start: Annotated[str, typer.Option(metavar="T", help="When the sources switch on.")] = "0",
-    heat_flux: Annotated[
-        bool, typer.Option("--heat-flux", help="Write outward heat flux, which is positive for a heater.")
-    ] = False,
+        str | None,
+        option("S", _RECORD, "Add Gaussian noise of standard deviation S, or of one a sensor: 5,20,8."),
+    ] = None,
+    seed: Annotated[
+        str | None, option("K", _RECORD, "The same seed gives the same noise and the same rig.")
+    ] = None,
+    disk_radius: shared.DiskRadiusOption = None,
+    diffusivity: shared.DiffusivityOption = None,
+    start: shared.StartOption = None,
+    stop: shared.StopOption = None,
+    heat_loss: shared.HeatLossOption = None,
+    rim: shared.RimOption = None,
+    conductivity: shared.ConductivityOption = None,
+    sensors: Annotated[
+        str | None, option("L", SENSORS, "How many evenly spaced sensors, from angle 0.")
+    ] = None,
+    sensor: shared.SensorOption = None,
+    angles: shared.AnglesOption = None,
+    angle_error: shared.AngleErrorOption = None,
+    gain: shared.GainOption = None,
+    offset: shared.OffsetOption = None,
+    heat_flux: shared.HeatFluxOption = None,
     as_json: JsonOption = False,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
-    """Write the boundary flux of a configuration to a flux file.
+    """Write what a rig would read from some sources to a flux file.
 
-    Give `recover` the same physical options. The flux is computed in double precision, and is not a proof.
+    Constants with a tolerance are drawn from within it, by --seed. Give `recover` the same rig file, or the
+    same options. The readings are computed in double precision, and are not a proof.
     """
-    from verifier.arithmetic.numbers import exact, text
-    from verifier.files.flux import check_flux_target, save_flux
-    from verifier.jobs.simulate import simulate as run
+    from verifier.jobs import simulate as job
+    from verifier.jobs.options import resolved
 
-    check_flux_target(output)
-    check_writable(output, config)
-    with progress("Simulating"), time_limit(timeout):
-        flux = run(
-            config,
-            sensors=sensors,
-            duration=duration,
-            step=step,
-            noise=noise,
-            seed=seed,
-            timeout=timeout,
-            angles=angles,
-            sigma=sigma,
-            disk_radius=disk_radius,
-            diffusivity=diffusivity,
-            start=start,
-            heat_flux=heat_flux,
+    given = given_options(context, "config", "as_json")
+    if config is None and (config := given.pop("rig", None)) is None:
+        raise InputError(
+            "the sources are missing. Give a configuration, or a rig file with [[source]] tables."
         )
-        save_flux(flux, output)
-    given = {"duration": duration, "noise": noise, "sigma": sigma, "start": start}
-    values = {name: exact(value, name) for name, value in given.items()}
-    shown = {name: text(value) for name, value in values.items()}
-    if as_json:
-        shape = {"output": str(output), "sensors": flux.sensors, "rows": len(flux.times)}
-        print(json.dumps({**shape, **shown, "notes": flux.notes}, indent=2))
-        return
-    kinds = {"noise": "noise within ±", "sigma": "Gaussian noise of standard deviation "}
-    added = " and ".join(words + shown[name] for name, words in kinds.items() if values[name]) or "no noise"
-    span = f"from {shown['start']} to {text(values['start'] + values['duration'])}"
-    print(printable(f"Wrote {output}: {plural(flux.sensors, 'sensor')} at {len(flux.times):,} times"), end="")
-    print(f" {span}, with {added}.", *flux.notes, sep="\n")
+    for read in filter(None, (config, rig)):
+        check_writable(output, read)
+    with progress("Simulating"), resolved(job.simulate, config, **given) as options:
+        made = job.rehearse(options)
+    print(_document(made, output) if as_json else _summary(made, output))
+
+
+def _document(made: "Rehearsal", output: Path) -> str:
+    from verifier.arithmetic.numbers import text
+
+    flux = made.flux
+    shape = {"output": str(output), "sensors": flux.sensors, "rows": len(flux.times)}
+    settings = {"duration": text(made.duration), "noise": text(made.noise)}
+    settings |= {"sigma": ",".join(map(text, made.sigma)), "start": text(flux.start)}
+    return json.dumps({**shape, **settings, "drawn": made.drawn.to_dict(), "notes": flux.notes}, indent=2)
+
+
+def _summary(made: "Rehearsal", output: Path) -> str:
+    from verifier.arithmetic.numbers import text
+
+    flux, added = made.flux, []
+    if made.noise:
+        added.append(f"noise within ±{text(made.noise)}")
+    if any(made.sigma):
+        added.append(f"Gaussian noise of standard deviation {', '.join(map(text, made.sigma))}")
+    first, last = (text(Fraction(repr(time))) for time in flux.times[[0, -1]].tolist())
+    span = f"from {first} to {last}" + (f" s after {flux.clock}" if flux.clock else "")
+    wrote = f"Wrote {output}: {plural(flux.sensors, 'sensor')} at {len(flux.times):,} times {span}"
+    return "\n".join(map(printable, (f"{wrote}, with {' and '.join(added) or 'no noise'}.", *flux.notes)))

@@ -25,7 +25,7 @@ def assumptions(record: Record, bounds: Bounds, rig: Rig) -> tuple[str, ...]:
 
 def _plate(rig: Rig) -> Iterator[str]:
     disk = "the unit disk with unit diffusivity"
-    if (rig.disk_radius, rig.diffusivity) != (1, IDEAL.diffusivity):
+    if rig.disk_radius != 1 or rig.diffusivity != IDEAL.diffusivity:
         disk = f"a disk of radius {brief(rig.disk_radius)} with diffusivity {spelled(rig.diffusivity)}"
     rim = "the boundary stays at zero" if rig.rim == "cold" else "no heat crosses the boundary (--rim)"
     yield f"The heat equation holds in {disk}, and {rim}."
@@ -70,15 +70,7 @@ def _constant(name: str, symbol: str, value: Interval) -> str:
 
 
 def _sensors(record: Record, bounds: Bounds) -> Iterator[str]:
-    exactly = "" if bounds.angle_error else "exactly "
-    sensors = f"The sensors, {record.sensors:,} in all, are"
-    margin = f" ± {brief(record.angle_error)}" if record.angle_error else ""
-    if record.even:
-        first = f"{brief(record.first_angle)}{margin} {record.unit}"
-        yield f"{sensors} spaced {exactly}evenly from {first}, anticlockwise."
-    else:
-        turn = f", all turned alike by{margin} {record.unit}" if margin else ""
-        yield f"{sensors} at {exactly}the stated angles{turn}."
+    yield record.angle_assumption(exactly=not bounds.angle_error)
     if bounds.angle_error:
         yield f"Each sensor may be off that place by {brief(bounds.angle_error)} deg (--angle-error)."
 
@@ -89,7 +81,7 @@ def _errors(record: Record, bounds: Bounds) -> str:
     if isinstance(bounds.sigma, Fraction):
         deviation = f"standard deviation at most {brief(bounds.sigma)}"
     elif isinstance(bounds.sigma, tuple):
-        pairs = zip(bounds.sigma, record.names, strict=True)
+        pairs = zip(bounds.sigma, record.columns, strict=True)
         deviation = f"standard deviation at most {', '.join(f'{brief(s)} for {quote(n)}' for s, n in pairs)}"
     else:
         deviation = (
@@ -98,6 +90,8 @@ def _errors(record: Record, bounds: Bounds) -> str:
     further = (
         f"a further error of at most {brief(bounds.noise)} (--noise)" if bounds.noise else "no other error"
     )
+    if bounds.noise and bounds.sigma == "auto":
+        further += ", which does not depend on the Gaussian errors"
     return (
         f"Each reading has an independent Gaussian error of mean zero and {deviation} (--sigma), and "
         f"{further}. No reading was left out because of its error."

@@ -67,12 +67,12 @@ def for_record(bounds: Bounds, flux: Flux) -> Bounds:
     """The bounds with any list of deviations in the record's order, which sorts a ring by angle."""
     if not isinstance(sigma := bounds.sigma, tuple):
         return bounds
-    if len(sigma) != flux.sensors:
+    if (ordered := flux.per_sensor(sigma)) is None:
         raise InputError(
             f"sigma: there are {len(sigma):,} values for {plural(flux.sensors, 'sensor')}. "
             "Give one for all, or one a sensor, with a point for decimals."
         )
-    return replace(bounds, sigma=sigma)
+    return replace(bounds, sigma=ordered)
 
 
 def _sigma(value: object) -> Fraction | tuple[Fraction, ...] | Literal["auto"] | None:

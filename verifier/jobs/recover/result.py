@@ -1,6 +1,5 @@
 """What a recovery found, and the assumptions on which it rests."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -86,10 +85,8 @@ class Recovery(Judgement):
     @property
     def sensors(self) -> tuple[tuple[str, float], ...]:
         """The column of each sensor of the record, and the angle in degrees that the proof took for it."""
-        if self.flux is None:
-            return ()
-        angles = (float(360 * turn) + math.degrees(radians) for turn, radians in self.flux.directions)
-        return tuple(zip(self.flux.names, angles, strict=True))
+        table = [] if self.flux is None else self.flux.sensor_table
+        return tuple((str(sensor["column"]), float(sensor["angle_deg"])) for sensor in table)
 
     def to_dict(self) -> dict[str, Any]:
         fit, needs = self.fit, self.limits
@@ -118,6 +115,7 @@ class Recovery(Judgement):
             "suggested_duration": optional_text(duration),
             "advice": list(self.advice),
             "notes": list(self.notes),
+            "how_read": [] if self.flux is None else list(self.flux.how_read),
         }
 
 

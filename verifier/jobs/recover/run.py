@@ -15,7 +15,16 @@ from verifier.base.errors import InputError, OutOfTimeError
 from verifier.base.words import plural
 from verifier.files.flux import as_flux
 from verifier.files.flux.flux import Flux
-from verifier.jobs.options import RigLike, SensorTable, Sigma, Tolerance, takes_rig_file, timed, valid_rig
+from verifier.jobs.options import (
+    RigLike,
+    SensorTable,
+    Sigma,
+    Tolerance,
+    sensor_table,
+    takes_rig_file,
+    timed,
+    valid_rig,
+)
 from verifier.jobs.recover.assumptions import assumptions
 from verifier.jobs.recover.bounds import check_sizes, for_record, missing_bounds, valid_bounds
 from verifier.jobs.recover.explanation import explained
@@ -150,10 +159,14 @@ def _why_undecided(seen: Diagnostics) -> str:
 
 def _read(flux: object, rig: Rig, options: dict[str, Any]) -> tuple[Flux, Rig]:
     """The record, and the rig with its start and stop on the record's time axis."""
-    start = options["start"]
-    reading = {key: options[key] for key in ("angles", "time_column", "ignore")}
-    if isinstance(options["sensors"], dict):
-        reading["sensors"] = options["sensors"]
+    start, keys = options["start"], options["rig"] or {}
+    reading = {key: options[key] for key in ("angles", "time_column", "ignore", "sensors")}
+    if isinstance(reading["sensors"], int) and reading["sensors"] is keys.get("sensors"):
+        reading["sensors"] = None  # a rig file's number of sensors is for a rehearsal
+    if isinstance(flux, Flux) and reading["time_column"] is keys.get("time_column"):
+        reading["time_column"] = None  # the rig file speaks of the table that this record came from
+    if reading["sensors"] is not None:
+        reading["sensors"] = sensor_table(reading["sensors"])
     record, begin = as_flux(flux, start=split(start, "start")[0], **reading)
     check_sizes(record)
     rig = timed(rig, begin if start is None else start, options["stop"], record.clock, record.times[-1])

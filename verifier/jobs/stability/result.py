@@ -5,9 +5,12 @@ from fractions import Fraction
 from typing import Any, ClassVar
 
 from verifier.arithmetic.numbers import optional_text
+from verifier.base.pickling import stored
 from verifier.base.result import Judgement, Verdict
+from verifier.problem.source import Source
 
 
+@stored
 @dataclass(frozen=True)
 class OrderTolerance:
     """Errors up to `tolerance` in M_0 … M_{2m−2}, all along the contour, leave `winding` unchanged."""
@@ -18,6 +21,7 @@ class OrderTolerance:
     tolerance: Fraction | None
 
 
+@stored
 @dataclass(frozen=True)
 class Spending:
     """Upper bounds on the parts of the moment error, at the order m where the budget is tightest.
@@ -38,7 +42,8 @@ class Stability(Judgement):
     """Proved: this experiment gives the same counts as exact data, for m ≤ N + 1. It is never refuted.
 
     `step` is the longest time between readings. `paper_estimate` is what those counts give, which need not be
-    `source_count`.
+    `source_count`. `duration`, `step` and `noise` are in the rig's units, which `notes` state. All else,
+    `sources` included, is for the unit disk.
     """
 
     command: ClassVar[str] = "stability"
@@ -54,6 +59,8 @@ class Stability(Judgement):
     orders: tuple[OrderTolerance, ...]
     errors: Spending | None
     step: Fraction | None = None
+    notes: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         errors = self.errors
@@ -81,4 +88,5 @@ class Stability(Judgement):
                 key: optional_text(getattr(errors, key))
                 for key in ("aliasing", "truncation", "noise", "interpolation", "paper_noise")
             },
+            "notes": list(self.notes),
         }

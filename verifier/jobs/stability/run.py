@@ -6,22 +6,29 @@ from functools import partial
 from flint import arb
 
 from verifier.arithmetic.balls import ball, job, precision, upper
-from verifier.arithmetic.numbers import Number, brief, exact, positive, round_up, whole
+from verifier.arithmetic.numbers import Number, brief, round_up
 from verifier.base.attempt import attempt
-from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
-from verifier.base.errors import InputError, UndecidedError
+from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, share_of_time, time_limit
+from verifier.base.errors import UndecidedError
 from verifier.base.result import Verdict
 from verifier.base.words import listed
-from verifier.jobs.certify import determinants, paper_estimate
+from verifier.counts.contour_tolerances import ContourTolerances
+from verifier.counts.verdict import determinants, paper_estimate
+from verifier.files.rig_sources import on_unit_disk
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
-from verifier.jobs.stability.choice import MAX_DURATION, MAX_SENSORS, complete
+from verifier.jobs.options import RigLike, rig_keys, takes_rig_file
+from verifier.jobs.stability.advice import alternative, cure, spelled
+from verifier.jobs.stability.choice import complete
+from verifier.jobs.stability.options import exact_rig, rig_notes, valid_experiment
 from verifier.jobs.stability.result import OrderTolerance, Spending, Stability
-from verifier.jobs.stability.search import Tolerances, best_contour
-from verifier.jobs.stability.verdict import judge
+from verifier.jobs.stability.search import Planner
 from verifier.lifting.vanishing import vanishing_orders
 from verifier.measurement.experiment import Budget, Experiment, paper_noise_bound
 
+_NOT_PROVED = "This experiment is not proved to keep the counts."
 
+
+@takes_rig_file
 def stability(
     configuration: ConfigurationLike,
     *,
@@ -31,16 +38,30 @@ def stability(
     noise: Number | None = None,
     radius: Number | None = None,
     timeout: float | None = DEFAULT_TIMEOUT,
+    rig: RigLike | None = None,
+    disk_radius: Number | None = None,
+    diffusivity: Number | None = None,
 ) -> Stability:
-    """Prove that `sensors` sensors, read every `step` until `duration` to within `noise`, keep the counts.
+    """Prove that `sensors` sensors, read every `step` for `duration` to within `noise`, keep the counts.
 
     Any of the four that is left out is chosen to suffice. Without a radius here or in the configuration,
     the one that allows the most noise is sought.
+
+    The configuration may be a rig file with sources, or `rig` may name one. The sources and the experiment
+    are then in the units of its `disk_radius` and `diffusivity`. A rig with a tolerance, or with another
+    model than the paper's, is refused.
     """
-    configuration = as_configuration(configuration, radius)
-    plan = given = _valid_experiment(sensors, duration, noise, step)
+    keys = rig_keys(rig or {})
+    if "sigma" in keys and noise is keys.get("noise"):
+        noise = None  # beside a sigma, it is only a part of the error
+    options = keys | {"sensors": sensors, "duration": duration, "step": step, "noise": noise}
+    stated = exact_rig(options | {"disk_radius": disk_radius, "diffusivity": diffusivity})
+    plan = given = valid_experiment(options, stated)
+    configuration = as_configuration(
+        on_unit_disk(as_configuration(configuration), stated.disk_radius), radius
+    )
     count = len(configuration.sources)
-    found = None if configuration.radius is None else Tolerances(configuration.radius)
+    found = None if configuration.radius is None else ContourTolerances(configuration.radius)
     verdict: Verdict = "undecided"
     errors = None
     with job(timeout), precision(128):
@@ -48,17 +69,17 @@ def stability(
             # Exact orders and a better radius are welcome, but the proof needs neither.
             with time_limit(timeout, share=0.25):
                 facts = vanishing_orders(configuration.sources, count + 1)
-            family = determinants(configuration, facts)
+            planner = Planner(determinants(configuration, facts), facts, stated, found)
             with time_limit(timeout, share=0.6):
-                found = found or best_contour(family, facts, given)
-            found.find_sharp(family)
-            budget = found.budget(family)
+                found = planner.best_contour(given)
+            budget = planner.budget(found)
             if budget is None:
                 reason = _no_budget([m for m in facts if facts[m].order == "infinite"])
             else:
                 plan = attempt(lambda: complete(budget, given), given)
-                verdict, reason = judge(budget, given, plan, found.radius)
+                verdict = "proved" if budget.suffices(plan) else "undecided"
                 errors = attempt(partial(_spending, budget, plan, found), None)
+                reason = _reason(planner, budget, given, plan, verdict)
             attempt(found.find_paper, None)
         except UndecidedError as error:
             reason = f"The tolerances are not all known: {error}."
@@ -66,29 +87,34 @@ def stability(
     estimate = paper_estimate([order.winding for order in orders])
     if verdict == "proved" and estimate != count:
         reason += f" But even exact counts give the estimate {estimate}, not {count}: see `verifier certify`."
-    radius = found.radius if found else None
-    return Stability(verdict, reason, radius, *plan[:3], count, estimate, orders, errors, plan.step)
-
-
-def _valid_experiment(
-    sensors: int | None, duration: Number | None, noise: Number | None, step: Number | None
-) -> Experiment:
-    given = Experiment(
-        None if sensors is None else whole(sensors, "sensors", 1, MAX_SENSORS),
-        None if duration is None else positive(duration, "duration"),
-        None if noise is None else exact(noise, "noise"),
-        None if step is None else positive(step, "step"),
+    radius, notes = found.radius if found else None, tuple(rig_notes(keys, stated, configuration.sources))
+    return Stability(
+        verdict,
+        reason,
+        radius,
+        *plan[:3],
+        count,
+        estimate,
+        orders,
+        errors,
+        plan.step,
+        notes,
+        configuration.sources,
     )
-    if given.duration is not None and given.duration > MAX_DURATION:
-        raise InputError(f"duration: {brief(given.duration)} is too long. Give at most {MAX_DURATION:,}.")
-    if given.step is not None and given.step > MAX_DURATION:
-        raise InputError(f"step: {brief(given.step)} is too long. Give at most {MAX_DURATION:,}.")
-    if given.noise is not None and given.noise < 0:
-        raise InputError(f"noise: {brief(given.noise)} is negative. Give a bound of 0 or more.")
-    return given
 
 
-def _order(m: int, found: Tolerances | None) -> OrderTolerance:
+def _reason(planner: Planner, budget: Budget, given: Experiment, plan: Experiment, verdict: Verdict) -> str:
+    with share_of_time(0.7):
+        if verdict == "proved":
+            kept = f"these keep the counts up to m = N + 1 on |s| = {brief(budget.radius)}"
+            return f"{spelled(plan)}: {kept}.{attempt(lambda: alternative(planner, given, plan), '')}"
+        advice = attempt(lambda: cure(planner, budget, given, plan), None)
+    if advice is None:
+        checkpoint()  # names the time limit, if that was the cause
+    return advice or _NOT_PROVED
+
+
+def _order(m: int, found: ContourTolerances | None) -> OrderTolerance:
     if found is None:
         return OrderTolerance(m, None, None, None)
     return OrderTolerance(m, found.windings.get(m), found.paper.get(m), found.sharp.get(m))
@@ -100,10 +126,10 @@ def _no_budget(zero: list[int]) -> str:
             f"Δ_m is identically zero for m = {listed(zero)}, so it has no count to keep, and any error can "
             "give it one. `verifier recover` does not rely on counts."
         )
-    return "No positive tolerance could be proved, as a zero lies too near the contour; try another radius."
+    return "No positive tolerance could be proved. A zero may lie too near the contour; try another radius."
 
 
-def _spending(budget: Budget, plan: Experiment, found: Tolerances) -> Spending:
+def _spending(budget: Budget, plan: Experiment, found: ContourTolerances) -> Spending:
     _, order, errors = budget.tightest(plan)
     negligible = ball(found.sharp[order]) / 10**30
 
@@ -114,7 +140,8 @@ def _spending(budget: Budget, plan: Experiment, found: Tolerances) -> Spending:
 
     aliasing, truncation, noise, interpolation = map(bound, errors)
     between = None if plan.step is None else interpolation
-    if plan.noise is None or plan.duration is None:
+    _, duration, error, _ = budget.on_unit_disk(plan)
+    if error is None or duration is None:
         return Spending(order, aliasing, truncation, None, None, between)
-    lemma = paper_noise_bound(found.radius, plan.duration, plan.noise)
+    lemma = paper_noise_bound(found.radius, duration, error)
     return Spending(order, aliasing, truncation, noise, bound(lemma), between)

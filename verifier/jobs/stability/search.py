@@ -1,84 +1,79 @@
-"""The search behind `stability`: tolerances on one contour, and the contour that allows the most noise."""
+"""The search for the contour that allows the noisiest readings. Any contour gives a true plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 from verifier.arithmetic.balls import approx_log2
 from verifier.arithmetic.numbers import log10, round_down
 from verifier.base.attempt import attempt
-from verifier.counts.contour import Contour
+from verifier.counts.contour_tolerances import ContourTolerances
 from verifier.counts.isolation import isolate
-from verifier.counts.tolerance import paper_tolerance, sharp_tolerance
 from verifier.determinants.family import Family
 from verifier.jobs.certify import PAPER_RADIUS
 from verifier.jobs.stability.choice import complete
 from verifier.lifting.vanishing import Vanishing
 from verifier.measurement.experiment import Budget, Experiment
+from verifier.problem.rig import Rig
 
 _WIDEST = Fraction(5)
 _FIRST_TRY = Fraction(2, 5)
 _STEP = Fraction(4, 3)
 
 
-@dataclass
-class Tolerances:
-    """What is proved on one contour so far. Each method keeps what it had found if it is stopped."""
+class Planner:
+    """The contours of one configuration, each examined once. With `fixed`, that is the only one."""
 
-    radius: Fraction
-    contour: Contour | None = None
-    windings: dict[int, int] = field(default_factory=dict)
-    sharp: dict[int, Fraction] = field(default_factory=dict)
-    paper: dict[int, Fraction] = field(default_factory=dict)
+    def __init__(
+        self, family: Family, facts: Mapping[int, Vanishing], rig: Rig, fixed: ContourTolerances | None
+    ) -> None:
+        self._family, self._facts, self._rig, self._fixed = family, facts, rig, fixed
+        self._contours: dict[Fraction, ContourTolerances] = {}
 
-    def find_sharp(self, family: Family) -> None:
-        if self.contour is None:
-            self.contour = Contour(family, self.radius)
-        self.windings.update(self.contour.windings())
-        for m in sorted(self.windings.keys() - self.sharp.keys()):
-            self.sharp[m] = sharp_tolerance(self.contour, m)
+    def budget(self, found: ContourTolerances) -> Budget | None:
+        """None unless every order up to N + 1 has a positive tolerance on this contour."""
+        found.find_sharp(self._family)
+        tolerances = found.up_to(len(self._family.sources) + 1)
+        return (
+            None if tolerances is None else Budget(self._family.sources, found.radius, tolerances, self._rig)
+        )
 
-    def find_paper(self) -> None:
-        if self.contour is not None:
-            for m, margin in self.contour.margins():
-                self.paper[m] = paper_tolerance(self.contour, m, margin)
-                self.sharp[m] = max(self.sharp[m], self.paper[m])
+    def budget_for(self, given: Experiment) -> Budget | None:
+        """The budget on the contour that suits these settings."""
+        return self.budget(self.best_contour(given))
 
-    def budget(self, family: Family) -> Budget | None:
-        """None unless every order up to N + 1 has a positive tolerance."""
-        tolerances = [self.sharp.get(m, Fraction(0)) for m in range(1, len(family.sources) + 2)]
-        return Budget(family.sources, self.radius, tolerances) if all(tolerances) else None
+    def best_contour(self, given: Experiment) -> ContourTolerances:
+        """Among radii that isolate s = 0, climb in steps to the one that allows the noisiest readings.
 
+        A wider contour has more margin, but magnifies the noise by e^{rT} and needs a longer record. A search
+        that fails or runs out of time keeps the best one so far.
+        """
+        if self._fixed is not None:
+            return self._fixed
 
-def best_contour(family: Family, facts: Mapping[int, Vanishing], given: Experiment) -> Tolerances:
-    """Among radii that isolate s = 0, climb in steps to the one that allows the noisiest readings.
+        def rate(radius: Fraction) -> tuple[tuple[int, float], ContourTolerances]:
+            found = self._contours.setdefault(radius, ContourTolerances(radius))
+            return attempt(lambda: _score(self.budget(found), given), (0, 0)), found
 
-    A wider contour has more margin, but magnifies the noise by e^{rT} and needs a longer record. Any
-    contour gives a true plan, so a search that fails or runs out of time keeps the best one so far.
-    """
-    widest = attempt(lambda: isolate(family, facts, _WIDEST, None).contour.radius, PAPER_RADIUS)
-
-    def rate(radius: Fraction) -> tuple[tuple[int, float], Tolerances]:
-        found = Tolerances(radius)
-        return attempt(lambda: _score(found, family, given), (0, 0)), found
-
-    score, best = rate(min(widest, _FIRST_TRY))
-    for factor in (_STEP, 1 / _STEP):
-        start = best
-        for _ in range(40):
-            radius = min(widest, round_down(best.radius * factor, 2))
-            if radius == best.radius or (trial := rate(radius))[0] <= _clearly_above(score):
+        score, best = rate(min(self._widest, _FIRST_TRY))
+        for factor in (_STEP, 1 / _STEP):
+            start = best
+            for _ in range(40):
+                radius = min(self._widest, round_down(best.radius * factor, 2))
+                if radius == best.radius or (trial := rate(radius))[0] <= _clearly_above(score):
+                    break
+                score, best = trial
+            if best is not start:
                 break
-            score, best = trial
-        if best is not start:
-            break
-    return best
+        return best
+
+    @cached_property
+    def _widest(self) -> Fraction:
+        return attempt(lambda: isolate(self._family, self._facts, _WIDEST, None).contour.radius, PAPER_RADIUS)
 
 
-def _score(found: Tolerances, family: Family, given: Experiment) -> tuple[int, float]:
+def _score(budget: Budget | None, given: Experiment) -> tuple[int, float]:
     """More noise is better; where none is allowed, a smaller excess over the budget."""
-    found.find_sharp(family)
-    budget = found.budget(family)
     if budget is None:
         return 0, 0
     plan = complete(budget, given._replace(noise=None))
