@@ -116,6 +116,7 @@ def test_a_rig_file_states_the_whole_rig_and_the_assumptions_repeat_it(stated):
         "insulated",
         F(237),
     )
+    assert stated(rig=result.rig, **BOUNDS | {"max_rho": 0.01}).rig == result.rig
     assert result.flux.start == result.units.start == 12
     said = " ".join(result.assumptions)
     for words in (

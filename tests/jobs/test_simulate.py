@@ -66,6 +66,12 @@ def test_the_heat_that_leaves_a_settled_plate_is_the_heat_put_in(tmp_path):
     assert verifier.load_flux(tmp_path / "f").readings[-1].mean() * math.tau * 2.5 == pytest.approx(400)
 
 
+def test_a_dict_of_sources_may_be_in_the_units_of_a_large_plate():
+    listed = verifier.simulate([(1.5, 0, 1)], sensors=2, duration=1, disk_radius=2)
+    table = verifier.simulate({"source": [{"x": 1.5, "y": 0, "q": 1}]}, sensors=2, duration=1, disk_radius=2)
+    assert np.array_equal(table.readings, listed.readings)
+
+
 def test_uneven_angles_survive_the_file(tmp_path):
     run("simulate", FIVE, "--angles", "95,0,30.25", "--duration", 1, "--output", tmp_path / "f.csv")
     stored, made = (

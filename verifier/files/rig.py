@@ -78,7 +78,7 @@ def rig_options(document: Mapping[str, object]) -> dict[str, object]:
             raise InputError(f"{key} is given twice. Use one spelling, once.")
         _refuse_strays(key, value)
         options[key] = value
-    return options
+    return {key: value for key, value in options.items() if value is not None}
 
 
 def option_key(typed: object) -> str:

@@ -30,7 +30,7 @@ from verifier.problem.tolerances import spelled, split, tolerance
 P = ParamSpec("P")
 T = TypeVar("T")
 
-RigLike: TypeAlias = PathLike | Mapping[str, object]
+RigLike: TypeAlias = PathLike | Mapping[str, object] | Rig
 Tolerance: TypeAlias = Number | Interval | tuple[Number, Number]
 SensorTable: TypeAlias = Mapping[str, Number] | Iterable[str]
 Sigma: TypeAlias = Number | Iterable[Number] | Mapping[str, Number]
@@ -42,7 +42,9 @@ _MAX_LISTED = 10**6
 
 
 def rig_keys(rig: RigLike) -> dict[str, object]:
-    """The options in a rig file, or in a mapping that stands for one."""
+    """The options in a rig file, in a mapping that stands for one, or in the `rig` of a result."""
+    if isinstance(rig, Rig):
+        rig = vars(rig)
     return rig_options(rig) if isinstance(rig, Mapping) else read_rig(rig)
 
 
@@ -63,8 +65,8 @@ def resolved(job: Callable[..., object], *args: object, **kwargs: object) -> Ite
     """Every argument of a job: as passed, or else from the rig file, or else its default.
 
     The file is the keyword `rig`, or the `configuration` of a job that has one. That configuration is built
-    in the rig's units, and `rig` becomes a dict of all the file's options, or None. In this scope, an error
-    about a key of the file names the file.
+    in the rig's units, and `rig` becomes a dict of the file's options that were not passed. In this scope,
+    an error about a key of the file names the file.
     """
     parameters = (signature := inspect.signature(job)).parameters
     defaults = {name: p.default for name, p in parameters.items() if p.kind == p.KEYWORD_ONLY}
@@ -80,11 +82,8 @@ def resolved(job: Callable[..., object], *args: object, **kwargs: object) -> Ite
     with _blaming(files, given):
         if isinstance(keys.get("timeout"), str):
             keys["timeout"] = float(size(keys["timeout"], "timeout"))
-        yield (
-            defaults
-            | {k: v for k, v in merged(keys, given).items() if k in parameters}
-            | {"rig": keys or None}
-        )
+        options = {key: value for key, value in merged(keys, given).items() if key in parameters}
+        yield defaults | options | {"rig": {key: keys[key] for key in keys.keys() - given.keys()}}
 
 
 def _configuration(given: Any, options: Mapping[str, object]) -> tuple[Configuration, dict[str, object]]:
@@ -94,11 +93,12 @@ def _configuration(given: Any, options: Mapping[str, object]) -> tuple[Configura
     with disk_of(radius):
         document = given if path is None else read_document(path)
     with naming(path):
-        is_document = isinstance(document, Mapping) and "q" not in document
+        named = isinstance(given, Mapping) and "q" not in given and ("source" in given or "sources" in given)
+        is_document = named or path is not None
         stated: Any
         stated, own = separated(document) if is_document else (document, {})
         with disk_of(size({**own, **options}.get("disk_radius", 1), "disk_radius")):
-            return Configuration.from_dict(stated) if path or own else as_configuration(stated), own
+            return Configuration.from_dict(stated) if is_document else as_configuration(stated), own
 
 
 @contextmanager

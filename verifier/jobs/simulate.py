@@ -122,7 +122,7 @@ def rehearse(options: Mapping[str, Any]) -> Rehearsal:
     with time_limit(options["timeout"]):
         sources = _as_doubles(as_configuration(options["configuration"]).sources, rig.disk_radius)
         layout = _layout(options["sensors"], options["angles"])
-        deviations = _deviations(options["sigma"], layout, ignored(options["rig"] or {}))
+        deviations = _deviations(options["sigma"], layout, ignored(options["rig"]))
         rig, rows = _schedule(rig, options, layout.sensors)
         drawn = draw_rig(rig, angle_error, layout.sensors, seed)
         readings, accuracy = _readings(sources, rows, layout, rig, drawn)
@@ -148,7 +148,7 @@ def rehearse(options: Mapping[str, Any]) -> Rehearsal:
             clock=rows.clock,
         )
         if options["output"] is not None:
-            _save(flux, options["output"], options["rig"] or {})
+            _save(flux, options["output"], options["rig"])
     return Rehearsal(flux, drawn, exact(options["duration"], "duration"), bound, deviations)
 
 

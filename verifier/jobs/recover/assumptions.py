@@ -55,7 +55,7 @@ def _readings(rig: Rig) -> Iterator[str]:
         quantity += " of a field in which a source q adds q·δ to −Δu"
     yield f"The readings are {quantity}, at exactly the stated times."
     if (rig.gain, rig.offset) == (IDEAL.gain, IDEAL.offset):
-        yield "Every sensor has a gain of exactly 1 and no offset (--gain, --offset)."
+        yield "Apart from the errors below, every sensor has a gain of 1 and no offset (--gain, --offset)."
         return
     yield (
         f"A sensor reads G times that value, plus B. {_constant('gain', 'G', rig.gain)} "
@@ -77,7 +77,7 @@ def _sensors(record: Record, bounds: Bounds) -> Iterator[str]:
 
 def _errors(record: Record, bounds: Bounds) -> str:
     if bounds.sigma is None:
-        return f"Each reading is within {brief(bounds.noise)} of its true value (--noise)."
+        return f"Each reading has an error of at most {brief(bounds.noise)}, of any kind (--noise)."
     if isinstance(bounds.sigma, Fraction):
         deviation = f"standard deviation at most {brief(bounds.sigma)}"
     elif isinstance(bounds.sigma, tuple):

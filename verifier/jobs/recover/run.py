@@ -159,11 +159,11 @@ def _why_undecided(seen: Diagnostics) -> str:
 
 def _read(flux: object, rig: Rig, options: dict[str, Any]) -> tuple[Flux, Rig]:
     """The record, and the rig with its start and stop on the record's time axis."""
-    start, keys = options["start"], options["rig"] or {}
+    start, keys = options["start"], options["rig"]
     reading = {key: options[key] for key in ("angles", "time_column", "ignore", "sensors")}
-    if isinstance(reading["sensors"], int) and reading["sensors"] is keys.get("sensors"):
+    if isinstance(reading["sensors"], int) and "sensors" in keys:
         reading["sensors"] = None  # a rig file's number of sensors is for a rehearsal
-    if isinstance(flux, Flux) and reading["time_column"] is keys.get("time_column"):
+    if isinstance(flux, Flux) and "time_column" in keys:
         reading["time_column"] = None  # the rig file speaks of the table that this record came from
     if reading["sensors"] is not None:
         reading["sensors"] = sensor_table(reading["sensors"])

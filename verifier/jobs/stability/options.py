@@ -25,7 +25,7 @@ def exact_rig(options: Mapping[str, Any]) -> Rig:
     require_papers_model(options)
     for key in ("diffusivity", "start", "gain", "offset"):
         low, high, margin = split(options.get(key), key)
-        if margin is not None or low != high:
+        if margin is not None or str(low) != str(high):
             raise InputError(f"{key}: the bounds of this command do not cover a tolerance. {_CURE}")
     if exact(options.get("angle_error", 0), "angle_error"):
         raise InputError(f"angle_error: the bounds of this command do not cover misplaced sensors. {_CURE}")

@@ -52,7 +52,7 @@ def stability(
     model than the paper's, is refused.
     """
     keys = rig_keys(rig or {})
-    if "sigma" in keys and noise is keys.get("noise"):
+    if "sigma" in keys and "noise" in keys:
         noise = None  # beside a sigma, it is only a part of the error
     options = keys | {"sensors": sensors, "duration": duration, "step": step, "noise": noise}
     stated = exact_rig(options | {"disk_radius": disk_radius, "diffusivity": diffusivity})
