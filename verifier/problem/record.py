@@ -166,7 +166,5 @@ class Record:
         else:
             turn = f", all turned alike by{error} {self.unit}" if error else ""
             return f"{sensors} at {word}the stated angles{turn}."
-        moved = (
-            f" The angles given are taken as rounded from that grid, and are within {brief(shift)} deg of it."
-        )
+        moved = f" The angles given are taken as rounded from that grid, by up to {brief(shift)} deg."
         return places + moved * bool(shift)

@@ -91,7 +91,7 @@ def test_print_options_move_no_angle():
 
 
 def test_a_marker_of_missing_readings_is_noted_once(read):
-    flux, _ = as_flux(read("t,0 deg,180 deg\n.1,-9999,2\n.2,3,9.9e37\n"))
+    flux, _ = as_flux(read("t,0 deg,180 deg\n.1,-9999,2\n.2,3,-9999\n"))
     assert flux.readings[0, 0] == -9999
     assert len(flux.notes) == 1
     assert "2, such as -9999" in flux.notes[0]

@@ -1,52 +1,71 @@
-"""The rows below a header that hold readings, apart from units, repeated headers and a footer."""
+"""The rows below a header that hold readings, apart from further header rows, events and a footer."""
 
 import re
 from collections.abc import Iterator, Sequence
 
 from verifier.base.errors import InputError, quote
 from verifier.files.flux.headers import has_angle
+from verifier.files.flux.sample import ColumnSample
 from verifier.files.tables.cells import folded, headers, is_comment, is_gap, is_rule
 from verifier.files.tables.delimited import Row
 from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.table import Table
 
 _NUMBER_START = frozenset("0123456789+-.,")
-_FLUX_UNIT = re.compile(r"[(\[]?(?:[kmµu]?w ?[/m].*|[kmµu]?v(?:olts)?|(?:deg ?|°)[cf]|k)[)\]]?")
+_READING_UNIT = re.compile(r"[kmµμu]?w ?[/m].*|[kmµμu]?v(?:olts?|dc)?|(?:deg ?|°)[cf]|k")
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]++)[)\]]$")
 
 
-def data_rows(table: Table, time: int, sensors: Sequence[int], units: list[str]) -> Iterator[Row]:
-    """The rows that begin as a time does, and comments. What stands under the time's header goes to `units`.
+def data_rows(sample: ColumnSample, time: int, sensors: Sequence[int], skipped: list[int]) -> Iterator[Row]:
+    """The rows that begin as a time does, and comments. Rows that do not begin so go to `skipped`.
 
     Any other row is refused, unless it is text directly under the header or at the end, or lies before a
     repeat of the header, as the preamble of a further run does.
     """
+    table = sample.table
     stray: Row | None = None
-    heading, lost = True, False
-    stated: dict[str, int] = {}
+    heading, lost, begun = True, False, False
     for row in table.below:
         cells = row[1]
         cell = cells[time] if time < len(cells) else ""
         if cell[:1].isdigit() or (cell.lstrip()[:1] in _NUMBER_START and any(map(str.isdigit, cell))):
             if stray:
                 raise _no_time(table, time, stray)
-            heading = False
+            heading, begun = False, True
             yield row
-        elif table.repeats_header(cells):
+            continue
+        skipped.append(row[0])
+        if table.repeats_header(cells):
             stray, heading, lost = None, True, False
-        elif is_comment(cells):
-            if not heading:
-                _check_comment(table, row)
-            yield row
-        elif not is_rule(cells) and not all(map(is_gap, cells)):
-            under = {index: cells[index] for index in sensors if index < len(cells)}
-            numbers = any(map(is_numeric, under.values()))
-            if heading and not numbers:
-                units.append(folded(cell))
-                _check_units(table, under, stated)
-            else:
+        elif not is_rule(cells) and (is_comment(cells) or not all(map(is_gap, cells))):
+            if begun:
+                _check_later_header(sample, time, sensors, row)
+            numbers = any(is_numeric(cells[index]) for index in sensors if index < len(cells))
+            if is_comment(cells):
+                yield row
+            elif numbers or not heading:
                 stray, lost = stray or row, lost or numbers
     if stray and lost:
         raise _no_time(table, time, stray)
+
+
+def from_first_reading(
+    rows: Iterator[Row], sensors: Sequence[int], others: Sequence[int], events: list[int]
+) -> Iterator[Row]:
+    """The rows from the first in which anything was read. The numbers of those before it go to `events`.
+
+    A logger notes an event, such as its launch, in a row that is blank under the sensors and has no number
+    in the `others`. Such a row must not start the clock.
+    """
+    for number, cells in rows:
+        blank = len(cells) > max(sensors) and not any(cells[index].strip() for index in sensors)
+        if blank and not any(is_numeric(cells[index]) for index in others if index < len(cells)):
+            events.append(number)
+            continue
+        yield number, cells
+        if not is_comment(cells):
+            break
+    yield from rows
 
 
 def _no_time(table: Table, time: int, row: Row) -> InputError:
@@ -57,20 +76,35 @@ def _no_time(table: Table, time: int, row: Row) -> InputError:
     )
 
 
-def _check_comment(table: Table, row: Row) -> None:
-    names = headers(row[1])
-    if len(names) == len(table.header) and (
-        sum(has_angle(folded(name)) for name in names) > 1 or sorted(names) == sorted(table.header)
-    ):
+def _check_later_header(sample: ColumnSample, time: int, sensors: Sequence[int], row: Row) -> None:
+    """A further run may repeat the header rows, but not with other names or units, or in another order."""
+    names, known = headers(row[1]), sample.descriptions
+    if len(names) <= max(time, *sensors) or not all(names[index] for index in sensors):
+        return
+    under = [names[index] for index in sensors]
+    if any(under == [header[index] for index in sensors] for header in known) or any(map(is_numeric, under)):
+        return
+    if is_comment(row[1]):
+        angles = len(names) == len(known[0]) and sum(has_angle(folded(name)) for name in names) > 1
+        unlike = angles or any(sorted(names) == sorted(header) for header in known)
+    else:
+        unlike = any(names[time] == header[time] for header in known[1:])
+    if unlike:
         raise InputError(f"row {row[0]} is a header unlike the first. Keep one table a file.")
 
 
-def _check_units(table: Table, cells: dict[int, str], stated: dict[str, int]) -> None:
-    for index, cell in cells.items():
-        if _FLUX_UNIT.fullmatch(folded(cell)):
-            stated.setdefault(cell.strip(), index)
-    if len(stated) > 1:
-        first, second = (
-            f"{table.column(index)} is in {quote(unit)}" for unit, index in list(stated.items())[:2]
-        )
-        raise InputError(f"{first}, but {second}. Use one unit, or leave a column out with --ignore.")
+def reading_unit(sample: ColumnSample, sensors: Sequence[int]) -> str:
+    """The unit that the header rows state for the sensors, if any. Several units are refused."""
+    table, found = sample.table, ""
+    for row in (table.units, *sample.descriptions):
+        stated: dict[str, int] = {}
+        for index in sensors if row else ():
+            named = _IN_BRACKETS.search(row[index])
+            unit = named[1].strip() if named else row[index] if row is not table.titles else ""
+            if row is table.units or _READING_UNIT.fullmatch(folded(unit)):
+                stated.setdefault(row[index] if row is table.units else unit, index)
+        if len(stated) > 1:
+            first, second, *_ = (f"{table.column(i)} is in {quote(unit)}" for unit, i in stated.items())
+            raise InputError(f"{first}, but {second}. Use one unit, or leave a column out with --ignore.")
+        found = found or next(iter(stated), "")
+    return found

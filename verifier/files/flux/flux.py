@@ -1,18 +1,23 @@
 """A record of boundary flux: sensors on the circle, read at increasing times."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from itertools import islice
-from typing import Any
 
 from verifier.arithmetic.doubles import DOUBLE
+from verifier.arithmetic.foreign import is_a
 from verifier.arithmetic.numbers import Number, exact
 from verifier.base.errors import InputError, quote
 from verifier.base.pickling import stored
-from verifier.files.flux.clock import clock_text, elapsed, seconds_after
+from verifier.files.flux.labelled import by_time, timed_table
+from verifier.files.flux.options import options
+from verifier.files.flux.reading import read_record
 from verifier.files.flux.sensors import listed, place
+from verifier.files.flux.table import read_flux
+from verifier.files.flux.validity import located
 from verifier.files.tables.arrays import coarsest, doubles, float_type
-from verifier.problem.containers import is_collection, names
+from verifier.files.tables.cells import printable
+from verifier.files.tables.clock import seconds_after, time_axis
+from verifier.problem.containers import collected, without_unit
 from verifier.problem.record import TURN, Direction, Provenance, Record, Unit
 
 
@@ -22,16 +27,17 @@ class Flux(Record):
     """`readings[i, l]` is the flux at `times[i]` and sensor l, or NaN if that reading is missing.
 
     `times` and `readings` are any arrays or lists of real numbers, and become the nearest doubles. A
-    masked entry or None is missing. `times` may be clock times or durations. Alone, `times` is a whole
-    table, read as a file is: a DataFrame, a dict of columns, or rows that each begin with the time.
-    `readings` that have headers are read by them.
+    masked entry or None is missing. Clock times, durations and times with a unit become seconds. Alone,
+    `times` is a whole table, read as a file is: a DataFrame, a labelled array, a dict of columns, or rows
+    that each begin with the time. `readings` that have headers or coordinates are read by them.
 
     `angles` gives each sensor's angle in `unit`, in column order. Without it, or with "even", sensor l of
     L is at `first_angle` plus l/L of a turn. `angle_error`, in the same unit, bounds how far all the
     sensors together may be turned. `notes` say how the input was taken, for the report. `labels` name the
     sensors. `start` is when the sources switch on. `clock` is the clock time at which `times` are 0, if
     they were read from one. `time_type` and `reading_type` name the floats that the two came in, such as
-    "float32". The proofs hold for all numbers that round to them in those types.
+    "float32". The proofs hold for all numbers that round to them in those types. `provenance` is set by
+    the readers, and gives `how_read` and `columns`.
     """
 
     def __init__(
@@ -53,65 +59,55 @@ class Flux(Record):
     ) -> None:
         if unit not in ("deg", "rad"):
             raise InputError(f"flux: the unit {quote(unit)} is unknown. Give 'deg' or 'rad'.")
-        vars(self).update(
-            first_angle=exact(first_angle, "first_angle"),
-            unit=unit,
-            angle_error=abs(exact(angle_error, "angle_error")),
-            notes=tuple(notes),
-            angles=None,
-            labels=tuple(labels),
-            clock=clock,
-            provenance=provenance or Provenance(),
-        )
-        if readings is None or _has_headers(readings):
-            self._read_table(times, readings, angles)
+        first, error = exact(first_angle, "first_angle"), abs(exact(angle_error, "angle_error"))
+        labelled = None if readings is None else timed_table(times, readings)
+        if readings is not None and labelled is None:
+            record = replace(_arrays(times, readings), first_angle=first, unit=unit, angle_error=error)
+            record = _placed(replace(record, provenance=provenance or Provenance()), angles)
         else:
-            self._read_arrays(times, readings)
-            if angles is not None and (entries := listed(angles)) is not None:
-                self._place(entries)
+            if first:
+                raise InputError("flux: first_angle is for readings with no headers. Give angles instead.")
+            chosen = options(angles, "column 1" if labelled else None, unit=unit)
+            record = read_flux(labelled[0], chosen, labelled[1]) if labelled else read_record(times, chosen)
+            record = replace(record, angle_error=record.angle_error + error * TURN[record.unit] / TURN[unit])
+        vars(self).update({field.name: getattr(record, field.name) for field in fields(record)})
         vars(self).update(
-            time_type=coarsest([self.time_type, str(time_type)]),
-            reading_type=coarsest([self.reading_type, str(reading_type)]),
+            notes=(*notes, *record.notes),
+            labels=tuple(printable(str(label)) for label in labels) or record.labels,
+            clock=record.clock or clock,
+            time_type=coarsest([record.time_type, str(time_type)]),
+            reading_type=coarsest([record.reading_type, str(reading_type)]),
         )
         vars(self)["start"] = seconds_after(self.clock, start, self.times.max(initial=0))
 
-    def _read_table(self, times: object, readings: object, angles: object) -> None:
-        from verifier.files.flux import tabled_flux
 
-        if self.first_angle:
-            raise InputError("flux: first_angle is for readings with no headers. Give angles instead.")
-        table = tabled_flux(times, readings, angles, self.unit)
-        error = table.angle_error + self.angle_error * TURN[table.unit] / TURN[self.unit]
-        own = {"angle_error": error, "notes": self.notes + table.notes, "labels": self.labels or table.labels}
-        vars(self).update({field.name: getattr(table, field.name) for field in fields(table)} | own)
+def _arrays(times: object, readings: object) -> Record:
+    """The record of times and of readings whose columns have no labels."""
+    readings, unit = without_unit(by_time(readings) if is_a(readings, "xarray", "DataArray") else readings)
+    readings = collected(readings)
+    seconds, clock, notes = time_axis(times)
+    if seconds.ndim == 2 and 1 in seconds.shape:  # a vector from MATLAB
+        seconds = seconds.ravel()
+    return Record(
+        seconds,
+        doubles(readings, "readings"),
+        notes=notes + (f"The readings are in {quote(unit)}, and are used as they stand.",) * bool(unit),
+        clock=clock,
+        time_type=float_type(without_unit(times)[0]),
+        reading_type=float_type(readings),
+    )
 
-    def _read_arrays(self, times: Any, readings: object) -> None:
-        if is_collection(times) and any(map(clock_text, islice(times, 1))):
-            cells = [clock_text(time) or repr(time) for time in times]
-            times, clock, notes = elapsed(cells, lambda index: f"times: row {index + 1}")
-            vars(self).update(clock=clock, notes=self.notes + notes)
-        vars(self).update(times=doubles(times, "times"), readings=doubles(readings, "readings"))
-        if self.times.ndim == 2 and 1 in self.times.shape:  # a vector from MATLAB
-            vars(self)["times"] = self.times.ravel()
-        vars(self).update(time_type=float_type(times), reading_type=float_type(readings))
 
-    def _place(self, entries: list[object]) -> None:
-        if self.readings.ndim == 2 and len(entries) != self.sensors:
-            raise InputError(
-                f"angles: there are {len(entries)} for {self.sensors} columns of readings. Give one a column."
-            )
-        placed = place(entries, self.unit)
-        if self.first_angle not in (0, placed.first) and not isinstance(entries[0], Direction):
-            raise InputError("flux: both angles and first_angle place the sensors. Give one of them.")
-        vars(self).update(
-            angles=placed.directions,
-            first_angle=placed.first,
-            angle_error=self.angle_error + placed.error,
-            notes=self.notes + placed.notes,
+def _placed(record: Record, angles: object) -> Record:
+    if angles is None or (entries := listed(angles)) is None:
+        return record
+    if record.readings.ndim == 2 and len(entries) != record.sensors:
+        raise InputError(
+            f"angles: there are {len(entries)} for {record.sensors} columns of readings. Give one a column."
         )
-
-
-def _has_headers(readings: object) -> bool:
-    """Whether the columns have names, other than their numbers from 0."""
-    headers = names(readings)
-    return headers is not None and headers != list(range(len(headers)))
+    placed = place(entries, record.unit, "decimals")
+    if isinstance(entries[0], Direction):  # a copy of a record keeps the grid that its angles lie on
+        placed = placed._replace(grid=record.provenance.grid, shift=record.provenance.shift)
+    elif record.first_angle not in (0, placed.first):
+        raise InputError("flux: both angles and first_angle place the sensors. Give one of them.")
+    return located(record, placed)

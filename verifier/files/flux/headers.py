@@ -11,10 +11,12 @@ from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.flux.rings import Angle
 from verifier.files.tables.cells import folded, is_label
+from verifier.problem.record import Unit
 
 CURE = (
     "Head the time column t, and each sensor by its angle and unit, such as 11.25 deg or 0.19635 rad. "
-    "Or give the angles in column order with --angles, such as --angles even or --angles 0,30,95."
+    "Or give the angles in column order with --angles, such as --angles even or --angles 0,30,95. "
+    "Or name each sensor's column with --sensor, as in --sensor CH1=30."
 )
 MENTIONS_ANGLE = re.compile(r"deg|rad|[°º˚]", re.IGNORECASE)
 
@@ -42,8 +44,8 @@ _TIME_UNITS = (
 )
 _TIME = re.compile(
     r"(?:t|times?|(?:flow|physical|sim|simulation|solution|elapsed|relative|rel|run|test)[-_. ]{0,2}time"
-    r"|time[-_ ]?(?:stamp|elapsed)|date[-_/ ]{0,3}time|elapsed|x_value|seconds)"
-    rf"(?: ?[(\[].*[)\]]|(?: ?[_/,] ?| in | )(?:{_TIME_UNITS})_?)?"
+    r"|time[-_ ]?(?:stamp|elapsed)|date(?:[-_/& ]{0,3}| and )time|elapsed|x_value|seconds)"
+    rf"(?: ?[(\[].*[)\]]|(?: ?[_/,] ?| in | )(?:{_TIME_UNITS})_?|,? (?:gmt|utc)[-+0-9:]*)?"
 )
 _TRANSLATIONS = "zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間"
 _OTHER_WORD = re.compile(rf"(?:{_TRANSLATIONS}|tau|τ|fo)(?: ?[(\[].*[)\]])?")
@@ -67,6 +69,17 @@ _NOT_TIME = re.compile(
 _TEMPERATURE = re.compile(r"[(\[](?:k|(?:deg ?|[°º˚])?[cf]|kelvin|celsius)[)\]]$")
 _ANGLE_COLUMN = re.compile(rf"(?:sensor[ _])?(?:angle|theta|phi|azimuth|θ|φ)?[ _/]*+[(\[]?{_UNIT}?[)\]]?")
 _SENSOR_COLUMN = re.compile(r"(?:sensor|channel|probe|variable)(?:[ _]?(?:id|name|number))?")
+_SENSOR_ROW = re.compile(r"(?:ch|chan|position)(?:[ _.]?(?:id|no\.?|number|#))?")
+_STATUS = re.compile(
+    r"(?<![a-z])(?:stat(?:us|e)|alarm|event|flag|mode|unit|message|marker|operator|error|quality|valid)s?(?![a-z])"
+)
+# The decimals of a second that a column with each header gives. One in seconds has its own decimal point.
+_FRACTIONS = {
+    re.compile(r"ms(?:ecs?)?|milli(?:s|[ _]?sec(?:ond)?s?)"): 3,
+    re.compile(r"[uµμ]s(?:ecs?)?|micro(?:s|[ _]?sec(?:ond)?s?)"): 6,
+    re.compile(r"ns(?:ecs?)?|nano(?:s|[ _]?sec(?:ond)?s?)"): 9,
+    re.compile(r"secs?|frac(?:tion(?:al)?)?(?:[ _]?sec(?:ond)?s?)?|sub[-_ ]?sec(?:ond)?s?"): 0,
+}
 
 
 class _Named(NamedTuple):
@@ -115,15 +128,31 @@ def is_counter(name: str) -> bool:
     return _COUNTER.fullmatch(name) is not None or is_label(name)
 
 
+def is_status(name: str) -> bool:
+    """Whether a folded header says that its column holds remarks, such as alarms or events."""
+    return _STATUS.search(name) is not None or (is_label(name) and len(name) > 1)
+
+
+def fraction_digits(header: str) -> int | None:
+    """How many decimals of a second a column under a header such as ms gives. None for any other header."""
+    name = folded(header).strip("()[]")
+    return next((digits for words, digits in _FRACTIONS.items() if words.fullmatch(name)), None)
+
+
+def lists_sensors(name: str) -> bool:
+    """Whether a folded label says that its row holds the sensors' channels or angles."""
+    return is_angle_column(name) or is_sensor_column(name) or _SENSOR_ROW.fullmatch(name) is not None
+
+
 def is_angle_column(name: str) -> bool:
     """Whether a folded header is that of a long table's angles."""
     return any(map(str.isalpha, name)) and _ANGLE_COLUMN.fullmatch(name) is not None
 
 
-def angle_unit(name: str) -> str:
-    """The unit that such a header states, or the empty string."""
+def angle_unit(name: str) -> Unit | None:
+    """The unit that such a header states, if any."""
     found = re.search(_UNIT, name)
-    return "" if found is None else "rad" if found["rad"] else "deg"
+    return None if found is None else "rad" if found["rad"] else "deg"
 
 
 def is_sensor_column(name: str) -> bool:

@@ -17,10 +17,15 @@ def by_number(names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: re.sub("[0-9]+", lambda found: found[0].zfill(20), folded(name)))
 
 
-def objection(names: Sequence[str]) -> str | None:
-    """Why sensors with these names may not be an even ring from 0, with a cure. None if they may."""
+def objection(names: Sequence[str], serial: bool = False) -> str | None:
+    """Why sensors with these names may not be an even ring from 0, with a cure. None if they may.
+
+    With `serial`, numbers that are large and far apart are taken for serial numbers, which have no order.
+    """
     words = _varying(names)
     numbers = list(map(float, words))
+    if serial and numbers and max(numbers) > 360 and max(numbers) - min(numbers) > 2 * len(numbers):
+        return None
     if numbers and (turn := _turn(numbers)):
         if all(_is_rounded(word, turn * k / len(words), turn) for k, word in enumerate(words)):
             return None

@@ -1,4 +1,4 @@
-"""The angle of each sensor's column: from its header, or from the option `angles`."""
+"""The angle of each sensor's column: from its header, from the option `angles`, or from `sensors`."""
 
 import math
 import re
@@ -9,45 +9,50 @@ from typing import NamedTuple
 
 from verifier.arithmetic.numbers import brief
 from verifier.base.errors import InputError, quote
-from verifier.files.flux.counting import Candidate, counted, sensor_columns
 from verifier.files.flux.headers import CURE, header_angles, parse_angle
-from verifier.files.flux.options import Options
+from verifier.files.flux.membership import Candidate, counted, sensor_columns
+from verifier.files.flux.options import HeaderRows, Options, sensor_angles
 from verifier.files.flux.rings import Angle
-from verifier.files.flux.sensors import Placement, place, typed_direction
-from verifier.files.tables.cells import folded, is_unnamed
+from verifier.files.flux.sensors import Placement, Rounded, even_ring, place, typed_direction
+from verifier.files.tables.cells import folded
 from verifier.files.tables.numerals import is_numeric
-from verifier.problem.record import TURN, Direction, Unit, direction
+from verifier.problem.record import TURN, Unit
 
 _BEGINS_AS_NUMBER = re.compile(r"[+-]?[.,]?[0-9]")
 
 
 class Sensors(NamedTuple):
-    """The columns to read, where their sensors are, and a name for each."""
+    """The `columns` to read, and where their sensors are.
+
+    `given` has the column of every sensor, ignored or not, in the user's order. `by` is what placed them:
+    "header", or the option "--angles" or "--sensor", which also gives them `names`.
+    """
 
     columns: list[int]
     placement: Placement
-    unit: Unit
-    labels: tuple[str, ...]
-    by_header: bool
+    given: list[int]
+    by: str
+    names: Mapping[int, str] | None = None
+
+
+def named_sensors(candidates: Mapping[int, Candidate], rows: HeaderRows, options: Options) -> Sensors:
+    """The sensors that --sensor names, at exactly the angles that it gives."""
+    angles = sensor_angles(rows, options.sensors)
+    names = {index: name for index, (name, _) in zip(angles, options.sensors, strict=True)}
+    return _placed(candidates, angles, "deg", "--sensor", "none")._replace(names=names)
 
 
 def find_sensors(candidates: Mapping[int, Candidate], options: Options) -> Sensors:
-    """Headers place the sensors if they can, and the option must then agree with them."""
-    headed = _headed(candidates, options)
-    if headed:
+    """Headers place the sensors if they can, and the option `angles` must then agree with them."""
+    if headed := _headed(candidates, options):
         return _from_headers(candidates, headed, options)
     if not options.places_sensors:
         raise InputError(f"no column is headed by an angle. {CURE}")
     ring = sensor_columns(candidates, options)
-    angles = options.angles or _ring(Fraction(0), "deg", len(ring))
-    sensors = _placed(candidates, dict(zip(ring, angles, strict=True)), options.unit, by_header=False)
+    angles = options.angles or even_ring(Fraction(0), "deg", len(ring))
+    sensors = _placed(candidates, dict(zip(ring, angles, strict=True)), options.unit, "--angles", "decimals")
     first, last = (candidates[index].where for index in (ring[0], ring[-1]))
-    note = f"--angles places {len(ring):,} sensors, from {first} to {last}."
-    return _noted(sensors, note)
-
-
-def _ring(first: Fraction, unit: Unit, size: int) -> list[Direction]:
-    return [direction(first, unit, Fraction(rank, size)) for rank in range(size)]
+    return _noted(sensors, f"--angles places {len(ring):,} sensors, from {first} to {last}.")
 
 
 def _noted(sensors: Sensors, note: str) -> Sensors:
@@ -99,9 +104,11 @@ def _from_headers(candidates: Mapping[int, Candidate], headed: dict[int, Angle],
                 raise InputError(
                     f"angles: {entry} contradicts {candidates[index].where}. Leave the option out."
                 )
-        return _placed(candidates, given, options.unit, by_header=True)
-    sensors = _placed(candidates, headed, headed[first].unit, by_header=True)
-    if options.even and not place(list(headed.values()), sensors.unit).ring:
+        return _placed(candidates, given, options.unit, "header", "decimals")
+    # Whole degrees are coarse enough to fit a ring by chance, so that needs all of it, or the user's word.
+    complete = options.even or not any(candidates[index].ignored for index in headed)
+    sensors = _placed(candidates, headed, headed[first].unit, "header", "any" if complete else "decimals")
+    if options.even and not place(list(headed.values()), headed[first].unit, "any").ring:
         raise InputError("angles: the angles in the headers are not even. Leave the option out.")
     name = candidates[sensors.columns[-1]].name
     if parse_angle(folded(name)):
@@ -122,20 +129,20 @@ def _rounds_to(radians: float, angle: Angle) -> bool:
 
 
 def _placed(
-    candidates: Mapping[int, Candidate], angles: Mapping[int, object], unit: Unit, by_header: bool
+    candidates: Mapping[int, Candidate], angles: Mapping[int, object], unit: Unit, by: str, rounded: Rounded
 ) -> Sensors:
     """The sensors that are not ignored. Those left of a rounded ring keep their places on it."""
     columns = [index for index in angles if not candidates[index].ignored]
-    placement = place(list(angles.values()), unit)
-    if len(columns) < len(angles) and not placement.ring:
-        angles = {index: angles[index] for index in columns}
-        placement = place(list(angles.values()), unit)
-    if placement.ring and (placement.directions or len(columns) < len(angles)):
-        spots = dict(
-            zip(angles, placement.directions or _ring(placement.first, unit, len(angles)), strict=True)
-        )
+    if not columns:
+        raise InputError("ignore: no sensor is left. Ignore fewer.")
+    placement = place(list(angles.values()), unit, rounded)
+    if not placement.ring:
+        if len(columns) < len(angles):
+            rest = place([angles[index] for index in columns], unit, rounded)
+            placement = rest if rest.ring or rest.notes else rest._replace(notes=placement.notes)
+    elif placement.directions or len(columns) < len(angles):
+        ring = placement.directions or even_ring(placement.first, placement.unit, len(angles))
+        spots = dict(zip(angles, ring, strict=True))
         columns.sort(key=spots.__getitem__)
         placement = placement._replace(directions=tuple(spots[index] for index in columns))
-    labels = tuple(candidates[index].name for index in columns)
-    usable = by_header or (len(set(labels)) == len(labels) and not any(map(is_unnamed, map(folded, labels))))
-    return Sensors(columns, placement, unit, labels if usable else (), by_header)
+    return Sensors(columns, placement, list(angles), by)

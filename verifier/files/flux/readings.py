@@ -16,6 +16,7 @@ _BLOCK = 2048
 _PLAIN = b"0123456789+-e; \t"
 # Well inside the limits on digits and exponents, so `float` alone can judge it.
 _ORDINARY = re.compile(r"[+-]?[0-9]{0,99}\.?[0-9]{0,99}(?:[eE][+-]?[0-8]?[0-9]{1,2})?")
+_PADDED_SIGN = re.compile(rb"(; *+[+-]) ++")
 _LARGE_EXPONENT = re.compile(rb"e[+-]?(?:[0-9]{4}|9[0-9]{2})")
 
 
@@ -77,6 +78,8 @@ def _quick(cells: list[str], mark: str) -> "array[float] | None":
     characters = typed.replace(b"d+", b"e+").replace(b"d-", b"e-") if b"d" in typed else typed
     if characters.translate(None, _PLAIN + mark.encode()) or _LARGE_EXPONENT.search(characters):
         return None
+    if b"- " in characters or b"+ " in characters:
+        characters = _PADDED_SIGN.sub(rb"\1", b";" + characters)[1:]
     words = characters.replace(b",", b".").split(b";")
     if len(words) != len(cells) or max(map(len, cells)) > MAX_DIGITS // 10:
         return None

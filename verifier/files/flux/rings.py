@@ -31,11 +31,15 @@ class Angle(NamedTuple):
 
 
 class Ring(NamedTuple):
-    """Angle `order[l]` is at `first` plus l/L of a turn, and the whole ring is known to within `error`."""
+    """Angle `order[l]` is at `first` plus l/L of a turn, and the whole ring is known to within `error`.
+
+    No angle as typed is more than `shift` from that place.
+    """
 
     order: list[int]
     first: Fraction
     error: Fraction
+    shift: Fraction
     rounded: bool
 
 
@@ -69,7 +73,7 @@ def fit_ring(angles: Sequence[Angle]) -> Ring | None:
     if unit == "deg" and not any(starts):
         through_zero = least * sensors % turn == 0
         if through_zero or not any(value % scale for value in values):
-            return Ring(order, Fraction(least, scale), Fraction(0), rounded=False)
+            return Ring(order, Fraction(least, scale), Fraction(0), Fraction(0), rounded=False)
 
     def tolerances(places: Sequence[int]) -> list[int]:
         checkpoint()
@@ -85,7 +89,10 @@ def fit_ring(angles: Sequence[Angle]) -> Ring | None:
     low, high = _intersection(starts, tolerances([angle.places for angle in angles]))
     lower, upper = (Fraction(least * sensors + end, scale * sensors) for end in (low, high))
     first = _short_middle(lower, upper)
-    return Ring(order, first, round_up(max(first - lower, upper - first), 3), rounded=True)
+    shift = max(
+        abs(Fraction(least * sensors + s, scale * sensors) - first) for s in (min(starts), max(starts))
+    )
+    return Ring(order, first, round_up(max(first - lower, upper - first), 3), shift, rounded=True)
 
 
 def _rounding_places(angles: Sequence[Angle]) -> list[int]:

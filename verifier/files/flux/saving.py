@@ -11,7 +11,8 @@ from verifier.files.atomic import PathLike, check_writable, whole_file
 from verifier.files.decoding import file_name, naming, size_text
 from verifier.files.flux.flux import Flux
 from verifier.files.flux.headers import parse_angle
-from verifier.files.flux.loading import MAX_BYTES, as_flux
+from verifier.files.flux.loading import as_flux
+from verifier.files.flux.reading import MAX_BYTES
 from verifier.files.flux.rings import Angle
 from verifier.files.flux.sensors import place
 from verifier.problem.record import TURN, Unit
@@ -64,7 +65,7 @@ def _typed_angles(flux: Flux) -> list[Angle]:
     angles = [angle for label in flux.labels if flux.angle_error and (angle := parse_angle(label.lower()))]
     if len(angles) != flux.sensors or any(angle.unit != flux.unit for angle in angles):
         return []
-    placed = place(angles, flux.unit)
+    placed = place(angles, flux.unit, "any")
     same = (placed.directions, placed.first, placed.error) == (
         flux.angles,
         flux.first_angle,
@@ -82,7 +83,7 @@ def _exact_angles(flux: Flux) -> list[Angle]:
         angle = turn * scale + radians * scale / TURN["rad"] if radians else turn * scale
         full.append(Angle(round(angle * 10**_WRITTEN_PLACES), _WRITTEN_PLACES, flux.unit))
     short = [_shortest(angle.digits, flux.unit) for angle in full]
-    return full if place(short, flux.unit).rounded else short
+    return full if place(short, flux.unit, "any").grid else short
 
 
 def _shortest(digits: int, unit: Unit) -> Angle:

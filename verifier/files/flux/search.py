@@ -2,16 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from verifier.files.flux.clock import is_clock
 from verifier.files.flux.headers import MENTIONS_ANGLE, has_angle, is_counter, is_time
-from verifier.files.tables.cells import folded, headers, is_comment, is_gap, trimmed
-from verifier.files.tables.delimited import WIDE
+from verifier.files.tables.cells import folded, headers, is_comment, is_gap, is_rule, trimmed
+from verifier.files.tables.clock import is_clock
+from verifier.files.tables.delimited import WIDE, Row
 from verifier.files.tables.lines import SEARCH_CELLS, Line
 from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.table import Table
+
+_HEADER_ROWS = 20
 
 
 class Found(NamedTuple):
@@ -111,7 +114,7 @@ def _shape(line: Line) -> _Shape | None:
         if values := _values(cells):
             some = cells[:SEARCH_CELLS]
             clean = sum(
-                is_gap(cell) or is_clock(cell) or (is_numeric(cell) and " " not in cell.strip())
+                is_gap(cell) or is_clock(cell) or (is_numeric(cell) and " " not in cell.strip().lstrip("+- "))
                 for cell in some
             )
             options.append((clean / len(some), _Shape(mark, values[0], len(cells))))
@@ -145,8 +148,9 @@ def _heads(lines: list[Line], start: int, separator: str, past: int) -> Iterator
 
 
 def _is_plausible(header: _Header) -> bool:
-    """A comment is a header only if it names a counter, which must not be taken for the time."""
-    return not is_comment(header.cells) or any(map(is_counter, _names(header.cells)))
+    """A comment is the main header only if it names a counter, as # alone does, which is not the time."""
+    counts = header.cells[0].strip() == "#" or any(map(is_counter, _names(header.cells)))
+    return counts or not is_comment(header.cells)
 
 
 def _variety(header: _Header) -> int:
@@ -192,7 +196,7 @@ def _fits(header: list[str], row: list[str]) -> bool:
 def _under(header: _Header, lines: list[Line]) -> Found:
     below = islice(header.line.rows(header.separator), 1, None)
     table = Table.headed(header.line.number, header.cells, below)
-    return Found(table, _skipped(lines, header.line, header.separator, len(table.header)))
+    return _found(table, lines, header.line, header.separator)
 
 
 def _headless(lines: list[Line], start: int, members: Sequence[Line], shape: _Shape) -> Found:
@@ -206,7 +210,7 @@ def _headless(lines: list[Line], start: int, members: Sequence[Line], shape: _Sh
         if is_time(folded(name)) or is_counter(folded(name)):
             header[shape.first_value] = name
             break
-    return Found(Table(0, header, first.rows(mark), len(header)), _skipped(lines, first, mark, len(header)))
+    return _found(Table(0, header, first.rows(mark), len(header)), lines, first, mark)
 
 
 def _numbers_columns(cells: list[str]) -> bool:
@@ -214,6 +218,26 @@ def _numbers_columns(cells: list[str]) -> bool:
     return len(cells) > 2 and all(cell.strip() == str(index) for index, cell in enumerate(cells))
 
 
-def _skipped(lines: list[Line], first: Line, separator: str, width: int) -> list[int]:
-    above = [line for line in lines if line.number < first.number]
-    return [line.number for line in above if len(_values(line.cells(separator))) >= min(width, SEARCH_CELLS)]
+def _found(table: Table, lines: list[Line], first: Line, separator: str) -> Found:
+    """The table with what stands above its `first` line.
+
+    The rows just above it that have a cell for each column are header rows too, even if they are comments.
+    A rule, or a line of one cell, does not part them from it. Prose can have the right number of words by
+    chance, so of the comments that are split at spaces only the nearest counts.
+    """
+    above, width = [line for line in lines if line.number < first.number], len(table.header)
+    others, preamble, adjoining = list[Row](), list[Row](), True
+    for line in reversed(above[-_HEADER_ROWS:]):
+        splits = [cells for mark, cells in _splits(line) if mark == separator] or [[line.text]]
+        if is_rule(splits[0]):
+            continue
+        fitting = [cells for cells in splits if width / 2 < len(trimmed(cells)) <= width <= len(cells)]
+        if adjoining and fitting:
+            others.insert(0, (line.number, headers(fitting[0])))
+            adjoining = separator != " " or not is_comment(fitting[0])
+        else:
+            preamble.append((line.number, headers(splits[0])))
+            adjoining = adjoining and len(trimmed(splits[0])) < 2
+    least = min(width, SEARCH_CELLS)
+    skipped = [line.number for line in above if len(_values(line.cells(separator))) >= least]
+    return Found(replace(table, other_headers=tuple(others), preamble=tuple(preamble)), skipped)

@@ -9,24 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.base.budget import checkpoint
-from verifier.base.errors import InputError, quote
+from verifier.base.errors import InputError
 from verifier.files.decoding import naming
-from verifier.files.flux.body import data_rows
-from verifier.files.flux.clock import Elapsed, elapsed
-from verifier.files.flux.columns import Columns, Survey, sort_columns, survey
-from verifier.files.flux.counting import Candidate
-from verifier.files.flux.doubts import check_readings, check_time
-from verifier.files.flux.flux import Flux
-from verifier.files.flux.headers import is_angle_column, is_duration, time_unit
-from verifier.files.flux.long import Long, check_order, long_columns, sensor_candidates, sensor_order, spread
-from verifier.files.flux.options import Options, columns_named, unknown
-from verifier.files.flux.placing import Sensors, find_sensors
+from verifier.files.flux import account
+from verifier.files.flux.body import data_rows, from_first_reading, reading_unit
+from verifier.files.flux.columns import Columns, assign_roles
+from verifier.files.flux.long import Long, long_columns, long_sensors, spread
+from verifier.files.flux.membership import Candidate, check_preamble
+from verifier.files.flux.options import Options
+from verifier.files.flux.placing import Sensors, find_sensors, named_sensors
+from verifier.files.flux.plausibility import check_even_ring, check_readings, check_time
 from verifier.files.flux.readings import read_numbers
-from verifier.files.flux.record import tidy, without
+from verifier.files.flux.sample import ColumnSample, sample_columns
+from verifier.files.flux.times import row_times
+from verifier.files.flux.validity import located, validated, without
 from verifier.files.tables.arrays import coarsest
-from verifier.files.tables.cells import is_label, is_unnamed
-from verifier.files.tables.numerals import is_numeric
+from verifier.files.tables.cells import folded, is_unnamed, printable
 from verifier.files.tables.table import Table
+from verifier.problem.record import Provenance, Record
 
 _UNKNOWN_CURE = "Leave it out with --ignore, or head it by its angle."
 
@@ -40,150 +40,129 @@ class _Body(NamedTuple):
     keys: list[str]
     clock: str | None
     notes: tuple[str, ...]
+    sentences: tuple[str, ...]
 
 
-def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Flux:
+def read_flux(table: Table, options: Options, notes: tuple[str, ...] = ()) -> Record:
     """The valid record in a table, with `notes` before its own."""
-    seen, header = survey(table), f"row {table.header_row}" if table.header_row > 0 else ""
-    if options.sensors:
-        spots = {}
-        for name, angle in options.sensors:
-            if len(found := columns_named(table.header, name)) != 1:
-                raise unknown("sensor", name, table.header)
-            spots[found[0]] = angle
-        others = [i for i in sort_columns(seen, options).rest if i not in spots]
-        ignore = (*options.ignore, *(f"column {index + 1}" for index in others))
-        options = replace(options, angles=[spots[index] for index in sorted(spots)], ignore=ignore)
-    with naming(header):
-        columns = sort_columns(seen, options)
-        layout = long_columns(seen, columns) or find_sensors(_candidates(seen, columns), options)
-    if isinstance(layout, Long):
-        body, sensors = _read_long(seen, columns, layout, options)
+    sample = sample_columns(table)
+    table = sample.table
+    with naming(f"row {table.header_row}" if table.header_row > 0 else ""):
+        columns = assign_roles(sample, options)
+        long = long_columns(sample, columns, bool(options.sensors))
+        if long is None:
+            candidates = _candidates(sample, columns)
+            sensors = _wide_sensors(sample, candidates, options)
+    if long is None:
+        body = _read(sample, columns, sensors.columns, None, sensors.by)
+        notes += check_time(sample, columns, body.times)
+        if sensors.by == "--angles":
+            check_readings(sample, sensors.columns, body.readings, options.even)
     else:
-        body, sensors = _read(seen, columns, layout.columns, []), layout
-        if not sensors.by_header:
-            check_readings(table, sensors.columns, body.readings, options.even)
-    notes += check_time(seen, columns, body.times)
-    unmatched = [name for name in columns.unmatched if name not in body.keys]
-    record = _record(body, sensors, notes)
+        body, candidates, sensors = _read_long(sample, columns, long, options)
+        notes += check_time(sample, columns, body.times)
+    record = _record(body, candidates, sensors, notes)
     if table.types:
-        read = [layout.value] if isinstance(layout, Long) else layout.columns
-        reading_type = coarsest(table.types[index] for index in read)
+        reading_type = coarsest(table.types[index] for index in ([long.value] if long else sensors.columns))
         record = replace(record, time_type=table.types[columns.times[0]], reading_type=reading_type)
-    return tidy(without(record, unmatched, table.header), body.rows.__getitem__)
+    record = without(record, [name for name in columns.unmatched if name not in body.keys], table.titles)
+    record = validated(record, body.rows.__getitem__)
+    if options.even and sensors.by == "--angles":
+        check_even_ring(record)
+    return record
 
 
-def _read_long(seen: Survey, columns: Columns, long: Long, options: Options) -> tuple[_Body, Sensors]:
-    body = _read(seen, replace(columns, passed=columns.passed + long.labels), [long.value], [long.key])
-    names, ranks = sensor_order(body.times, body.keys)
-    if (
-        is_angle_column(seen.names[long.key])
-        and not (long.unit or options.places_sensors)
-        and all(map(is_numeric, names))
-    ):
-        raise InputError(
-            f"{seen.table.column(long.key)} may be in degrees or in radians. Head it angle_deg or angle_rad."
-        )
-    sensors = find_sensors(sensor_candidates(names, long, columns.unmatched), options)
-    if not sensors.by_header:
-        check_order(body.times, names, ranks)
-    first, readings = spread(body.times, names, ranks, body.readings[:, 0], body.rows, sensors.columns)
-    rows = [body.rows[index] for index in first]
-    return body._replace(rows=rows, times=body.times[first], readings=readings), sensors
+def _candidates(sample: ColumnSample, columns: Columns) -> dict[int, Candidate]:
+    table = sample.table
+    others = [row for row in sample.descriptions if row is not table.titles]
 
-
-def _record(body: _Body, sensors: Sensors, notes: tuple[str, ...]) -> Flux:
-    placed = sensors.placement
-    return Flux(
-        body.times,
-        body.readings,
-        placed.first,
-        sensors.unit,
-        placed.error,
-        notes + placed.notes + body.notes,
-        angles=placed.directions,
-        labels=sensors.labels,
-        clock=body.clock,
-    )
-
-
-def _candidates(seen: Survey, columns: Columns) -> dict[int, Candidate]:
     def candidate(index: int) -> Candidate:
         checkpoint()
-        numeric = seen.has_numbers(index)
-        empty = not numeric and not seen.cells(index)
+        numeric = sample.has_numbers(index)
         return Candidate(
-            seen.table.header[index],
-            partial(seen.table.column, index),
+            table.header[index],
+            table.titles[index],
+            partial(table.column, index),
+            tuple(row[index] for row in others),
             numeric,
-            empty,
+            not numeric and not sample.cells(index),
             index in columns.ignored,
         )
 
     return {index: candidate(index) for index in columns.rest}
 
 
-def _read(seen: Survey, columns: Columns, sensors: list[int], keys: list[int]) -> _Body:
-    table, time, units = seen.table, columns.times[0], list[str]()
-    dates = [] if columns.date is None else [columns.date]
-    clocked = seen.has_clock(time)
-    texts = [*columns.times, *dates, *keys] if clocked or len(columns.times) > 1 else keys
-    numeric = sensors if clocked else [time, *sensors]
-    body = replace(table, below=data_rows(table, time, sensors, units))
+def _wide_sensors(sample: ColumnSample, candidates: dict[int, Candidate], options: Options) -> Sensors:
+    if options.sensors:
+        return named_sensors(candidates, sample.headers, options)
+    sensors = find_sensors(candidates, options)
+    if options.even and sensors.by == "--angles" and len({candidates[i].title for i in sensors.given}) == 1:
+        check_preamble(sample.table.preamble[:2], len(sensors.given))
+    return sensors
+
+
+def _read_long(
+    sample: ColumnSample, columns: Columns, long: Long, options: Options
+) -> tuple[_Body, dict[int, Candidate], Sensors]:
+    body = _read(sample, replace(columns, passed=columns.passed + long.labels), [long.value], long.key, "")
+    candidates, ranks, sensors = long_sensors(sample, long, body.times, body.keys, options)
+    first, readings = spread(body.times, candidates, ranks, body.readings[:, 0], body.rows, sensors.columns)
+    rows = [body.rows[index] for index in first]
+    return body._replace(rows=rows, times=body.times[first], readings=readings), candidates, sensors
+
+
+def _record(
+    body: _Body, candidates: dict[int, Candidate], sensors: Sensors, notes: tuple[str, ...]
+) -> Record:
+    """A sensor is labelled as --sensor names it, or by its header if that tells it from the others."""
+    headed = sensors.by == "header"
+    titles = [printable(candidates[i].name if headed else candidates[i].title) for i in sensors.columns]
+    usable = headed or (len(set(titles)) == len(titles) and not any(map(is_unnamed, map(folded, titles))))
+    ranks = {index: rank for rank, index in enumerate(sensors.given)}
+    provenance = Provenance(
+        body.sentences,
+        tuple(titles if usable else (f"column {index + 1}" for index in sensors.columns)),
+        tuple((ranks[index],) for index in sensors.columns),
+        len(ranks),
+    )
+    labels = tuple(printable(sensors.names[index]) for index in sensors.columns if sensors.names)
+    labels = labels or (tuple(titles) if usable else ())
+    record = Record(body.times, body.readings, notes=notes, labels=labels, clock=body.clock)
+    record = located(replace(record, provenance=provenance), sensors.placement)
+    return replace(record, notes=record.notes + body.notes)
+
+
+def _read(sample: ColumnSample, columns: Columns, sensors: list[int], key: int | None, by: str) -> _Body:
+    """Read the rows, and check that each column which is left out holds only what its role allows."""
+    table, time = sample.table, columns.times[0]
+    clocked, unit = sample.has_clock(time), reading_unit(sample, sensors)
+    texts = [index for index in (columns.date, columns.fraction, key) if index is not None]
+    texts += columns.times if clocked or len(columns.times) > 1 else []
+    skipped, events = list[int](), list[int]()
+    below = data_rows(sample, time, sensors, skipped)
+    if clocked and key is None:
+        below = from_first_reading(below, sensors, columns.rest, events)
+    unchecked = {*columns.ignored, *columns.passed, *columns.unnamed}
     rows, values, words = read_numbers(
-        body, numeric, texts, _UNKNOWN_CURE, {*columns.ignored, *columns.passed}
+        replace(table, below=below), sensors if clocked else [time, *sensors], texts, _UNKNOWN_CURE, unchecked
     )
     if not rows:
         raise InputError(
             f"there are no readings below the header in row {max(1, table.header_row)}. Add some."
         )
-    for twin in columns.times[1:]:
-        if words[twin] != words[time]:
-            raise InputError(f"{table.column(time)} and {table.column(twin)} give different times. Keep one.")
     numbers = np.frombuffer(values).reshape(len(rows), -1)
-    key_cells = [cell.strip() for cell in words[keys[0]]] if keys else []
-    notes = _notes(seen, columns, {*sensors, *keys}, [] if clocked else [seen.names[time], *units])
-    if not clocked:
-        return _Body(rows, numbers[:, 0].copy(), numbers[:, 1:].copy(), key_cells, None, notes)
-    times, clock = _clock_times(
-        words[time], words[dates[0]] if dates else [], rows, table.column(time), is_duration(seen.names[time])
+    readings = numbers if clocked else numbers[:, 1:].copy()
+    times = row_times(sample, columns, words, rows, None if clocked else numbers[:, 0].copy())
+    left_out = account.left_out_sentences(sample, columns, {*sensors, key, columns.date, times.fraction})
+    notes = (*account.time_notes(sample, columns), *account.noteworthy(left_out), *times.notes)
+    if times.clock and key is None:
+        notes += account.origin_notes(rows[0], bool(events), bool(np.isnan(readings[0]).all()))
+    sentences = (
+        account.header_sentence(table),
+        account.time_sentence(sample, columns, times),
+        account.sensor_sentence(table, sensors, key, by, unit),
+        *left_out,
+        account.row_sentence(table, rows, skipped, events),
     )
-    return _Body(rows, times, numbers.copy(), key_cells, clock.clock, notes + clock.notes)
-
-
-def _clock_times(
-    cells: list[str], dates: list[str], rows: Sequence[int], column: str, durations: bool
-) -> tuple[NDArray[np.float64], Elapsed]:
-    """The seconds of each row. A time of day takes its date from the column of dates, if there is one."""
-    if dates:
-        pairs = zip(dates, cells, strict=True)
-        cells = [
-            f"{date.strip()} {cell.strip()}" if ":" in cell.strip()[:3] else cell for date, cell in pairs
-        ]
-    distinct = list(dict.fromkeys(cells))
-    clock = elapsed(distinct, lambda index: f"row {rows[cells.index(distinct[index])]}, {column}", durations)
-    seconds = dict(zip(distinct, clock.seconds, strict=True))
-    return np.array([seconds[cell] for cell in cells]), clock
-
-
-def _notes(seen: Survey, columns: Columns, read: set[int], units: list[str]) -> tuple[str, ...]:
-    table, time = seen.table, columns.times[0]
-    notes = [] if columns.named else [f"The time is read from {table.column(time)}."]
-    if unit := next(filter(None, map(time_unit, units)), ""):
-        notes.append(f"The times in {table.column(time)} are used as they stand, with no change of unit.")
-        if unit not in ("s", "sec", "secs", "second", "seconds"):
-            notes[-1] += f" They are in {quote(unit)}, not seconds: --start and --diffusivity must be so too."
-
-    def listing(opening: str, indices: list[int]) -> list[str]:
-        more = f" and {len(indices) - 3} more" * (len(indices) > 3)
-        return [f"{opening}: {', '.join(map(table.column, indices[:3]))}{more}."] * bool(indices)
-
-    def told(indices: list[int]) -> list[int]:
-        return [
-            i for i in indices if i not in read and not (is_label(seen.names[i]) or is_unnamed(seen.names[i]))
-        ]
-
-    text = [index for index in columns.rest if index not in columns.ignored and index not in columns.passed]
-    notes += listing("Not read, for lack of numbers", told(text))
-    notes += listing("Not read, as no sensor's", told(columns.passed))
-    return (*notes, *listing("Ignored", sorted(columns.ignored)))
+    keys = [] if key is None else [cell.strip() for cell in words[key]]
+    return _Body(rows, times.values, readings, keys, times.clock, notes, sentences)

@@ -13,7 +13,7 @@ from verifier.arithmetic.doubles import DOUBLE
 from verifier.arithmetic.numbers import exact
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
-from verifier.problem.containers import is_matrix, names
+from verifier.problem.containers import is_matrix, names, without_unit
 
 _PLAIN = {float, int, np.float64}
 
@@ -26,6 +26,7 @@ def doubles(given: object, field: str) -> NDArray[np.float64]:
     """
     if isinstance(given, Sequence) and not isinstance(given, str | bytes):
         return _from_sequence(given, field)
+    refuse_labels(given, field)
     if is_matrix(given):
         return _from_sequence(cast(Any, given).tolist(), field)
     array = np.asarray(given)
@@ -38,6 +39,15 @@ def doubles(given: object, field: str) -> NDArray[np.float64]:
         raise InputError(f"{field}: the type {array.dtype} is not that of real numbers. Convert it.")
     entries = array if missing is None else np.where(missing, np.array(None), array.astype(object))
     return np.array([double(entry, field) for entry in entries.ravel().tolist()]).reshape(array.shape)
+
+
+def refuse_labels(given: Any, field: str) -> None:
+    """Refuse an array whose unit or coordinates would be lost, as those of one row among many would."""
+    if type(given) is not np.ndarray and (without_unit(given)[1] or len(getattr(given, "coords", ()))):
+        raise InputError(
+            f"{field}: a unit or coordinates would be lost here. Give the times as one array, and the "
+            "readings as another."
+        )
 
 
 def _from_sequence(entries: Sequence[object], field: str) -> NDArray[np.float64]:

@@ -11,6 +11,10 @@ _GAPS = frozenset(["", "-", "--", "---", "?", "na", "n/a", "<na>", "nat", "none"
     ["nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#qnan", "-1.#ind"]
 )
 _SPREADSHEET_ERROR = re.compile(r"#(?:n/a|nv|[a-z/0]++[!?]|##++)")
+# What loggers write for a reading that is out of range, or for a sensor that has burnt out.
+_OVERLOAD = re.compile(
+    r"\+{3,}+|-{4,}+|\*{3,}+|[+-]?(?:over(?:load|flow|[ _]?range)?|under(?:flow|[ _]?range)|ovld|burn ?out)"
+)
 _LABEL = re.compile(
     r"(?:(?:source|row|sample)[ _]?)?(?:label|name|id|index|idx|number|no\.?|nr\.?|#)"
     r"|source|row|sample|tag|(?:comment|note|remark)s?|description|[ijkn]"
@@ -24,6 +28,11 @@ def folded(cell: str) -> str:
     """A header or a key, without regard to letter case and padding."""
     checkpoint()
     return " ".join(cell.lower().split())
+
+
+def printable(cell: str) -> str:
+    """A header as a sensor's name, with a space for each control character."""
+    return cell if cell.isprintable() else "".join(c if c.isprintable() else " " for c in cell).strip()
 
 
 def headers(cells: Sequence[str]) -> list[str]:
@@ -73,7 +82,7 @@ def is_rule(cells: Sequence[str]) -> bool:
 def is_gap(cell: str) -> bool:
     """Whether a cell says that it has no value."""
     word = cell.strip().lower()
-    return word in _GAPS or (word[0] == "#" and _SPREADSHEET_ERROR.fullmatch(word) is not None)
+    return word in _GAPS or (_SPREADSHEET_ERROR if word[0] == "#" else _OVERLOAD).fullmatch(word) is not None
 
 
 def is_label(name: str) -> bool:

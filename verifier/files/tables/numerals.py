@@ -4,7 +4,9 @@ import re
 
 from verifier.base.errors import InputError, quote
 
-_NUMERIC = re.compile(r"\s*+[+-]?[.,]?[0-9][0-9.,' ]*+(?:(?:[eE][+-]?|[dD][+-])[0-9]++|/ *+[0-9]++)?\s*+")
+_NUMERIC = re.compile(
+    r"\s*+(?:[+-] *+)?[.,]?[0-9][0-9.,' ]*+(?:(?:[eE][+-]?|[dD][+-])[0-9]++|/ *+[0-9]++)?\s*+"
+)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}(?P<gap>[.,' ])[0-9]{3}(?:(?P=gap)[0-9]{3})*+(?:(?!(?P=gap))[.,][0-9]++)?"
@@ -36,7 +38,8 @@ class DecimalMark:
             raise InputError(f"{place}: there is no value. Fill the gap, or remove the row.")
         if not is_numeric(word):
             return word
-        word = word.lower().replace("d", "e")  # Fortran's exponent
+        # Fortran writes an exponent with d, and loggers pad a number between its sign and its digits.
+        word = word[0] + word[1:].lower().replace("d", "e").lstrip(" " * (word[0] in "+-"))
         doubtful = _THOUSANDS_OR_DECIMALS.fullmatch(word) is not None
         gap = grouped["gap"] if not doubtful and (grouped := _GROUPED.fullmatch(word)) else ""
         word = word.replace(gap, "")

@@ -9,8 +9,8 @@ import numpy as np
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.decoding import plain
-from verifier.files.flux.clock import clock_text
-from verifier.files.tables.arrays import double
+from verifier.files.tables.arrays import double, refuse_labels
+from verifier.files.tables.clock import clock_text
 from verifier.files.tables.delimited import Row
 
 Column = tuple[str, Any]
@@ -66,6 +66,7 @@ def _entries(values: Any, place: str) -> list[Any]:
     if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
         raise InputError(f"{place}: {quote(values)} is not a list. Give one row a time.")
     checkpoint()
+    refuse_labels(values, place)
     if getattr(getattr(values, "dtype", None), "kind", "") in ("f", "i", "u") and hasattr(values, "tolist"):
         return list(np.atleast_1d(values).tolist() if isinstance(values, np.ndarray) else values.tolist())
     return list(values)

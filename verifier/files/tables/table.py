@@ -41,17 +41,27 @@ class Table:
     below: Iterator[Row]
     # The header's width with its trailing blank cells, under which text labels may stand.
     full_width: int
-    # The type of float in each column, for a table that is held in Python.
+    # The type of float and the unit of each column, for a table that is held in Python.
     types: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    # The other header rows, and the last of the rows above them, upwards.
+    other_headers: tuple[Row, ...] = ()
+    preamble: tuple[Row, ...] = ()
+    # The header row that names the columns in messages, if it is not the main one.
+    titles: Sequence[str] = ()
 
     @classmethod
     def headed(cls, number: int, cells: list[str], below: Iterator[Row]) -> "Table":
         return cls(number, headers(cells), below, len(cells))
 
+    def title(self, index: int) -> str:
+        """A column's header for a message, if it has one. Long ones often differ only at their ends."""
+        name = (self.titles or self.header)[index] if index < len(self.header) else ""
+        return name and quote(name if len(name) <= 38 else f"{name[:18]}…{name[-18:]}", 80)
+
     def column(self, index: int) -> str:
         """A column for a message: its number and its header."""
-        name = self.header[index] if index < len(self.header) else ""
-        return f"column {index + 1} ({quote(name)})" if name else f"column {index + 1}"
+        return f"column {index + 1} ({title})" if (title := self.title(index)) else f"column {index + 1}"
 
     def repeats_header(self, cells: Sequence[str]) -> bool:
         """Whether a row is the header again, however it is split."""

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
 from verifier.files.decoding import plain
-from verifier.files.flux.clock import clock_text
+from verifier.files.tables.clock import clock_text
 from verifier.files.tables.delimited import Row
 from verifier.files.tables.lines import Line, grid_lines
 from verifier.files.tables.unpacking import DAMAGED, unpack

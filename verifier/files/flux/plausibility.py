@@ -3,22 +3,26 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.base.errors import InputError
-from verifier.files.flux.columns import TIME_CURE, Columns, Survey
-from verifier.files.flux.headers import pattern, suggests_time
+from verifier.base.errors import InputError, quote
+from verifier.files.flux.columns import TIME_CURE, Columns
+from verifier.files.flux.headers import commonest, pattern, suggests_time
+from verifier.files.flux.membership import LIST_CURE
+from verifier.files.flux.sample import ColumnSample
 from verifier.files.tables.cells import is_unnamed
-from verifier.files.tables.table import UNNUMBERED, Table
+from verifier.files.tables.table import UNNUMBERED
+from verifier.problem.record import Record
 
 Doubles = NDArray[np.float64]
 
 _FEWEST_STEPS = 4
+_LEVEL = 0.95
 
 
-def check_time(seen: Survey, columns: Columns, times: Doubles) -> tuple[str, ...]:
+def check_time(sample: ColumnSample, columns: Columns, times: Doubles) -> tuple[str, ...]:
     """Refuse a column that may count steps or be a sensor's. With no header to go by, give a note."""
-    table, time = seen.table, columns.times[0]
-    name, where = seen.names[time], table.column(time)
-    if columns.named or seen.has_clock(time):
+    table, time = sample.table, columns.times[0]
+    name, where = sample.names[time], table.column(time)
+    if columns.named or sample.has_clock(time):
         return ()
     counts = len(times) > 1 and (np.diff(times) == 1).all() and times[0].is_integer()
     if not table.header_row:
@@ -27,7 +31,7 @@ def check_time(seen: Survey, columns: Columns, times: Doubles) -> tuple[str, ...
     corner = is_unnamed(name) and table.header_row != UNNUMBERED
     if counts or ((times == np.floor(times)).all() and not (suggests_time(name) or corner)):
         raise InputError(f"{where} may be the time, or may only count the rows. {TIME_CURE}")
-    like_next = name and time + 1 < len(seen.names) and pattern(name) == pattern(seen.names[time + 1])
+    like_next = name and time + 1 < len(sample.names) and pattern(name) == pattern(sample.names[time + 1])
     # A flux levels off, where steps in time stay or grow. Only the last may be cut short.
     if (
         like_next
@@ -38,8 +42,15 @@ def check_time(seen: Survey, columns: Columns, times: Doubles) -> tuple[str, ...
     return ()
 
 
-def check_readings(table: Table, columns: list[int], readings: Doubles, even: bool) -> None:
+def check_readings(sample: ColumnSample, columns: list[int], readings: Doubles, even: bool) -> None:
     """Among columns that no header vouches for, refuse a counter, a row of angles, and a repeated sensor."""
+    table = sample.table
+    for index in columns[:-1] if even and not table.header_row else ():
+        if set(sample.all_cells(index)) == {"-"}:
+            raise InputError(
+                f"{table.column(index)} may be a sensor with no readings, or the sign of the next column. "
+                "Write nan for a missing reading, and no space after a sign."
+            )
     if len(readings) <= _FEWEST_STEPS:
         return
     if (steady := _steady(readings[:1000], 1e-6)).any() and not steady.all():
@@ -59,6 +70,32 @@ def check_readings(table: Table, columns: list[int], readings: Doubles, even: bo
             f"{table.column(columns[-1])} repeats {table.column(columns[0])}, as 360 deg does 0 deg. "
             "Remove it, or list the angles, as in --angles 0,120,240,360."
         )
+
+
+def check_even_ring(record: Record) -> None:
+    """Refuse a column that behaves as a logger's battery or status does, where it would move a whole ring.
+
+    It holds one level while most of the others rise from nothing, or, if no pattern in the headers vouches
+    for it, holds whole numbers among decimals. This only refuses, so it needs no rigour.
+    """
+    if len(record.times) <= _FEWEST_STEPS:
+        return
+    readings = record.readings[:: 1 + len(record.times) // 1000]
+    with np.errstate(all="ignore"):
+        low, high = np.fmin.reduce(np.abs(readings)), np.fmax.reduce(np.abs(readings))
+        level, rising = low > _LEVEL * high, low < (1 - _LEVEL) * high
+        whole = ~(readings % 1 > 0).any(axis=0) & (high >= 0)
+    vouched = commonest(map(pattern, record.provenance.columns)) not in (None, "column #")
+    signs = {
+        "stays at one level while the others rise": level & (2 * rising.sum() > record.sensors),
+        "holds whole numbers among decimals": whole & (not vouched and 2 * whole.sum() < record.sensors),
+    }
+    for sign, found in signs.items():
+        if found.any():
+            raise InputError(
+                f"{quote(record.columns[int(found.argmax())])} {sign}, so it may not be a sensor. Please "
+                f"{LIST_CURE}, and leave it out with --ignore if it is none."
+            )
 
 
 def _steady(values: Doubles, slack: float) -> NDArray[np.bool_]:
