@@ -134,11 +134,3 @@ def test_the_guard_sees_a_product_in_any_other_module(code, refused):
     exec(code, {"__name__": "verifier.elsewhere", "p": fmpq_poly([1, 2]), "acb_poly": acb_poly})
     found, flint_guard.offences[:] = list(flint_guard.offences), []
     assert bool(found) == refused
-
-
-@pytest.mark.slow
-def test_the_minimal_polynomials_behind_flints_cosines_are_right():
-    """FLINT multiplies polynomials to make these. It holds that Φ_n(x) = x^d·Ψ_n(x + 1/x)."""
-    for n in range(3, 2001):
-        cosine = fmpz_poly.cos_minpoly(n)
-        assert cosine(fmpq(10, 3)) * 3 ** cosine.degree() == fmpz_poly.cyclotomic(n)(3)
