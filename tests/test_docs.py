@@ -1,7 +1,10 @@
-"""The manual's links lead somewhere, and the README shows what the product prints."""
+"""The manual's links lead somewhere, and its commands run and print what it shows."""
 
 import re
 import runpy
+import shlex
+import shutil
+from pathlib import Path
 
 import pytest
 from support import EXAMPLES, ROOT, run
@@ -9,41 +12,122 @@ from support import EXAMPLES, ROOT, run
 import verifier
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WORKED = [ROOT / "README.md", *sorted((ROOT / "docs" / "guide").glob("*.md"))]
+BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-def block(language, page=PAGES[0]):
-    return re.search(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)[1]
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_a_file_and_a_heading(page):
-    for name, anchor in re.findall(
-        r"\]\(([\w./-]*\.[a-z]+|LICENSE|)(?:#([\w-]+))?\)", page.read_text("utf-8")
-    ):
+def broken_links(page):
+    for link in re.findall(r"\]\(([\w./#-]+)\)", re.sub(r"`[^`\n]*`", "", prose(page))):
+        name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
-        assert target.exists()
-        assert not anchor or anchor in anchors(target)
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            yield link
 
 
-def test_the_readme_quotes_the_report():
-    printed = run("certify", EXAMPLES / "five.toml").out.splitlines()
-    assert set(block("text").splitlines()) - set(printed) == {"…"}
+def run_commands(script):
+    """Run each `verifier` line of a shell block, and give its outcome."""
+    for line in script.replace("\\\n", " ").splitlines():
+        if found := re.match(r"\s*(?:uv run )?verifier (.*)", line):
+            words = shlex.split(found[1], comments=True)
+            if ">" in words:
+                outcome = run(*words[:-2])
+                Path(words[-1]).write_text(outcome.out, "utf-8")
+            else:
+                outcome = run(*words)
+            yield outcome
 
 
-def test_the_readme_example_runs():
-    names = {}
-    exec(block("python"), names)
-    assert len(names["pair"]) == 2
+def missing_piece(excerpt, printed):
+    """The first piece between cuts that does not occur in its turn. White space is ignored."""
+    rest = "".join(printed.split())
+    for piece in excerpt.split("…"):
+        squeezed = "".join(piece.split())
+        if squeezed not in rest:
+            return piece
+        rest = rest[rest.index(squeezed) + len(squeezed) :]
+    return None
 
 
-def test_the_usage_example_runs():
-    names = {}
-    exec(block("python", ROOT / "docs" / "reference" / "commands.md"), names)
+def follow(text):
+    """Do what a page shows, in order. A text block that follows commands is an excerpt of their output."""
+    blocks, names = BLOCK.findall(text), {}
+    for (language, body), (following, shown) in zip(blocks, [*blocks[1:], ("", "")], strict=False):
+        if language == "python":
+            exec(body, names)
+        elif language == "sh" and (outcomes := list(run_commands(body))):
+            excerpt = shown if following == "text" else ""
+            allowed = (0, 1, 2, 3) if excerpt.startswith("Error") else (0, 1, 3)
+            assert all(outcome.code in allowed for outcome in outcomes), [o.err for o in outcomes]
+            printed = "".join(outcome.out + outcome.err for outcome in outcomes)
+            assert missing_piece(excerpt, printed) is None, printed
+    return names
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_to_a_file_and_a_heading(page):
+    assert not list(broken_links(page))
+
+
+def test_a_broken_link_is_seen(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("# A `b`\n[1](#a-b) [2](page.md#c) [3](gone/) [4](page.md)\n```sh\n# c\n```\n")
+    assert list(broken_links(page)) == ["page.md#c", "gone/"]
+
+
+def test_each_page_that_the_code_names_exists():
+    sources = [*(ROOT / "verifier").rglob("*.py"), *EXAMPLES.glob("*.toml")]
+    named = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8"))}
+    assert named
+    assert not {name for name in named if not (ROOT / name).exists()}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", WORKED, ids=name_of)
+def test_the_commands_shown_run_and_print_what_is_shown(page, clone):
+    follow(page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("command", "excerpt", "right"),
+    [
+        ("moments examples/centre.toml # a comment", "PROVED: Each … 15\nsignificant", True),
+        ("moments examples/centre.toml \\\n --json > m.json", '"verdict": "proved"', True),
+        ("moments missing.toml", "Error: …", True),
+        ("moments missing.toml", "…", False),
+        ("moments examples/centre.toml", "PROVED: Each … 16 significant", False),
+        ("moments examples/centre.toml", "significant … PROVED", False),
+    ],
+)
+def test_a_page_that_shows_something_else_is_caught(command, excerpt, right, clone):
+    page = f"```sh\nuv run verifier {command}\n```\n\n```text\n{excerpt}\n```\n"
+    if right:
+        follow(page)
+    else:
+        with pytest.raises(AssertionError):
+            follow(page)
+
+
+def test_the_example_of_the_reference_runs():
+    names = follow((ROOT / "docs" / "reference" / "commands.md").read_text("utf-8"))
     assert names["result"].windings == (0, 0, 0, 1, 2, 3)
 
 

@@ -45,7 +45,7 @@ EXPERIMENTS = {
     "weak": Experiment("strength", (Fraction(1), Fraction("0.01")), 8, _RADIUS),
     "recovery": Experiment("N", tuple(map(Fraction, range(1, 5))), 8, _NORM),
 }
-_CURE = f"Give a list of runs for any of {listed(list(EXPERIMENTS))}; see docs/evidence/paper.md."
+_CURE = f"Give a list of runs for any of {listed(list(EXPERIMENTS))}; see docs/reference/paper.md."
 
 
 def with_supplied(record: Record, given: SetupLike) -> Record:
