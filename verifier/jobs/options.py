@@ -17,12 +17,15 @@ from verifier.base.errors import InputError, quote
 from verifier.files.atomic import PathLike
 from verifier.files.configuration import read_document
 from verifier.files.decoding import naming
-from verifier.files.flux.clock import clock_text, seconds_after
+from verifier.files.flux.options import options as reading_options
+from verifier.files.flux.sensors import typed_direction
 from verifier.files.rig import CONFIGURATION_KEYS, read_rig, rig_options
 from verifier.files.rig_sources import separated
+from verifier.files.tables.clock import clock_text, seconds_after
 from verifier.jobs.inputs import as_configuration
 from verifier.problem.configuration import Configuration
 from verifier.problem.containers import is_collection, items
+from verifier.problem.record import Direction
 from verifier.problem.rig import Rig, Rim
 from verifier.problem.source import disk_of
 from verifier.problem.tolerances import spelled, split, tolerance
@@ -108,8 +111,8 @@ def _blaming(files: Mapping[str, object], given: Mapping[str, object]) -> Iterat
         yield
     except InputError as error:
         field, _, rest = str(error).partition(": ")
-        key = field.replace("-", "_")
-        if key not in given and isinstance(path := files.get(key), str | os.PathLike):
+        key = "sensors" if field == "sensor" and "sensors" in files else field.replace("-", "_")
+        if not {key, field} & given.keys() and isinstance(path := files.get(key), str | os.PathLike):
             raise InputError(f"{os.fspath(path)}: {key}: {rest}") from None
         raise
 
@@ -149,36 +152,21 @@ def _one_table(options: Mapping[str, object]) -> dict[str, object]:
     return result
 
 
-def sensor_table(given: Any) -> dict[str, object]:
-    """Each sensor's angle as typed, by its name, from a mapping or from texts NAME=ANGLE."""
-    table: dict[str, object] = {}
-    for entry in given.items() if hasattr(given, "items") else _listed(given, "sensors"):
-        name, angle = entry.rpartition("=")[::2] if isinstance(entry, str) else _pair(entry)
-        if not isinstance(name, str) or not name.strip():
-            raise InputError(f"sensors: {quote(entry)} names no column. Write NAME=ANGLE, such as CH1=45.")
-        if isinstance(angle, Mapping):
-            raise InputError(
-                f'sensors: {quote(name)} is a table. Put a name with a dot in quotes: "T.1" = 45.'
-            )
-        if name.strip() in table:
-            raise InputError(f"sensors: {quote(name.strip())} is given twice. Give each sensor once.")
-        table[name.strip()] = angle.strip() if isinstance(angle, str) else angle
+def sensor_table(given: object) -> dict[str, Direction]:
+    """Each sensor's exact direction, by its name, from a mapping or from texts NAME=ANGLE."""
+    table: dict[str, Direction] = {}
+    for name, angle in reading_options(None, sensors=given).sensors:
+        if name in table:
+            raise InputError(f"sensor: {quote(name)} is given twice. Give each sensor once.")
+        table[name] = typed_direction(angle, "deg")
     if not table:
-        raise InputError("sensors: there are none. Name each sensor with its angle, or leave the option out.")
+        raise InputError("sensor: there are none. Name each sensor with its angle, or leave the option out.")
     return table
 
 
-def _pair(entry: object) -> tuple[object, object]:
-    return (entry[0], entry[1]) if isinstance(entry, tuple | list) and len(entry) == 2 else (None, None)
-
-
-def ignored(options: Mapping[str, object]) -> list[object]:
+def ignored(options: Mapping[str, object]) -> list[str]:
     """The names of the columns to leave out."""
-    return [] if options.get("ignore") is None else _listed(options["ignore"], "ignore")
-
-
-def _listed(value: object, field: str) -> list[object]:
-    return items(value, field, _MAX_LISTED) if is_collection(value) else [value]
+    return list(reading_options(None, ignore=options.get("ignore")).ignore)
 
 
 def valid_rig(options: Mapping[str, Any], exponent: int = _UNIT_EXPONENT) -> Rig:

@@ -12,14 +12,14 @@ from verifier.approx.count import approx_nodes
 from verifier.approx.heat.flux import Complexes, Plate, Reals, Sensors, heat_accuracy, rim_values
 from verifier.arithmetic.numbers import Number, brief, exact, positive, round_nearest, whole
 from verifier.base.budget import DEFAULT_TIMEOUT, checkpoint, time_limit
-from verifier.base.errors import InputError, quote
+from verifier.base.errors import InputError
 from verifier.files.atomic import PathLike
 from verifier.files.flux import check_flux_target, save_flux
-from verifier.files.flux.clock import clock_text
 from verifier.files.flux.flux import Flux
 from verifier.files.flux.named import clock_speller, save_named
 from verifier.files.flux.options import columns_named
 from verifier.files.flux.sensors import listed
+from verifier.files.tables.clock import clock_text
 from verifier.jobs.drawn_rig import DrawnRig, draw_rig
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.jobs.options import (
@@ -35,7 +35,6 @@ from verifier.jobs.options import (
     valid_angle_error,
     valid_rig,
 )
-from verifier.problem.record import direction
 from verifier.problem.rig import Rig
 from verifier.problem.source import Source
 from verifier.problem.tolerances import split
@@ -158,9 +157,7 @@ def _save(flux: Flux, path: PathLike, keys: Mapping[str, Any]) -> None:
     names = list(
         flux.labels or (f"{sensor['angle_deg']!r} deg".replace(".0 ", " ") for sensor in flux.sensor_table)
     )
-    extra = [
-        name for name in dict.fromkeys(map(str, ignored(keys))) if not columns_named([time, *names], name)
-    ]
+    extra = [name for name in dict.fromkeys(ignored(keys)) if not columns_named([time, *names], name)]
     if flux.labels or flux.clock or extra or time != "t":
         save_named(flux, path, [time, *names, *extra])
     else:
@@ -186,7 +183,7 @@ def _level(value: object, field: str) -> Fraction:
     return level and _size(level, field)
 
 
-def _deviations(sigma: object, layout: Flux, left_out: list[object]) -> tuple[Fraction, ...]:
+def _deviations(sigma: object, layout: Flux, left_out: list[str]) -> tuple[Fraction, ...]:
     """One standard deviation for all sensors, or one for each. A list may skip those that are `left_out`."""
     if is_auto(sigma):
         raise InputError(
@@ -196,7 +193,7 @@ def _deviations(sigma: object, layout: Flux, left_out: list[object]) -> tuple[Fr
     if (entries := listed_sigma(sigma)) is None:
         return (_level(sigma, "sigma"),)
     levels = [_level(entry, "sigma") for entry in entries]
-    skipped = sorted({index for name in left_out for index in columns_named(layout.names, str(name))})
+    skipped = sorted({index for name in left_out for index in columns_named(layout.names, name)})
     if len(levels) + len(skipped) == layout.sensors:
         for index in skipped:
             levels.insert(index, max(levels, default=Fraction(0)))
@@ -229,11 +226,7 @@ def _layout(sensors: object, angles: object) -> Flux:
     if isinstance(sensors, dict):
         if angles is not None:
             raise InputError("angles: both angles and named sensors place the sensors. Give one of them.")
-        # As directions, the angles are exact, as `recover` takes them, and never rounded to a grid.
-        entries = [
-            direction(exact(angle, f"sensors: {quote(name)}"), "deg") for name, angle in sensors.items()
-        ]
-        sensors = None
+        entries, sensors = list(sensors.values()), None
     if sensors is None and entries is None:
         raise InputError("the sensors are missing. Give --sensors 16, say, or --angles 0,30,95.")
     count = whole(len(entries or ()) if sensors is None else sensors, "sensors", 1, MAX_SENSORS)

@@ -20,7 +20,6 @@ from verifier.jobs.options import (
     SensorTable,
     Sigma,
     Tolerance,
-    sensor_table,
     takes_rig_file,
     timed,
     valid_rig,
@@ -165,8 +164,6 @@ def _read(flux: object, rig: Rig, options: dict[str, Any]) -> tuple[Flux, Rig]:
         reading["sensors"] = None  # a rig file's number of sensors is for a rehearsal
     if isinstance(flux, Flux) and "time_column" in keys:
         reading["time_column"] = None  # the rig file speaks of the table that this record came from
-    if reading["sensors"] is not None:
-        reading["sensors"] = sensor_table(reading["sensors"])
     record, begin = as_flux(flux, start=split(start, "start")[0], **reading)
     check_sizes(record)
     rig = timed(rig, begin if start is None else start, options["stop"], record.clock, record.times[-1])

@@ -6,7 +6,8 @@ from typing import Any
 
 from verifier.arithmetic.numbers import brief, exact, positive, whole
 from verifier.base.errors import InputError
-from verifier.files.flux.sensors import listed
+from verifier.files.flux.options import columns_named
+from verifier.files.flux.sensors import is_ring, listed, typed_direction
 from verifier.files.rig_sources import require_papers_model
 from verifier.jobs.options import ignored, valid_rig
 from verifier.jobs.stability.choice import MAX_DURATION, MAX_SENSORS
@@ -50,20 +51,21 @@ def _sensors(options: Mapping[str, Any]) -> int | None:
     """The number given, or that of the rig's sensors if they are exactly evenly spaced."""
     sensors, key, angles = options.get("sensors"), "sensors", None
     if isinstance(sensors, dict):
-        angles = [angle for name, angle in sensors.items() if name not in ignored(options)]
+        left_out = {index for name in ignored(options) for index in columns_named(list(sensors), name)}
+        angles = [angle for index, angle in enumerate(sensors.values()) if index not in left_out]
     elif sensors is not None:
         return whole(sensors, "sensors", 1, MAX_SENSORS)
     elif options.get("angles") is not None:
         key, angles = "angles", listed(options["angles"])
     if angles is None:
         return None
-    turns = sorted(exact(angle, key) / 360 % 1 for angle in angles)
-    if not turns or any((turn - turns[0]) * len(turns) != rank for rank, turn in enumerate(turns)):
+    places = sorted((typed_direction(angle, "deg") for angle in angles), key=lambda place: place.turn % 1)
+    if not places or not is_ring(places):
         raise InputError(
             f"{key}: the paper's count needs exactly evenly spaced sensors, and these are not. Give "
             "--sensors with a number to plan a ring, or rehearse this layout with `simulate` and `recover`."
         )
-    return len(turns)
+    return len(places)
 
 
 def rig_notes(options: Mapping[str, Any], rig: Rig, sources: Sequence[Source]) -> Iterator[str]:
