@@ -139,6 +139,76 @@ def test_a_root_that_is_nearly_real_is_not_real():
     assert status(document, "vary, order 4") == "false"
 
 
+def second(name, **claims):
+    """A document of the second format, with these claims and no other."""
+    document = json.loads((SAVED / f"audit-2/{name}.json").read_text("utf-8"))
+    return only(document, 0, None, None) | {"format": "audit-2", "vary": document["vary"]} | claims
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "order", "expected"),
+    [
+        ("late-failure", "lifting_up_to", 4, "confirmed"),
+        ("late-failure", "lifting_up_to", 5, "false"),
+        ("late-failure", "lifting_up_to", 1000, "false"),
+        ("late-failure", "lifting_fails_at", 4, "false"),
+        ("late-failure", "lifting_fails_at", 5, "confirmed"),
+        ("late-failure", "lifting_fails_at", 6, "undecided"),  # residues stop at the failure before it
+        ("triangle-angle", "lifting_up_to", 5, "false"),
+        ("equal-pair", "lifting_fails_at", 40, "false"),
+        ("radians", "lifting_fails_at", 99_999, "false"),
+        ("radians", "lifting_up_to", 100_000, "confirmed"),
+    ],
+)
+def test_claims_about_high_orders(name, key, order, expected):
+    assert status(second(name, vary=None, **{key: order}), key) == expected
+
+
+ANGLES = second("equal-pair")["vary"]["orders"][1]["values"]
+
+
+@pytest.mark.parametrize(
+    ("name", "where", "kind", "values", "expected"),
+    [
+        ("equal-pair", ("orders", 1), "exactly", ANGLES[:1], "false"),
+        ("equal-pair", ("orders", 1), "at most", ANGLES[1:], "false"),
+        ("equal-pair", ("orders", 1), "exactly", [past(ANGLES[0])[0], ANGLES[1]], "false"),
+        ("equal-pair", ("orders", 1), "exactly", [span(90, 270)], "false"),
+        ("equal-pair", ("orders", 1), "at most", [span(90, 270)], "confirmed"),
+        ("equal-pair", ("orders", 0), "exactly", [span(0, 0)], "false"),  # the sources coincide
+        ("equal-pair", ("minors", 0), "always", [], "false"),
+        ("triangle-angle", ("minors", 1), "exactly", [], "undecided"),
+        ("triangle-angle", ("minors", 1), "exactly", [span(120, 120), span(121, 121)], "false"),
+        ("triangle-angle", ("minors", 1), "at most", [span(480, 480)], "undecided"),
+        ("triangle-angle", ("minors", 1), "at most", [span(119, 121)], "confirmed"),
+        ("lifting-fails-x", ("orders", 0), "exactly", [span("-0.25", "-0.25")], "false"),
+        ("lifting-fails-x", ("minors", 0), "exactly", [span(2, 3)], "false"),
+    ],
+)
+def test_the_roots_of_any_field(name, where, kind, values, expected):
+    vary = second(name)["vary"]
+    for key in ("orders", "minors"):
+        vary[key] = [{"m": entry["m"], "kind": "undecided", "values": []} for entry in vary[key]]
+    vary[where[0]][where[1]] |= {"kind": kind, "values": values}
+    assert status(second(name, vary=vary), "vary") == expected
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "field"),
+    [
+        (["lifting_up_to"], 1, "lifting_up_to"),
+        (["lifting_up_to"], 10**9, "lifting_up_to"),
+        (["lifting_fails_at"], 2, "lifting_fails_at"),
+        (["vary", "field"], "x2", "vary.field"),
+        (["vary", "field"], "phi_deg1", "vary.field"),
+        (["vary", "minors"], [], "vary.minors"),
+    ],
+)
+def test_malformed_audits_of_the_second_format_are_refused(path, value, field):
+    with pytest.raises(MalformedCertificate, match=field):
+        check_certificate(changed(second("equal-pair", lifting_up_to=2, lifting_fails_at=None), path, value))
+
+
 def test_a_claim_out_of_reach_is_undecided(monkeypatch):
     monkeypatch.setattr(zeros, "MAX_TERMS", 0)
     document = saved("lifting-fails-vary")
@@ -149,7 +219,7 @@ def test_a_claim_out_of_reach_is_undecided(monkeypatch):
 @pytest.mark.parametrize(
     ("path", "value", "field"),
     [
-        (["format"], "audit-2", "format"),
+        (["format"], "audit-3", "format"),
         (["lifting"], True, "lifting"),
         (["all_orders"], "yes", "all_orders"),
         (["radius"], "0.1", "not 'radius'"),
@@ -158,6 +228,8 @@ def test_a_claim_out_of_reach_is_undecided(monkeypatch):
         (["orders", 0, "at_least"], "0", "at_least"),
         (["orders", 0, "coefficient"], span(0, 1), "coefficient"),
         (["orders", 0, "exact", "re"], -43, "exact.re"),
+        (["lifting_up_to"], 2, "not 'lifting_up_to'"),
+        (["vary", "field"], "x2", "not 'field'"),
         (["vary", "source"], 3, "vary.source"),
         (["vary", "orders"], [], "vary.orders"),
         (["vary", "orders", 0, "m"], 4, r"vary.orders\[0\].m"),

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given
 from reference import delta, inside, mp, real
 from strategies import triples
-from support import CASES, EXAMPLES, expected, run
+from support import CASES, DATA, EXAMPLES, expected, run
 
 import verifier
 from verifier import Configuration, Source, audit
-from verifier.lifting import routes, sums, vanishing
+from verifier.lifting import sums, vanishing
 from verifier.lifting.structure import silent_moments
 from verifier.lifting.sums import Sum
+from verifier.lifting.symbolic import leading
 
 
 def example(name):
@@ -36,8 +37,8 @@ def test_cases_give_their_orders_and_verdicts(name):
         o["vanishing_order"] for o in wanted["orders"]
     ]
     assert document["all_orders"] == (name in ("one-high-order", "radians"))
-    both = [order["m"] for order in document["orders"] if {"closed form", "series"} <= set(order["routes"])]
-    assert len(both) == {"twenty": 6}.get(name, len(wanted["orders"]))
+    both = [order["m"] for order in document["orders"] if "sympy" in order["routes"]]
+    assert both[:9] == [order["m"] for order in wanted["orders"]][: 6 if name == "twenty" else 9]
 
 
 @pytest.mark.parametrize(
@@ -67,7 +68,7 @@ def test_the_routes_agree_and_shares_are_scale_free(sources):
     moved = audit(Configuration([(-y, x, -7 * q) for x, y, q in sources]), series_up_to=0)
     assert orders(result) == orders(moved)
     for before, after in zip(result.orders, moved.orders, strict=True):
-        assert "series" in before.routes
+        assert "sympy" in before.routes
         assert 0 <= before.share.lower <= before.share.upper <= 1
         assert math.isclose(before.share.midpoint, after.share.midpoint, rel_tol=1e-4)
         assert (before.share.upper == 0) == (before.vanishing_order != max(before.m - len(sources), 0))
@@ -79,14 +80,37 @@ def test_the_division_free_route_agrees_on_a_failure(monkeypatch):
     assert audit(example("lifting-fails")) == usual
 
 
-def test_routes_that_disagree_are_an_internal_error(monkeypatch):
-    closed_form = routes.exact_closed_form
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda term: term._replace(re=term.re * (1 + Fraction(1, 10**12))),
+        lambda term: term._replace(im=-term.im),
+        lambda term: term._replace(order=term.order + 1),
+        lambda term: term._replace(order="infinite"),
+    ],
+)
+def test_routes_that_disagree_are_an_internal_error(change, monkeypatch):
+    terms = leading.leading_terms
     monkeypatch.setattr(
-        routes, "exact_closed_form", lambda field, m: closed_form(field, m) * field.number(1 + (m == 7))
+        leading, "leading_terms", lambda *a, **k: (change(t) if t.m == 4 else t for t in terms(*a, **k))
     )
-    outcome = run("audit", EXAMPLES / "five.toml")
+    outcome = run("audit", EXAMPLES / "radians.toml")
     assert (outcome.code, outcome.out) == (4, "")
-    assert "disagree on Δ_7" in outcome.err
+    assert "disagree on Δ_4" in outcome.err
+
+
+def test_the_report_says_how_far_sympy_went():
+    report = " ".join(str(audit(example("pair"), series_up_to=3)).split())
+    assert "gave the order for every m ≤ 3." in report
+    assert "For m = 4 and 5, SymPy gave no second opinion" in report
+
+
+@pytest.mark.slow
+def test_a_product_that_flint_gets_wrong_changes_no_order():
+    """The exact sums gave τ_4 = 0 here, through FLINT's product of polynomials."""
+    result = audit(DATA / "inputs/flint-product.json", series_up_to=4, lifting_up_to=0, timeout=None)
+    assert (result.verdict, result.leading_minors) == ("refuted", "refuted")
+    assert (result.orders[3].vanishing_order, result.orders[3].routes) == (1, ("series", "sympy"))
 
 
 def test_a_near_failure_is_not_a_failure_and_its_share_shows_how_near():
@@ -99,28 +123,6 @@ def test_a_near_failure_is_not_a_failure_and_its_share_shows_how_near():
 def test_a_share_is_one_when_nothing_cancels():
     result = audit(Configuration([(0.5, 0, 1), (-0.25, 0, 3), (0.1, 0, 2)]))
     assert all(order.share.lower > 0.9999 for order in result.orders)
-
-
-@pytest.mark.parametrize(
-    ("sources", "covered"),
-    [
-        ([(0.1, 0.2, -1), (-0.2, -0.4, -3), (0, 0, 5)], True),
-        ([(0.1, 0.1, 1), *degrees((0.5, 225, 1))], True),
-        ([(-0.1, 0.1, 1), *degrees((0.5, 135, 1), (0.2, -45, 2))], True),
-        ([(0, 0.1, 1), *degrees((0.5, 270, 1))], True),
-        ([Source(rho=0.5, phi=1, q=1), Source(rho=0.2, phi=1, q=1)], True),
-        ([(0.1, 0.1, 1), *degrees((0.5, 135, 1))], False),
-        ([(0.5, 0, 1), (0, 0.5, 1)], False),
-        ([(0.5, 0, 1), (0.2, 0, -2)], False),
-        ([(0.5, 0, 1), (0.2, "1e-50", 1)], False),
-        ([Source(rho=0.5, phi=0, q=1), Source(rho=0.2, phi="3.14159265358979323846", q=1)], False),
-        ([(0, 0, 1)], False),
-    ],
-)
-def test_a_theorem_is_claimed_only_where_it_applies(sources, covered):
-    result = audit(Configuration(sources))
-    assert result.all_orders == covered
-    assert ("A theorem covers every m" if covered else "Only m ≤") in str(result)
 
 
 def polygon(count, turn=0, rho=0.5):
@@ -182,7 +184,7 @@ def test_series_settle_what_balls_cannot(monkeypatch):
 def test_an_order_that_a_theorem_gives_is_not_called_unsettled(monkeypatch):
     monkeypatch.setattr(vanishing, "is_accurate", lambda value: False)
     monkeypatch.setattr(vanishing._Search, "_by_series", lambda *arguments: None)
-    result = audit(Configuration([(0.5, 0, 1)], max_order=3))
+    result = audit(Configuration([(0.5, 0, 1)], max_order=3), series_up_to=0)
     assert result.proved
     assert orders(result) == [None] * 3
     assert "leading coefficient is not known for m = 1, 2 and 3" in result.reason
@@ -191,12 +193,13 @@ def test_an_order_that_a_theorem_gives_is_not_called_unsettled(monkeypatch):
 
 def test_numbers_that_outgrow_their_limits_leave_the_order_undecided(monkeypatch):
     monkeypatch.setattr(sums, "_MAX_BITS", 1)
-    result = audit(example("lifting-fails"))
+    assert orders(audit(example("lifting-fails"))) == [0, 0, 2, 2, 3]  # by SymPy alone
+    result = audit(example("lifting-fails"), series_up_to=0)
     assert orders(result) == [0, 0, None, 2, 3]
     assert result.verdict == "undecided"
     assert "not settled for m = 3: the exact numbers grow too long" in result.reason
     assert verifier.certify(example("lifting-fails")).isolation_radius is None
-    assert orders(audit(example("triangle")))[1] is None
+    assert orders(audit(example("triangle"), series_up_to=0))[1] is None
 
 
 @pytest.mark.parametrize(

@@ -20,17 +20,21 @@ def meet(first, second):
 def test_a_stored_audit_agrees_with_a_fresh_one(path):
     stored = json.loads(path.read_text("utf-8"))
     configuration = Configuration(stored["sources"], max_order=len(stored["orders"]))
-    fresh = audit(configuration, vary=stored["vary"] and stored["vary"]["source"]).to_dict()
-    assert (fresh["format"], fresh["max_order"]) == ("audit-1", len(stored["orders"]))
+    fresh = audit(
+        configuration, vary=stored["vary"] and stored["vary"].get("field", stored["vary"]["source"])
+    ).to_dict()
+    assert (fresh["format"], fresh["max_order"]) == ("audit-2", len(stored["orders"]))
     assert stored.keys() <= fresh.keys()
     for key in ("verdict", "lifting", "leading_minors"):
         assert stored[key] in (fresh[key], "undecided")
-    for key in ("all_orders", "sources", "vary"):
-        assert stored[key] == fresh[key]
+    assert stored["sources"] == fresh["sources"]
+    assert stored["all_orders"] in (fresh["all_orders"], False)
+    assert stored.get("lifting_up_to", 0) <= fresh["lifting_up_to"]
+    assert (stored["vary"] or {}).items() <= (fresh["vary"] or {}).items()
     for before, after in zip(stored["orders"], fresh["orders"], strict=True):
         assert before.keys() <= after.keys()
         assert before["vanishing_order"] in (after["vanishing_order"], None)
         assert before["exact"] in (after["exact"], None)
-        assert set(before["routes"]) <= set(after["routes"])
+        assert set(before["routes"]) - {"closed form"} <= set(after["routes"])
         if before["coefficient"]:
             assert all(meet(before["coefficient"][part], after["coefficient"][part]) for part in ("re", "im"))

@@ -13,7 +13,7 @@ from verifier import Source, UndecidedError
 from verifier.arithmetic.balls import precision
 from verifier.lifting import expansion, sums
 from verifier.lifting.field import ExactField
-from verifier.lifting.polynomials import without_zero_roots
+from verifier.lifting.polynomials import trimmed
 from verifier.lifting.sums import Ring, TooLargeError
 
 RING = Ring(12, 50, 7)
@@ -62,7 +62,7 @@ def test_a_zero_that_the_ring_does_not_know_is_never_called_nonzero(monkeypatch)
     with pytest.raises(UndecidedError, match="no ball tells it from zero"):
         hidden.nonzero()
     with pytest.raises(UndecidedError):
-        without_zero_roots([RING.one, hidden])
+        trimmed([RING.one, hidden])
 
 
 @pytest.mark.parametrize("count", [5, 7, 11, 199])

@@ -1,4 +1,4 @@
-"""The Hankel matrices whose determinants are the leading coefficients, over balls or exact sums.
+"""The Hankel matrices whose determinants are the leading coefficients, in any arithmetic.
 
 With the scaled moments, and k = m − N ≥ 1, det(m_{a+b}(s)) = D_N · det(b_{a+b})_{k×k} · s^k + O(s^{k+1}).
 """
@@ -6,13 +6,14 @@ With the scaled moments, and k = m − N ≥ 1, det(m_{a+b}(s)) = D_N · det(b_{
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import pairwise
 from typing import Any
 
 from verifier.base.budget import checkpoint
-from verifier.problem.source import Source
+from verifier.problem.source import Position, Source
 
-# A ball, or an exact sum.
+# A ball, an exact sum, or a residue modulo a prime.
 Element = Any
 
 
@@ -30,6 +31,10 @@ class Embedding(ABC):
         """The fraction, in this arithmetic."""
 
     @abstractmethod
+    def node(self, position: Position) -> Element:
+        """The node of a source at this position."""
+
+    @abstractmethod
     def dot(self, pairs: Iterable[tuple[Element, Element]]) -> Element:
         """The sum of the products."""
 
@@ -37,9 +42,15 @@ class Embedding(ABC):
     def power_sums(self, weights: Sequence[Fraction], count: int) -> list[Element]:
         """Σ_j weights[j]·λ_j^n for n < count."""
 
-    @abstractmethod
     def squared_annihilator(self) -> list[Element]:
         """The 2N + 1 coefficients of P(x)², lowest first, where P(x) = Π (x − λ_j)."""
+        return reduce(self.with_root, [*self.nodes, *self.nodes], [self.number(Fraction(1))])
+
+    def with_root(self, polynomial: list[Element], root: Element) -> list[Element]:
+        """The coefficients of (x − root) times this polynomial, lowest first."""
+        checkpoint()
+        zero = self.number(Fraction(0))
+        return [lower - root * same for lower, same in pairwise([zero, *polynomial, zero])]
 
     @cached_property
     def rho_squared(self) -> list[Fraction]:
@@ -58,10 +69,22 @@ def vandermonde_minor(field: Embedding) -> Element:
     return product
 
 
-def lifting_moments(field: Embedding, strengths: Sequence[Fraction], count: int) -> list[Element]:
-    """b_n = Σ_j q_j (ρ_j² − 1)/4 · ∫₀¹ P(tλ_j)² (tλ_j)^n dt for n < count, with q = strengths."""
+def lifting_moments(field: Embedding, count: int) -> list[Element]:
+    """b_n = Σ_j q_j (ρ_j² − 1)/4 · ∫₀¹ P(tλ_j)² (tλ_j)^n dt for n < count."""
     square = field.squared_annihilator()
-    weights = [q * (rho_squared - 1) for q, rho_squared in zip(strengths, field.rho_squared, strict=True)]
-    sums = field.power_sums(weights, len(square) + count - 1)
-    slopes = [total * field.number(Fraction(1, 4 * n + 4)) for n, total in enumerate(sums)]
-    return [field.dot(zip(square, slopes[n:], strict=False)) for n in range(count)]
+    return segment_integrals(field, square, field.power_sums(lifting_weights(field), len(square) + count - 1))
+
+
+def lifting_weights(field: Embedding) -> list[Fraction]:
+    """Each q_j (ρ_j² − 1)."""
+    return [q * (rho_squared - 1) for q, rho_squared in zip(field.strengths, field.rho_squared, strict=True)]
+
+
+def segment_integrals(field: Embedding, square: list[Element], sums: list[Element]) -> list[Element]:
+    """As many b_n as follow from the coefficients of P² and the power sums with the lifting weights."""
+    means = []
+    for n, total in enumerate(sums):
+        checkpoint()
+        means.append(total * field.number(Fraction(1, 4 * n + 4)))
+    count = len(sums) - len(square) + 1
+    return [field.dot(zip(square, means[n : n + len(square)], strict=True)) for n in range(count)]

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from flint import acb, acb_poly
+from flint import acb
 
 from verifier.arithmetic.balls import ball, precision
+from verifier.arithmetic.products import from_roots, product
 from verifier.base.budget import checkpoint
 from verifier.determinants.hankel import chebyshev_minors, hankel
 from verifier.determinants.matrices import determinant, multiply, powers, unknown
-from verifier.determinants.nodes import nodes
+from verifier.determinants.nodes import nodes, unit_factor
 from verifier.lifting.closed_form import Embedding, lifting_moments, vandermonde_minor
-from verifier.problem.source import Source
+from verifier.problem.source import Position, Source
 
 _ACCURATE_BITS = 48
 
@@ -32,14 +33,14 @@ class Balls(Embedding):
 
     def __init__(self, sources: Sequence[Source]) -> None:
         super().__init__(sources)
-        self.points = []
-        for source in sources:
-            checkpoint()
-            self.points += nodes([source])
+        self.points = nodes(sources)
         self.nodes = [point.value for point in self.points]
 
     def number(self, value: Fraction) -> acb:
         return acb(ball(value))
+
+    def node(self, position: Position) -> acb:
+        return (acb(ball(position.re), ball(position.im)) * unit_factor(position)).conjugate()
 
     def dot(self, pairs: Iterable[tuple[acb, acb]]) -> acb:
         checkpoint()
@@ -47,6 +48,8 @@ class Balls(Embedding):
 
     def power_sums(self, weights: Sequence[Fraction], count: int) -> list[acb]:
         """With n = i·step + k, the sums are the product of the matrices (w_j·λ_j^{i·step}) and (λ_j^k)."""
+        if not self.nodes:
+            return [acb(0)] * count
         step = math.isqrt(count - 1) + 1
         long, short = [], []
         for node, weight in zip(self.nodes, weights, strict=True):
@@ -56,17 +59,9 @@ class Balls(Embedding):
             long.append(powers(stride, -(-count // step), ball(weight)))
         return [total for row in multiply(list(zip(*long, strict=True)), short) for total in row][:count]
 
-    def annihilator(self) -> acb_poly:
-        """P(x) = Π (x − λ_j)."""
-        product = acb_poly([1])
-        for node in self.nodes:
-            checkpoint()
-            product = product.left_shift(1) - product * node
-        return product
-
     def squared_annihilator(self) -> list[acb]:
-        product = self.annihilator()
-        return list((product * product).coeffs())
+        annihilator = from_roots(self.nodes)
+        return list(product(annihilator, annihilator).coeffs())
 
 
 class ClosedForm:
@@ -99,7 +94,7 @@ class ClosedForm:
         if above not in self._sequences:
             field = self._field
             size = self._top - self._count if above else min(self._top, self._count - 1)
-            entries = lifting_moments if above else Balls.power_sums
-            moments = entries(field, field.strengths, 2 * size - 1)
+            count = 2 * size - 1
+            moments = lifting_moments(field, count) if above else field.power_sums(field.strengths, count)
             self._sequences[above] = moments, chebyshev_minors(moments, size)
         return self._sequences[above]

@@ -13,11 +13,9 @@ from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
 from verifier.lifting.closed_form import Embedding
 from verifier.lifting.sums import Ring, Sum, require_room, require_short
-from verifier.problem.source import Source
+from verifier.problem.source import Position, Source
 
 _MAX_DEGREE = 1024
-# Longer coefficients are not written out: Python refuses to parse integers of over 4,300 digits.
-_MAX_EXACT_BITS = 3000
 
 
 class ExactField(Embedding):
@@ -27,26 +25,30 @@ class ExactField(Embedding):
     one with the least company on its circle, as that keeps the moments of a symmetric layout short.
     """
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[Source], further: Sequence[Position] = ()) -> None:
+        """`node` takes any position whose angle is that of a source, or of one of the `further` points."""
         super().__init__(sources)
         positions = [source.position for source in sources]
         company = Counter(self.rho_squared)
-        self._rotation = min(positions, key=lambda p: (p.rho_squared == 0, company[p.rho_squared]))
-        turned = [p.rotated(-self._rotation.turn, -self._rotation.radians) for p in positions]
-        order, unit = (
-            _common_denominator(p.turn for p in turned),
-            _common_denominator(p.radians for p in turned),
-        )
-        self._order = order = math.lcm(4, order)
-        self.ring = _ring(order, unit, len(sources))
+        self._rotation = min(positions or further, key=lambda p: (p.rho_squared == 0, company[p.rho_squared]))
+        turned = [self._turned(p) for p in (*positions, *further)]
+        self._order = math.lcm(4, _common_denominator(p.turn for p in turned))
+        self.ring = _ring(self._order, _common_denominator(p.radians for p in turned), len(turned))
         self.has_variables = self.ring.steps > 1 or any(p.radians for p in turned)
         # λ_j = (re + i·im)·w^a·z^b
-        self._factors = [(rational(p.re), rational(-p.im)) for p in turned]
-        self._angles = []
-        for p in turned:
-            checkpoint()
-            turns = order // p.turn.denominator * p.turn.numerator
-            self._angles.append((-turns, -(unit // p.radians.denominator) * p.radians.numerator))
+        self._factors = [(rational(p.re), rational(-p.im)) for p in turned[: len(sources)]]
+        self._angles = [self._exponents(p) for p in turned[: len(sources)]]
+
+    def _turned(self, position: Position) -> Position:
+        return position.rotated(-self._rotation.turn, -self._rotation.radians)
+
+    def _exponents(self, turned: Position) -> tuple[int, int]:
+        """The powers of w and z in the node of this point."""
+        checkpoint()
+        a, b = -turned.turn * self._order, -turned.radians * self.ring.unit
+        if a.denominator != 1 or b.denominator != 1:
+            raise ValueError("the ring was not built for this angle")
+        return a.numerator, b.numerator
 
     def rescale(self) -> None:
         """Divide all nodes by the rational factor of the first, which must be off the centre.
@@ -64,6 +66,10 @@ class ExactField(Embedding):
     def number(self, value: Fraction) -> Sum:
         return self.ring.number(value)
 
+    def node(self, position: Position) -> Sum:
+        a, b = self._exponents(turned := self._turned(position))
+        return self.ring.total([(rational(turned.re), a, b), (rational(-turned.im), a + self._order // 4, b)])
+
     def dot(self, pairs: Iterable[tuple[Sum, Sum]]) -> Sum:
         return self.ring.dot(pairs)
 
@@ -78,12 +84,9 @@ class ExactField(Embedding):
             require_room(sums[-1:], count)
         return sums
 
-    def squared_annihilator(self) -> list[Sum]:
-        ring, coefficients = self.ring, [self.ring.one]
-        for node in self.nodes * 2:
-            shifted = zip([ring.zero, *coefficients], [*coefficients, ring.zero], strict=True)
-            coefficients = [ring.dot([(b, -node)], a) for a, b in shifted]
-            require_room(coefficients, 1)
+    def with_root(self, polynomial: list[Sum], root: Sum) -> list[Sum]:
+        coefficients = super().with_root(polynomial, root)
+        require_room(coefficients, 1)
         return coefficients
 
     def enclose_minor(self, value: Sum, order: int) -> acb:
@@ -94,17 +97,10 @@ class ExactField(Embedding):
         with precision(192):
             return value.nonzero() * unit_factor(self._rotation).conjugate() ** (order * (order - 1))
 
-    def gaussian(self, value: Sum) -> tuple[Fraction, Fraction] | None:
-        """The real and imaginary parts, if they are short and every source has rational x and y."""
-        if self._order != 4 or self.has_variables or self._rotation.turn or self._rotation.radians:
-            return None
+    def gaussian(self, value: Sum) -> tuple[Fraction, Fraction]:
+        """The real and imaginary parts. Every source must have rational x and y."""
         parts = {a: weight for weight, a, _ in value.monomials()}
-        re, im = parts.get(0, fmpq()), parts.get(1, fmpq())
-        return (
-            (fraction(re), fraction(im))
-            if max(re.height_bits(), im.height_bits()) <= _MAX_EXACT_BITS
-            else None
-        )
+        return fraction(parts.get(0, fmpq())), fraction(parts.get(1, fmpq()))
 
     def _monomials(self, j: int, weight: Fraction, n: int) -> Iterator[tuple[fmpq, int, int]]:
         """weight·λ_j^n, as `Ring.total` takes it."""

@@ -13,6 +13,7 @@ from flint import acb, acb_poly, arb
 
 from verifier.arithmetic.balls import enclose, precision
 from verifier.arithmetic.interval import Interval
+from verifier.arithmetic.products import from_roots, product
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.matrices import gram_minors, multiply, powers
@@ -59,7 +60,7 @@ def _scales(sources: Sequence[Source], top: int) -> list[arb]:
     field = Balls(sources)
     balls, count, excess = field.points, len(sources), top - len(sources)
     below = _gram(balls, [[abs(node.strength)] * (2 * count - 1) for node in balls], count)
-    polynomial = field.annihilator().coeffs()
+    polynomial = from_roots(field.nodes).coeffs()
     hilbert = [[1 / arb(i + n + 1) for n in range(2 * excess - 1)] for i in range(2 * count + 1)]
     above = _gram(balls, multiply([_density(node, polynomial) for node in balls], hilbert), excess)
     full = abs(vandermonde_minor(field))
@@ -70,7 +71,7 @@ def _density(node: Node, polynomial: Sequence[acb]) -> list[acb]:
     """The coefficients in t of |q|·(1 − ρ²)/4·|P(tλ)|²."""
     checkpoint()
     along = [c * power for c, power in zip(polynomial, powers(node.value, len(polynomial)), strict=True)]
-    square = acb_poly(along) * acb_poly([c.conjugate() for c in along])
+    square = product(acb_poly(along), acb_poly([c.conjugate() for c in along]))
     return [square[i] * abs(node.strength) * (1 - node.rho_squared) / 4 for i in range(2 * len(along) - 1)]
 
 

@@ -12,9 +12,14 @@ from verifier.lifting.sums import Sum, require_room
 Polynomial = list[Sum]
 
 
-def without_zero_roots(polynomial: Polynomial) -> Polynomial:
-    """The polynomial, which must have terms, trimmed and divided by the power of its variable."""
-    return _trimmed(polynomial[next(k for k, term in enumerate(polynomial) if term) :])
+def without_factor(polynomial: Polynomial, factor: Polynomial) -> Polynomial:
+    """A trimmed polynomial, divided by this monic one for as long as that leaves no remainder."""
+    while True:
+        quotient, remainder = _divide(polynomial, factor)
+        if any(remainder):
+            next(filter(None, remainder)).nonzero()
+            return polynomial
+        polynomial = quotient
 
 
 def real_factor(polynomial: Polynomial) -> Polynomial:
@@ -41,7 +46,7 @@ def is_root(polynomial: Polynomial, value: Fraction) -> bool:
     return not total
 
 
-def _trimmed(polynomial: Polynomial) -> Polynomial:
+def trimmed(polynomial: Polynomial) -> Polynomial:
     """With a leading coefficient that is proved nonzero, and is 1 if that is cheap."""
     terms = list(polynomial)
     while terms and not terms[-1]:
@@ -56,7 +61,7 @@ def _trimmed(polynomial: Polynomial) -> Polynomial:
 def _gcd(a: Polynomial, b: Polynomial) -> Polynomial:
     """The greatest common factor of two trimmed polynomials, by Euclid's algorithm."""
     while len(b) > 1:
-        a, b = b, _trimmed(_divide(a, b)[1])
+        a, b = b, trimmed(_divide(a, b)[1])
     return [b[0].ring.one] if b else a
 
 
@@ -65,8 +70,10 @@ def _divide(a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
     lead, ring = b[-1], b[-1].ring
     quotient: Polynomial = []
     while len(a) >= len(b):
-        shifted, top = [ring.zero] * (len(a) - len(b)) + b, a[-1]
-        quotient = [top, *(term * lead for term in quotient)]
-        a = [ring.dot([(x, lead), (y, -top)]) for x, y in zip(a[:-1], shifted[:-1], strict=True)]
+        *a, top = a
+        if lead != ring.one:
+            a, quotient = [term * lead for term in a], [term * lead for term in quotient]
+        start, quotient = len(a) - len(b) + 1, [top, *quotient]
+        a[start:] = [ring.dot([(y, -top)], x) for x, y in zip(a[start:], b[:-1], strict=True)]
         require_room(a, 4)
     return quotient, a

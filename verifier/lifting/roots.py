@@ -1,47 +1,51 @@
-"""The real roots of a real polynomial of balls, in steps short enough for the time limit to hold."""
+"""The real roots of a polynomial of balls, by Descartes' rule of signs and bisection."""
 
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-from flint import acb_poly, arb, arb_poly
+from flint import acb, arb, arb_poly, ctx
 
+from verifier.arithmetic.products import compose
 from verifier.base.budget import checkpoint
 
+# A cut is made only where the value has so many correct bits, which keeps bisection out of rounding noise.
+_CUT_BITS = 24
 
-def real_roots(coefficients: list[arb]) -> list[arb] | None:
-    """Disjoint balls, in order, with one real root each and none outside, for every polynomial within these.
 
-    None means that this precision cannot show it: a real root may be multiple, or the first or the last
-    coefficient may be zero.
+class Root(NamedTuple):
+    """A ball that may hold roots. If `simple`, it holds exactly one, provided the polynomial is real up to
+    a constant factor."""
+
+    ball: arb
+    simple: bool
+
+
+def real_roots(terms: Sequence[acb], low: arb, high: arb, depth: int) -> list[Root] | None:
+    """Balls that hold every root from `low` to `high`, which are exact points, of any polynomial within
+    these coefficients. A piece is cut at most `depth` times. None if the polynomial may be zero.
+
+    The polynomial is divided by one coefficient. A real root is then a root of its real part, at which
+    its imaginary part vanishes too.
     """
-    if not all(c.is_finite() for c in coefficients) or not (
-        _sign(coefficients[0]) and _sign(coefficients[-1])
-    ):
+    largest = max(terms, key=lambda term: term.abs_lower())  # exact points, so comparable
+    if not (all(term.is_finite() for term in terms) and largest.abs_lower() > 0):
         return None
-    if len(coefficients) == 1:
-        return []
-    negative = _positive_roots(arb_poly([-c if k % 2 else c for k, c in enumerate(coefficients)]))
-    positive = None if negative is None else _positive_roots(arb_poly(coefficients))
-    if negative is None or positive is None:
-        return None
-    roots = [-root for root in reversed(negative)] + positive
-    return roots if all(a < b for a, b in pairwise(roots)) else None
-
-
-def _positive_roots(polynomial: arb_poly) -> list[arb] | None:
-    """Cut the range between the bounds on the roots until each piece has none, or one."""
-    coefficients = polynomial.coeffs()
-    low, high = 1 / acb_poly(coefficients[::-1]).root_bound(), acb_poly(coefficients).root_bound()
-    pieces, roots = [((low / 4).lower(), (4 * high).upper())], []
+    scaled = [term / largest for term in terms]
+    real, imaginary = arb_poly([term.real for term in scaled]), arb_poly([term.imag for term in scaled])
+    pieces, roots = [(low, high, depth)], []
     while pieces:
-        low, high = pieces.pop()
-        changes = _sign_changes(polynomial, low, high)
+        low, high, depth = pieces.pop()
+        changes = _sign_changes(real, low, high)
+        if changes == 0 or _sign(imaginary(low.union(high))):
+            continue
         if changes == 1:
-            roots.append(_narrowed(polynomial, low, high))
-        elif changes != 0:
-            if (cut := _cut(polynomial, low, high)) is None:
-                return None
-            pieces += [(cut, high), (low, cut)]
-    return roots
+            roots.append(Root(_narrowed(real, low, high), True))
+        elif depth and (cut := _cut(real, low, high)) is not None:
+            pieces += [(cut, high, depth - 1), (low, cut, depth - 1)]
+        else:
+            roots.append(Root(low.union(high), False))
+    return [root for root in roots if not _sign(imaginary(root.ball))]
 
 
 def _sign(value: arb) -> int:
@@ -54,11 +58,8 @@ def _sign_changes(polynomial: arb_poly, low: arb, high: arb) -> int | None:
 
     By Descartes' rule, 0 or 1 is the number of roots from `low` to `high`. Neither end is a root.
     """
-    checkpoint()
-    scaled = polynomial(arb_poly([low, high - low]))
-    checkpoint()
-    degree = polynomial.degree()
-    moved = arb_poly([scaled[degree - k] for k in range(degree + 1)])(arb_poly([1, 1]))
+    scaled, degree = compose(polynomial, arb_poly([low, high - low])), polynomial.degree()
+    moved = compose(arb_poly([scaled[degree - k] for k in range(degree + 1)]), arb_poly([1, 1]))
     signs = [_sign(moved[k]) for k in range(degree + 1)]
     return sum(a != b for a, b in pairwise(signs)) if all(signs) else None
 
@@ -66,10 +67,14 @@ def _sign_changes(polynomial: arb_poly, low: arb, high: arb) -> int | None:
 def _cut(polynomial: arb_poly, low: arb, high: arb) -> arb | None:
     """An exact point near the middle at which the sign is proved. Far ends are halved in their exponent."""
     checkpoint()
-    end = 2 * (low * high).sqrt() if high > 16 * low else high
+    start, end = low, high
+    if high > 16 * low > 0:
+        end = 2 * (low * high).sqrt()
+    elif low < 16 * high < 0:
+        start = -2 * (low * high).sqrt()
     for sixteenths in (8, 7, 9, 5, 11):
-        point = (low + (end - low) * sixteenths / 16).mid()
-        if low < point < high and _sign(polynomial(point)):
+        point = (start + (end - start) * sixteenths / 16).mid()
+        if low < point < high and _sign(value := polynomial(point)) and value.rel_accuracy_bits() > _CUT_BITS:
             return point
     return None
 
@@ -77,7 +82,9 @@ def _cut(polynomial: arb_poly, low: arb, high: arb) -> arb | None:
 def _narrowed(polynomial: arb_poly, low: arb, high: arb) -> arb:
     """The one simple root between these exact points, by halving and by Newton's step on intervals."""
     slope, before = polynomial.derivative(), _sign(polynomial(low))
-    while before and (cut := _cut(polynomial, low, high)) is not None:
+    for _ in range(ctx.prec):  # a root at exactly 0 could be narrowed without end
+        if not before or (cut := _cut(polynomial, low, high)) is None:
+            break
         value = polynomial(cut)
         low, high = (cut, high) if _sign(value) == before else (low, cut)
         step = cut - value / slope(low.union(high))

@@ -1,82 +1,68 @@
-"""The two exact routes to each leading coefficient, held against each other and against the balls."""
+"""The second route to each leading term, SymPy's series, held against the first."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
-from verifier.base.errors import ContradictionError, UndecidedError
-from verifier.lifting.closed_form import lifting_moments, vandermonde_minor
-from verifier.lifting.expansion import Expansion, Term, exact_minor
+from flint import acb
+
+from verifier.arithmetic.balls import ball, disc, precision
+from verifier.base.attempt import attempt
+from verifier.base.errors import ContradictionError
+from verifier.lifting.expansion import Expansion
 from verifier.lifting.field import ExactField
-from verifier.lifting.sums import Sum
 from verifier.lifting.vanishing import Vanishing, generic_order, height
 from verifier.problem.source import Source
 
-_DEFAULT_WORK = 3e8
-# With angles as variables, the size of a sum is hard to predict, so products of terms are counted.
-_DEFAULT_PRODUCTS = 30_000
+# Longer coefficients are not written out: Python refuses to parse integers of over 4,300 digits.
+_MAX_EXACT_BITS = 3000
+
+
+class Confirmed(NamedTuple):
+    """An order that SymPy settled, with its leading coefficient if that is a short Gaussian rational."""
+
+    fact: Vanishing
+    exact: tuple[Fraction, Fraction] | None
 
 
 def compare_routes(
     sources: Sequence[Source], facts: Mapping[int, Vanishing], last: int | None
-) -> Iterator[tuple[int, tuple[Fraction, Fraction] | None]]:
-    """Each order on which the routes agree, with its leading coefficient if that is a Gaussian rational.
+) -> Iterator[tuple[int, Confirmed]]:
+    """Each order that SymPy settles, up to `last` or as far as is quick, even if `facts` left it open.
 
-    It goes up to the order `last`, or as far as is quick. Raises ContradictionError if the routes disagree,
-    and UndecidedError if they cannot go on.
+    Raises ContradictionError if the routes disagree on an order or on its leading coefficient.
     """
+    from verifier.lifting.symbolic.leading import leading_terms
+
+    for term in leading_terms(sources, min(len(facts), last or len(facts)), quick=last is None):
+        fact, exact = facts[term.m], None
+        second = Vanishing(generic_order(term.m, len(sources)), "infinite")
+        if term.order != "infinite":
+            with precision(256):
+                box = acb(ball(term.re), ball(term.im)) + disc(ball(term.error))
+            second, exact = Vanishing(term.order, term.order, box), (term.re, term.im)
+        if not _agree(fact, second):
+            raise ContradictionError(f"SymPy's series and the first route disagree on Δ_{term.m}")
+        if term.error:
+            exact = attempt(partial(_exact_coefficient, sources, term.m, second.at_least), None)
+        short = exact and all(max(abs(x.numerator), x.denominator) >> _MAX_EXACT_BITS == 0 for x in exact)
+        yield term.m, Confirmed(second if fact.order is None else fact, exact if short else None)
+
+
+def _exact_coefficient(sources: Sequence[Source], m: int, order: int) -> tuple[Fraction, Fraction] | None:
+    """The leading coefficient from exact sums, if x and y are rational and it may be short."""
+    rational = not any(source.position.turn or source.position.radians for source in sources)
+    if not rational or height(sources) * m * m > 4 * _MAX_EXACT_BITS:
+        return None
     field = ExactField(sources)
-    if last is None:
-        last = _affordable_order(field, len(facts))
-        if field.has_variables:
-            field.ring.allowance = _DEFAULT_PRODUCTS
-    expansion = Expansion(field)
-    for m, fact in facts.items():
-        if m > last or fact.order is None:
-            continue
-        if fact.order == "infinite":
-            term = expansion.leading_term(m, 3)
-        else:
-            *_, term = expansion.terms(m, fact.order)
-        if not _agree(field, m, fact, term):
-            raise ContradictionError(f"the closed form and the exact series disagree on Δ_{m}")
-        yield m, None if term[1] is None else field.gaussian(term[1])
+    *_, (_, value) = Expansion(field).terms(m, order)
+    return None if value is None else field.gaussian(value)
 
 
-def _agree(field: ExactField, m: int, fact: Vanishing, term: Term) -> bool:
-    """An identically zero determinant must show a zero series. Raises UndecidedError if it cannot tell."""
-    order, coefficient = term
-    if coefficient is None and isinstance(fact.order, int) and order <= fact.order:
-        raise UndecidedError("the series is too short")
-    lifts = coefficient is not None and order == generic_order(m, len(field.sources))
-    difference = exact_closed_form(field, m) - (coefficient if coefficient and lifts else field.ring.zero)
-    if difference:
-        return False
-    if coefficient is None:
-        return fact.coefficient is None
-    enclosure = field.enclose_minor(coefficient, m)
-    return order == fact.order and fact.coefficient is not None and enclosure.overlaps(fact.coefficient)
-
-
-def exact_closed_form(field: ExactField, order: int) -> Sum:
-    """The coefficient of s^max(m − N, 0), by the closed form in exact arithmetic."""
-    excess = order - len(field.sources)
-    if excess < 0:
-        return exact_minor(field.power_sums(field.strengths, 2 * order - 1), order)
-    full: Sum = vandermonde_minor(field)
-    return (
-        full * exact_minor(lifting_moments(field, field.strengths, 2 * excess - 1), excess)
-        if excess
-        else full
-    )
-
-
-def _affordable_order(field: ExactField, top: int) -> int:
-    """The highest order up to which both routes take a few seconds at most, by a fitted estimate."""
-    ring = field.ring
-    size = height(field.sources) * ring.degree
-
-    def work(m: int) -> int:
-        terms = generic_order(m, len(field.sources)) + 1
-        return m**5 * max(100, size * (ring.degree if ring.is_small else terms**2 // 2 + 1))
-
-    return max(m for m in range(top + 1) if work(m) <= _DEFAULT_WORK)
+def _agree(first: Vanishing, second: Vanishing) -> bool:
+    if first.order is None:
+        return second.order == "infinite" or second.at_least >= first.at_least
+    if first.coefficient is None or second.coefficient is None:
+        return first.order == second.order
+    return first.order == second.order and first.coefficient.overlaps(second.coefficient)

@@ -14,6 +14,7 @@ from fractions import Fraction
 from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from verifier.arithmetic.balls import precision, rational
+from verifier.arithmetic.products import divide, inverse_modulo, product
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
 from verifier.determinants.nodes import unit_factor
@@ -81,7 +82,8 @@ class Sum:
             return self.ring.total((1 / weight, -a, -b) for weight, a, b in self.monomials())
         if not self.ring.is_small or self.ring.degree * _height(part) > _INVERSE_BITS:
             return None
-        _, inverse, _ = part.xgcd(self.ring.modulus)
+        if (inverse := inverse_modulo(part, self.ring.modulus)) is None:
+            return None
         return self.ring.reduced({(0, 0): inverse}) * self.ring.total([(fmpq(1), -a, -b)])
 
     def enclose(self) -> acb:
@@ -151,10 +153,10 @@ class Ring:
             for (a, b), first in left.terms.items():
                 for (c, d), second in right.terms.items():
                     checkpoint()
-                    product, angle = first * second, (a + c, b + d)
+                    term, angle = product(first, second), (a + c, b + d)
                     if a + c >= self.steps:
-                        product, angle = product.left_shift(1), (a + c - self.steps, b + d)
-                    parts[angle] = parts[angle] + product if angle in parts else product
+                        term, angle = term.left_shift(1), (a + c - self.steps, b + d)
+                    parts[angle] = parts[angle] + term if angle in parts else term
                 if len(parts) * (left.bits // len(left.terms) + self._overhead) > _MAX_MEMORY:
                     raise TooLargeError
         return self.reduced(parts)
@@ -170,7 +172,7 @@ class Ring:
             height, length = _height(part), part.length()
             require_short(height, length)
             if length > self.degree:
-                part %= self.modulus
+                _, part = divide(part, self.modulus)
             if part:
                 terms[angle] = part
                 bits += height * part.length() + self._overhead

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
-from verifier.checker.arithmetic import Clock, Interval, enclose, intervals
-from verifier.checker.audit.document import Audit, AuditOrder, Ends, Failures
+from verifier.checker.arithmetic import Clock, Interval, enclose
+from verifier.checker.audit.document import Audit, AuditOrder, Ends, Failures, Free
+from verifier.checker.audit.forms import lifting_matrix, lifting_weights
+from verifier.checker.audit.parameter import Parameter
+from verifier.checker.audit.residues import lifted_up_to
 from verifier.checker.audit.roots import Roots
 from verifier.checker.audit.shares import scales, share_equals
 from verifier.checker.audit.theorem import theorem_applies
@@ -15,11 +18,16 @@ from verifier.checker.claims import order_outcome
 from verifier.checker.facts import Facts
 from verifier.checker.fields import MAX_ORDER, SOURCE_EXPONENT, Scientific
 from verifier.checker.findings import Outcome, Test
+from verifier.checker.intervals import intervals
 from verifier.checker.rings import combine
 from verifier.checker.zeros import TooLarge
 
 _PATIENCE = 300  # bits at which an open question is taken for an exact equality
 _NO_COEFFICIENT = "The determinant is identically zero, so it has no leading coefficient."
+_OPEN_ROOTS = (
+    "A root may be repeated, or too near an end of its interval, or the exact numbers that would prove it "
+    "real are too long."
+)
 
 
 class AuditClaims:
@@ -29,6 +37,7 @@ class AuditClaims:
         self.facts = Facts(audit.sources, [Fraction(1, 2 ** (8 + 2 * self._count))], clock)
         self._scales: dict[int, list[Interval]] = {}
         self._equal: dict[tuple[int, Scientific], bool] = {}
+        self._by_residues = cache(lambda top: lifted_up_to(audit.sources, top, clock))
 
     def refine(self) -> bool:
         return self.facts.refine()
@@ -57,9 +66,14 @@ class AuditClaims:
                 yield f"order {order.m}: share", partial(self._share, order, order.share)
             if order.exact:
                 yield f"order {order.m}: exact", partial(self._exact, order, order.exact)
+        if (m := self.said.lifting_fails_at) is not None:
+            yield f"lifting_fails_at = {m}", partial(self._fails_at, m)
+        if (m := self.said.lifting_up_to) is not None:
+            yield f"lifting_up_to = {m}", partial(self._lifts_up_to, m)
         for failures in self.said.failures:
-            if failures.kind != "undecided":
-                yield f"vary, order {failures.m}: {failures.kind}", partial(self._failures, failures)
+            if self.said.free and failures.kind != "undecided":
+                claim = f"vary, order {failures.m}: {failures.kind}"
+                yield claim, partial(self._failures, self.said.free, failures)
 
     def _bounds(self, order: AuditOrder) -> tuple[float, float]:
         more = max(_claimed(order), order.at_least or 0) > self.facts.generic_order(order.m)
@@ -68,7 +82,14 @@ class AuditClaims:
     def _verdict(self, name: str, proved: bool) -> Outcome:
         orders = self.said.orders[: self._count - 1] if name != "lifting" else []
         if name != "leading_minors" and not self._theorem[0]:
-            orders += self.said.orders[self._count :]
+            above = self.said.orders[self._count :]
+            # An audit that leaves an order open may have its verdict from residues.
+            is_open = any(order.vanishing_order is None for order in above) and self.said.lifting_up_to
+            orders += self.said.orders[self._by_residues(len(self.said.orders)) :] if is_open else above
+        return self._pattern(orders, proved)
+
+    def _pattern(self, orders: list[AuditOrder], proved: bool) -> Outcome:
+        """Test the claim that none of these orders departs, if `proved`, and otherwise that one does."""
         complete = True
         for order in orders:
             (low, high), expected = self._bounds(order), self.facts.generic_order(order.m)
@@ -80,6 +101,39 @@ class AuditClaims:
     @cached_property
     def _theorem(self) -> tuple[bool | None, str]:
         return theorem_applies(self.said.sources, self._clock)
+
+    def _lifts_up_to(self, last: int) -> Outcome:
+        if last == self._count:
+            return True, "It claims no order."
+        if self._theorem[0]:
+            return self._theorem
+        if (reached := self._by_residues(last)) >= last:
+            return True, f"For each k ≤ {last - self._count:,}, det B_k is not zero modulo a prime."
+        if last <= len(self.said.orders):
+            return self._pattern(self.said.orders[reached:last], True)
+        if self._is_singular(reached + 1):
+            return False, f"Lifting fails at order {reached + 1}."
+        return None, f"Residues prove it up to order {reached:,} only."
+
+    def _fails_at(self, m: int) -> Outcome:
+        if m <= len(self.said.orders) and self.said.orders[m - 1].vanishing_order is not None:
+            return self._pattern([self.said.orders[m - 1]], False)
+        if self._theorem[0] or self._by_residues(m) >= m:
+            return False, f"Lifting holds up to order {m:,}."
+        if self._is_singular(m):
+            return True, f"det B_{m - self._count} is exactly zero."
+        return None, "Exact arithmetic does not show that its determinant is zero."
+
+    def _is_singular(self, m: int) -> bool:
+        """True only if lifting fails at order m."""
+        if m <= 2 * MAX_ORDER:
+            with suppress(TooLarge):
+                exact = self.facts.exact
+                matrix = partial(
+                    lifting_matrix, exact, exact.nodes, lifting_weights(exact, self.said.sources)
+                )
+                return exact.identically_zero(m) or not exact.determinant(matrix(m - self._count))
+        return False
 
     def _tau(self, order: AuditOrder) -> Outcome:
         return order_outcome(order.m, _claimed(order), *self._bounds(order))
@@ -169,10 +223,8 @@ class AuditClaims:
                 self._equal[m, end] = share_equals(self.facts.exact, self.said.sources, m, value)
         return self._equal.get((m, end), False)
 
-    def _failures(self, failures: Failures) -> Outcome:
-        if outcome := Roots(self.said.sources, failures, self._clock).test():
-            return outcome
-        return None, "A root may be repeated or too near an end, or is not proved to be real."
+    def _failures(self, free: Free, failures: Failures) -> Outcome:
+        return Roots(Parameter(self.said.sources, free), failures, self._clock).test() or (None, _OPEN_ROOTS)
 
 
 def _claimed(order: AuditOrder) -> float:

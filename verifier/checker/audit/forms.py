@@ -10,15 +10,13 @@ from verifier.checker.rings import Ring, annihilator, combine, powers
 T = TypeVar("T")
 
 
-def lifting_matrix(
-    ring: Ring[T], sources: Sequence[Source], nodes: Sequence[T], strengths: Sequence[T], size: int
-) -> list[list[T]]:
-    """B_k, whose entries are Σ q·(ρ² − 1)/4·∫₀¹ P(tp)²·(tp)^(a + b) dt."""
+def lifting_weights(ring: Ring[T], sources: Sequence[Source]) -> list[T]:
+    return [ring.number(source.q * (source.rho_squared - 1) / 4) for source in sources]
+
+
+def lifting_matrix(ring: Ring[T], nodes: Sequence[T], weights: Sequence[T], size: int) -> list[list[T]]:
+    """The matrix of Σ weight·∫₀¹ P(tp)²·(tp)^(a + b) dt, which is B_k with the `lifting_weights`."""
     square, count = annihilator(ring, [*nodes, *nodes]), 2 * (len(nodes) + size) - 1
-    weights = [
-        combine(ring, [q], [(source.rho_squared - 1) / 4])
-        for q, source in zip(strengths, sources, strict=True)
-    ]
     columns = zip(*(powers(ring, w, p, count) for w, p in zip(weights, nodes, strict=True)), strict=True)
     slopes = [combine(ring, column, [Fraction(1, n + 1)] * len(nodes)) for n, column in enumerate(columns)]
     entries = [ring.dot(square, slopes[n:]) for n in range(2 * size - 1)]

@@ -1,149 +1,244 @@
-"""The strengths of one source at which an order departs: the nonzero real roots of det B_k in it."""
+"""Test a list of the values of one field at which an order departs: the real roots of one determinant."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
-from itertools import accumulate, pairwise
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Literal, TypeAlias, TypeVar
 
-from verifier.checker.arithmetic import Clock, Interval, enclose
+from verifier.checker.arithmetic import Clock, enclose
 from verifier.checker.audit.document import Failures
-from verifier.checker.audit.forms import lifting_matrix
+from verifier.checker.audit.parameter import Parameter, Polynomials
 from verifier.checker.fields import Source
 from verifier.checker.findings import Outcome
+from verifier.checker.intervals import intervals
 from verifier.checker.rings import combine, determinant
-from verifier.checker.taylor import Arithmetic
+from verifier.checker.taylor import Arithmetic, Taylor, model
 from verifier.checker.zeros import Exact, Sum, TooLarge
 
-_PRECISIONS, _DEPTH = (256, 1024, 4096), 400
+T = TypeVar("T")
+# A real polynomial up to a positive factor: each coefficient, lowest first, and a bound on its error.
+Real: TypeAlias = list[tuple[int, int]]
+# Where some values lie: in the listed interval of this index, in none of them, or out of the field's range.
+Place: TypeAlias = int | Literal["unlisted", "outside"]
+
+_PRECISIONS = (256, 1024, 4096)
+# Bisection goes so many bits deeper than the listed intervals are written.
+_DEPTH = 96
+_ZERO, _ONE = Fraction(0), Fraction(1)
 
 
 class Roots:
-    """Balls give the coefficients. Exact sums prove zeros, rational roots, and that it is real."""
+    """Balls give the coefficients. Exact sums prove zeros, exact roots, and that the polynomial is real."""
 
-    def __init__(self, sources: list[Source], said: Failures, clock: Clock) -> None:
-        self._sources, self._said, self._clock = sources, said, clock
-        self._size = said.m - len(sources)
+    def __init__(self, parameter: Parameter, said: Failures, clock: Clock) -> None:
+        self._parameter, self._said, self._clock = parameter, said, clock
+        # The listed exact values are divided out, and so is the angle 0, which has no value of t.
+        listed = {low for low, high in said.values if low == high} | (
+            {_ZERO} if parameter.is_angle else set()
+        )
+        iv = intervals(_PRECISIONS[-1])
+        self._points = [v for v in sorted(listed) if parameter.allows(enclose(iv, v), enclose(iv, v))]
+        self._exact_terms = cache(self._exact_quotient)
 
     def test(self) -> Outcome:
-        """None if this method cannot tell, as at a repeated irrational root."""
+        """None if this method cannot tell, as at a repeated root that is not listed exactly."""
         try:
             return next(filter(None, map(self._test, _PRECISIONS)), None)
         except TooLarge:
             return None
 
     def _test(self, bits: int) -> Outcome:
-        kind, values, terms = self._said.kind, self._said.values, self._enclosed(bits)
-        if all(0 in term for term in terms):
-            return None if self._exact_terms else (kind == "always", "It departs at every strength.")
-        if kind == "always":
-            return False, "det B_k is not zero for every strength."
-        if 0 in terms[0] or 0 in terms[-1]:
-            terms = terms[min(self._exact_terms) : max(self._exact_terms) + 1]
-        iv, removed = terms[0].ctx, [0]
-        for value in (low for low, high in values if low == high):
-            if value and 0 in _divided(terms, root := enclose(iv, value))[0]:
-                if not (repeats := self._multiplicity(value)):
-                    return None
-                removed.append(root)
-                for _ in range(repeats):
-                    terms = _divided(terms, root)[1:]
-            elif kind == "exactly":
-                return False, "It does not depart at a value that is listed as exact."
-        if 0 in terms[-1] or any(0 in _divided(terms, root)[0] for root in removed):
-            return None
-        return self._locate([term / terms[-1] for term in terms], [(a, b) for a, b in values if a < b])
-
-    def _locate(self, terms: list[Interval], spans: list[tuple[Fraction, Fraction]]) -> Outcome:
-        """Count the roots of a monic polynomial in each span and in each gap, out to Cauchy's bound."""
-        iv, ends, complete = terms[0].ctx, [end for span in spans for end in span], True
-        bound = 2 + int(max(abs(term).b for term in terms)) + sum(map(abs, ends), Fraction(0))
-        parts = [[term.real for term in terms], [term.imag for term in terms]]
-        if all(0 in part for part in parts[1]):
-            parts.pop()  # a root of the real part alone then counts only if the polynomial is proved real
-        for index, (low, high) in enumerate(pairwise([-bound, *ends, bound])):
-            if index % 2 and self._said.kind == "at most":
-                continue
-            count = self._count(parts, enclose(iv, low), enclose(iv, high), _DEPTH)
-            if count is None or (count and not self._is_real):
-                complete = False
-            elif count != index % 2:
-                return (
-                    False,
-                    "An interval does not hold just one root." if index % 2 else "A root is not listed.",
-                )
-        return (True, "The real roots of det B_k are as listed.") if complete else None
-
-    def _count(self, parts: list[list[Interval]], low: Interval, high: Interval, depth: int) -> int | None:
-        """The common roots of real polynomials from `low` to `high`, by Descartes' rule and bisection."""
-        changes = [self._sign_changes(part, low, high) for part in parts]
-        if 0 in changes or changes == [1]:
-            return 0 if 0 in changes else 1
-        cut = (low + (high - low) * 15 / 31).mid
-        if depth == 0 or not low.b < cut.a <= cut.b < high.a:
-            return None
-        left = self._count(parts, low, cut, depth - 1)
-        right = None if left is None else self._count(parts, cut, high, depth - 1)
-        return None if left is None or right is None else left + right
-
-    def _sign_changes(self, terms: list[Interval], low: Interval, high: Interval) -> int | None:
-        """In the coefficients of (1 + t)^degree·f((low + high·t)/(1 + t)), if none may be zero."""
-        total, power = terms[-1:], [1]
-        for term in reversed(terms[:-1]):
-            self._clock.tick()
-            power = [a + b for a, b in pairwise([0, *power, 0])]
-            total = [
-                a * high + b * low + term * c
-                for (a, b), c in zip(pairwise([0, *total, 0]), power, strict=True)
-            ]
-        if any(0 in term for term in total):
-            return None
-        return sum((a.a > 0) != (b.a > 0) for a, b in pairwise(total))
-
-    def _enclosed(self, bits: int) -> list[Interval]:
-        """Sums and products alone are used, so a model's error bounds that of each coefficient."""
-        ring, free = Arithmetic(bits, self._clock, reals=1), self._sources[self._said.source]
-        nodes = [ring.from_interval(source.position(ring.iv)) for source in self._sources]
-        strengths = [ring.number(s.q, ring.real(0) if s is free else 0) for s in self._sources]
-        minor = determinant(ring, lifting_matrix(ring, self._sources, nodes, strengths, self._size), ring.dot)
-        degree = self._size if free.rho_squared else 0  # the centre adds nothing to B_k
-        return [
-            minor.enclosed(ring.iv, k * ring.real(0)) / enclose(ring.iv, free.q) ** k
-            for k in range(degree + 1)
+        ring, kind = Arithmetic(bits, self._clock), self._said.kind
+        balls = Polynomials(self._parameter, ring, lambda point: ring.from_interval(point.position(ring.iv)))
+        minor = determinant(ring, balls.matrix(self._said.m, ring.number(1, ring.circle())), ring.dot)
+        # The error of the model on the unit circle bounds that of each coefficient.
+        terms = [
+            model({0: minor.coefficient(k * ring.circle())}, minor.error, minor.exponent)
+            for k in range(self._parameter.degree(self._said.m) + 1)
         ]
+        if not any(map(_is_nonzero, terms)):
+            vague = any(self._exact_terms(())) or (kind == "at most" and self._parameter.key != "q")
+            return None if vague else (kind == "always", "It departs at every value.")
+        if kind == "always":
+            return False, "The determinant is not zero at every value."
+        removed: tuple[int, ...] = ()
+        for index, factor in enumerate(factors := self._factors(balls)):
+            while not any(map(_is_nonzero, (parts := balls.divided(terms, factor))[1])):
+                if any(self._exact.divided(self._exact_terms(removed), self._factors(self._exact)[index])[1]):
+                    return None
+                terms, removed = parts[0], (*removed, index)
+        first = len(factors) - len(self._points)
+        exact = [point for index, point in enumerate(self._points, first) if index in removed]
+        return self._compare(ring, balls.in_real_variable(terms), removed, exact)
+
+    def _factors(self, polynomials: Polynomials[T]) -> list[list[T]]:
+        return [*polynomials.excluded(), *map(polynomials.factor, self._points)]
+
+    def _compare(
+        self, ring: Arithmetic, terms: list[Taylor], removed: tuple[int, ...], exact: Sequence[Fraction]
+    ) -> Outcome:
+        """Place the `exact` roots and those of the polynomial in t, and count them in each interval."""
+        pivot = max(range(len(terms)), key=lambda k: terms[k].value(terms[k].size))
+        bound = self._bound(terms, removed)
+        if bound is None or not _is_nonzero(terms[pivot]):
+            return None
+        parts = _parts([ring.dot([term], [ring.conjugate(terms[pivot])]) for term in terms])
+        if (places := self._places(parts, -bound, bound * 33 / 32, ring.bits)) is None:
+            return None
+        if places and not self._is_real(removed, pivot):
+            return None
+        listed = list(enumerate(self._said.values))
+        counts = Counter(places) + Counter(
+            next((j for j, (low, high) in listed if low <= point <= high), "unlisted") for point in exact
+        )
+        if counts["unlisted"]:
+            return False, "A root is not listed."
+        if self._said.kind == "exactly" and any(counts[j] != 1 for j, _ in listed):
+            return False, "An interval does not hold just one root."
+        return True, "The real roots of the determinant are as listed."
+
+    def _bound(self, terms: list[Taylor], removed: tuple[int, ...]) -> Fraction | None:
+        """A bound on |t| at every root in the field's range, which is Cauchy's if that range has none."""
+        if self._parameter.direction is not None:
+            return Fraction(65, 64)
+        if not _is_nonzero(terms[-1]) and not self._parameter.is_angle:
+            terms = terms[: 1 + max(k for k, term in enumerate(self._exact_terms(removed)) if term)]
+        if not _is_nonzero(lead := terms[-1]):
+            return None
+        least = lead.value(max(map(abs, lead.coefficient(0))) - lead.error)
+        return Fraction(2 + max(term.value(term.size) for term in terms) // least)
+
+    def _places(self, parts: list[Real], low: Fraction, high: Fraction, bits: int) -> list[Place] | None:
+        """The place of each root of the real part that matters, by Descartes' rule and bisection.
+
+        Roots at which a second part is not zero are left out. None if the precision does not suffice.
+        """
+        written = [end.denominator.bit_length() for ends in self._said.values for end in ends]
+        limit = min(2 * bits, _DEPTH + int(high).bit_length() + max(written, default=0))
+        pieces, places = [(low, high, limit)], []
+        while pieces:
+            low, high, depth = pieces.pop()
+            place = self._place(low, high)
+            if place == "outside" or (self._said.kind == "at most" and isinstance(place, int)):
+                continue
+            changes = [_sign_changes(part, low, high, self._clock) for part in parts]
+            if changes == [1]:
+                if (place := self._place_of_root(parts[0], low, high, bits)) is None:
+                    return None
+                if place != "outside" and (self._said.kind == "exactly" or place == "unlisted"):
+                    places.append(place)
+            elif 0 not in changes:
+                if not depth:
+                    return None
+                pieces += [(low, cut := _cut(low, high), depth - 1), (cut, high, depth - 1)]
+        return places
+
+    def _place_of_root(self, part: Real, low: Fraction, high: Fraction, bits: int) -> Place | None:
+        """The place of the one simple root from `low` to `high`."""
+        before = _sign(part, low)
+        for _ in range(2 * bits):
+            self._clock.tick()
+            if (place := self._place(low, high)) is not None:
+                return place
+            if not before * (sign := _sign(part, cut := _cut(low, high))):
+                break
+            low, high = (cut, high) if sign == before else (low, cut)
+        return None
+
+    def _place(self, low: Fraction, high: Fraction) -> Place | None:
+        """The one place of all values with t from `low` to `high`, if that is proved."""
+        first, last = self._parameter.values(low, high)
+        if not (allowed := self._parameter.allows(first, last)):
+            return None if allowed is None else "outside"
+        for index, ends in enumerate(self._said.values):
+            start, end = (enclose(first.ctx, value) for value in ends)
+            if not (last.b < start.a or end.b < first.a):
+                return index if start.b <= first.a and last.b <= end.a else None
+        return "unlisted"
 
     @cached_property
-    def _exact(self) -> Exact:
-        return Exact(self._sources, self._clock)
+    def _ring(self) -> tuple[Exact, dict[Source, Sum]]:
+        free = self._parameter
+        points = [*free.others, free.foot, Source(_ZERO, _ONE, _ZERO, _ZERO, _ONE)]
+        points += map(free.turned_to, self._points) if free.is_angle else [free.direction or free.source]
+        exact = Exact(points, self._clock)
+        return exact, dict(zip(points, exact.nodes, strict=True))
 
     @cached_property
-    def _exact_terms(self) -> dict[int, Sum]:
-        """The coefficients that do not reduce to zero. The variable of the sums stands for the strength."""
-        exact, terms = self._exact, dict[int, Sum]()
-        strengths = [exact.number(source.q) for source in self._sources]
-        strengths[self._said.source] = {(1, 0, 0): 1}
-        minor = exact.determinant(lifting_matrix(exact, self._sources, exact.nodes, strengths, self._size))
+    def _exact(self) -> Polynomials[Sum]:
+        return Polynomials(self._parameter, self._ring[0], self._ring[1].__getitem__)
+
+    def _exact_quotient(self, removed: tuple[int, ...]) -> list[Sum]:
+        """The polynomial, divided by the factors with these indices. The s of the sums stands for v."""
+        if removed:
+            factor = self._factors(self._exact)[removed[-1]]
+            return self._exact.divided(self._exact_terms(removed[:-1]), factor)[0]
+        minor = self._ring[0].determinant(self._exact.matrix(self._said.m, {(1, 0, 0): 1}))
+        terms: list[Sum] = [{} for _ in range(self._parameter.degree(self._said.m) + 1)]
         for (k, a, b), value in minor.items():
-            terms.setdefault(k, {})[0, a, b] = value
+            terms[k][0, a, b] = value
         return terms
 
-    @cached_property
-    def _is_real(self) -> bool:
-        """True only if the polynomial is a multiple of a real one."""
-        exact, lead = self._exact, self._exact_terms[max(self._exact_terms)]
-        factors = [exact.conjugate(lead), combine(exact, [lead], [-1])]
-        return not any(
-            exact.dot([term, exact.conjugate(term)], factors) for term in self._exact_terms.values()
-        )
-
-    def _multiplicity(self, value: Fraction) -> int:
-        """How many derivatives, from the 0th on, are proved to vanish there."""
-        terms = self._exact_terms
-        for order in range(max(terms)):
-            if combine(self._exact, terms.values(), (math.comb(k, order) * value**k for k in terms)):
-                return order
-        return max(terms)
+    def _is_real(self, removed: tuple[int, ...], pivot: int) -> bool:
+        """True only if the polynomial in t, times the conjugate of one coefficient, is real."""
+        exact, terms = self._ring[0], self._exact.in_real_variable(self._exact_terms(removed))
+        factors = [exact.conjugate(terms[pivot]), combine(exact, [terms[pivot]], [-1])]
+        return not any(exact.dot([term, exact.conjugate(term)], factors) for term in terms)
 
 
-def _divided(terms: list[Interval], root: Interval) -> list[Interval]:
-    """The remainder on division by q − root, and then the coefficients of the quotient."""
-    return list(accumulate(reversed(terms), lambda total, term: total * root + term))[::-1]
+def _is_nonzero(ball: Taylor) -> bool:
+    return max(map(abs, ball.coefficient(0))) > ball.error
+
+
+def _parts(terms: list[Taylor]) -> list[Real]:
+    """The real part, and the imaginary part too if it is proved not to be zero."""
+    unit = min(term.exponent for term in terms if term.size)
+    shifts = [max(term.exponent - unit, 0) for term in terms]
+    parts = [
+        [(term.coefficient(0)[part] << k, term.error << k) for term, k in zip(terms, shifts, strict=True)]
+        for part in (0, 1)
+    ]
+    return parts if any(abs(value) > error for value, error in parts[1]) else parts[:1]
+
+
+def _cut(low: Fraction, high: Fraction) -> Fraction:
+    """A short binary fraction near the middle."""
+    width = high - low
+    unit = Fraction(2) ** (width.numerator.bit_length() - width.denominator.bit_length() - 12)
+    return ((low + high) / 2 // unit | 1) * unit
+
+
+def _sign(terms: Real, point: Fraction) -> int:
+    """The sign of the value, or 0 if it is not proved."""
+    value, error, power = 0, 0, 1
+    for term, radius in reversed(terms):
+        value, error = value * point.numerator + term * power, error * abs(point.numerator) + radius * power
+        power *= point.denominator
+    return (value > error) - (value < -error)
+
+
+def _sign_changes(terms: Real, low: Fraction, high: Fraction, clock: Clock) -> int | None:
+    """In the coefficients of (1 + x)^degree·f((low + high·x)/(1 + x)), if none may be zero."""
+    common = math.lcm(low.denominator, high.denominator)
+    a, b = int(low * common), int(high * common)
+
+    def transformed(coefficients: Sequence[int], a: int, b: int) -> list[int]:
+        total, power = [coefficients[-1]], [1]
+        for term in reversed(coefficients[:-1]):
+            clock.tick()
+            power = [(x + y) * common for x, y in pairwise([0, *power, 0])]
+            total = [
+                x * b + y * a + term * c for (x, y), c in zip(pairwise([0, *total, 0]), power, strict=True)
+            ]
+        return total
+
+    values, errors = zip(*terms, strict=True)
+    total = transformed(values, a, b)
+    if any(
+        abs(value) <= error for value, error in zip(total, transformed(errors, abs(a), abs(b)), strict=True)
+    ):
+        return None
+    return sum((x > 0) != (y > 0) for x, y in pairwise(total))

@@ -3,10 +3,11 @@
 from contextlib import suppress
 from fractions import Fraction
 
-from verifier.checker.arithmetic import Clock, Interval, intervals
-from verifier.checker.audit.forms import gram_matrix, lifting_matrix
+from verifier.checker.arithmetic import Clock, Interval
+from verifier.checker.audit.forms import gram_matrix, lifting_matrix, lifting_weights
 from verifier.checker.elimination import minors
 from verifier.checker.fields import Source
+from verifier.checker.intervals import intervals
 from verifier.checker.rings import combine
 from verifier.checker.taylor import Arithmetic, TooWide
 from verifier.checker.zeros import Exact, TooLarge
@@ -27,11 +28,13 @@ def scales(sources: list[Source], top: int, bits: int, clock: Clock) -> list[Int
 
 def share_equals(exact: Exact, sources: list[Source], m: int, value: Fraction) -> bool:
     """True only if the share is exactly this."""
-    lifted, strengths = m > len(sources), [exact.number(source.q) for source in sources]
+    lifted = m > len(sources)
     size = m - len(sources) if lifted else m
     try:
         if lifted:
-            minor = exact.determinant(lifting_matrix(exact, sources, exact.nodes, strengths, size))
+            minor = exact.determinant(
+                lifting_matrix(exact, exact.nodes, lifting_weights(exact, sources), size)
+            )
         else:
             minor = exact.series(m, 1)
         gram = exact.determinant(gram_matrix(exact, sources, exact.nodes, lifted, size))

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from verifier.checker.arithmetic import Clock, intervals
+from verifier.checker.arithmetic import Clock
 from verifier.checker.fields import SOURCE_EXPONENT, Source
+from verifier.checker.intervals import intervals
 from verifier.checker.rings import combine
 from verifier.checker.zeros import Exact, TooLarge
 

@@ -6,7 +6,6 @@ import typer
 
 import verifier
 from verifier.base.budget import DEFAULT_TIMEOUT
-from verifier.base.errors import InputError, quote
 from verifier.cli.common import (
     ConfigArgument,
     JsonOption,
@@ -26,15 +25,21 @@ def audit(
     vary: Annotated[
         str | None,
         typer.Option(
-            metavar="J", help="Free the strength of source J (2, or q2), and find where lifting fails."
+            metavar="FIELD",
+            help="Free one field of a source, such as q2, x1, rho3 or phi_deg3, and find the values at which "
+            "an order fails. A bare number is that source's strength.",
         ),
     ] = None,
     series_up_to: Annotated[
         int | None,
         typer.Option(
-            metavar="M", help="Confirm by exact series up to this order. Default: as far as is quick."
+            metavar="M", help="Confirm by SymPy's series up to this order. Default: as far as is quick."
         ),
     ] = None,
+    lifting_up_to: Annotated[
+        int,
+        typer.Option(metavar="M", help="Prove lifting up to this order, at most 100,000, modulo a prime."),
+    ] = 1000,
     plot: PlotOption = None,
     as_json: JsonOption = False,
     as_latex: LatexOption = False,
@@ -42,7 +47,8 @@ def audit(
 ) -> None:
     """Check the lifting assumption, with exact vanishing orders.
 
-    Also checks that the leading minors are nonzero at s = 0. Exit 0 needs both.
+    Also checks that the leading minors are nonzero at s = 0. Exit 0 needs both, for the orders up to
+    --max-order. The report names a failure of lifting that is found above them.
     """
     configuration = verifier.load(config)
     if plot is not None:
@@ -51,19 +57,9 @@ def audit(
         result = verifier.audit(
             configuration,
             max_order=max_order,
-            vary=_source_number(vary),
+            vary=vary,
             series_up_to=series_up_to,
+            lifting_up_to=lifting_up_to,
             timeout=timeout,
         )
     finish(result, as_json, as_latex, drawing(result, plot))
-
-
-def _source_number(typed: str | None) -> int | None:
-    if typed is None:
-        return None
-    digits = typed.lower().removeprefix("q")
-    if not digits.isdecimal() or len(digits) > 9:
-        raise InputError(
-            f"--vary: {quote(typed)} names no strength. Give a source's number, such as 2 or q2."
-        )
-    return int(digits)
