@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from verifier.base.result import Form, Result
+from verifier.base.version import VERSION
 from verifier.reports.layout import Report, as_html, as_text
 
 
@@ -15,5 +16,8 @@ def present(result: Result, form: Form) -> str:
     if form == "latex":
         from verifier.reports.latex import as_latex
 
-        return as_latex(describe(result))
+        # A certificate records its version, which may be older than the one that prints it.
+        return as_latex(
+            describe(result), getattr(result, "versions", {}).get("heat-source-verifier", VERSION)
+        )
     return (as_html if form == "html" else as_text)(describe(result))

@@ -4,6 +4,7 @@ from verifier.arithmetic.numbers import brief
 from verifier.base.words import listed
 from verifier.counts.certificate import Certificate, OrderCount
 from verifier.lifting.vanishing import generic_order
+from verifier.reports.hypotheses import PATTERN, configuration
 from verifier.reports.layout import Block, Cell, Report, Table
 
 
@@ -22,7 +23,8 @@ def describe(result: Certificate) -> Report:
             f"The double-precision count disagrees with the proof for m = {listed(wrong)}. Rounding, or too "
             "few samples, can mislead it; it is only a cross-check, and decides nothing."
         )
-    return Report(result.verdict, result.reason, blocks)
+    hypotheses = [*configuration(result.sources, result.radius, len(result.orders)), PATTERN]
+    return Report(result.verdict, result.reason, blocks, hypotheses)
 
 
 def _summary(result: Certificate) -> list[str]:

@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import groupby
 
 from verifier.arithmetic.numbers import text
-from verifier.base.words import plural
+from verifier.base.words import listed, plural
 from verifier.problem.source import Source
 from verifier.reports.layout import Block, Table
 
 _HEADERS = {"x": "x", "y": "y", "rho": "ρ", "phi": "φ (radians)", "phi_deg": "φ (degrees)", "q": "strength q"}
+_LETTERS = {"x": "x", "y": "y", "rho": "ρ", "phi": "φ", "phi_deg": "φ", "q": "q"}
+_MOST_IN_A_SENTENCE = 8
 DETERMINANT = (
-    "Let M_n(s) be the n-th Fourier moment of the Laplace transform of the boundary flux, and let "
-    "Δ_m(s) = det(M_{a+b}(s)) be the Hankel determinant of order m."
+    "Let M_n(s) be Fourier moment n of the boundary flux, transformed with the Laplace variable s and "
+    "multiplied by s. Let Δ_m(s) = det(M_{a+b}(s)) be the Hankel determinant of order m."
 )
+PATTERN = "The paper's pattern is that Δ_m has max(m − N, 0) zeros inside the contour; that is its count."
 
 
 def sources_table(sources: Sequence[Source | Mapping[str, str]]) -> Table:
     """The exact values of each source, in the coordinates in which it was given."""
-    rows = [source.to_dict() if isinstance(source, Source) else source for source in sources]
+    rows = _rows(sources)
     keys = [key for key in _HEADERS if any(key in row for row in rows)]
     return Table(
         ("source", *(_HEADERS[key] for key in keys)),
@@ -36,8 +40,19 @@ def configuration(
         sentences.append(f"Zeros are counted inside the contour |s| = {text(radius)}.")
     if max_order is not None:
         sentences.append(f"The orders examined are 1 ≤ m ≤ {max_order}.")
-    return [
-        f"Let the unit disk hold N = {plural(len(sources), 'point source')}, with exactly these values:",
-        sources_table(sources),
-        " ".join(sentences),
+    opening = f"Let the unit disk hold N = {plural(len(sources), 'point source')}, with exactly"
+    if len(sources) > _MOST_IN_A_SENTENCE:
+        return [f"{opening} these values:", sources_table(sources), " ".join(sentences)]
+    groups = [
+        f"({', '.join(_LETTERS[key] for key in keys)}) = {listed([_values(row) for row in rows])}"
+        for keys, rows in groupby(_rows(sources), key=list)
     ]
+    return [" ".join([f"{opening} {'; '.join(groups)}.", *sentences])]
+
+
+def _rows(sources: Sequence[Source | Mapping[str, str]]) -> list[Mapping[str, str]]:
+    return [source.to_dict() if isinstance(source, Source) else source for source in sources]
+
+
+def _values(row: Mapping[str, str]) -> str:
+    return f"({', '.join(value + '°' * (key == 'phi_deg') for key, value in row.items())})"

@@ -35,7 +35,18 @@ class Enclosure:
         return self.words
 
 
-Cell: TypeAlias = "str | Interval | Enclosure"
+@dataclass(frozen=True)
+class Formula:
+    """A block or a cell that shows `words` on a screen. In a paper it is the mathematics `latex`."""
+
+    words: str
+    latex: str
+
+    def __str__(self) -> str:
+        return self.words
+
+
+Cell: TypeAlias = "str | Interval | Enclosure | Formula"
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,7 @@ class Bullets:
     items: Sequence[str]
 
 
-Block = str | Table | Bullets
+Block = str | Formula | Table | Bullets
 
 
 @dataclass(frozen=True)
@@ -81,8 +92,9 @@ def print_report(report: Report, console: "Console") -> None:
     console.print(Text.assemble((f"{report.verdict.upper()}: ", style), printable(report.headline)))
     for block in report.blocks:
         console.print()
-        if isinstance(block, str):
-            console.print(Text(printable(block)))
+        if isinstance(block, str | Formula):
+            # A formula keeps its one line, so that it can be pasted into SymPy.
+            console.print(Text(printable(str(block))), soft_wrap=isinstance(block, Formula))
         elif isinstance(block, Bullets):
             console.print(Text(printable(block.title)))
             grid = Grid.grid(padding=(0, 1))
@@ -112,10 +124,10 @@ def as_text(report: Report) -> str:
 
 
 def as_html(report: Report) -> str:
-    parts = [f"<p>{_tag('strong', report.verdict.upper() + ':')} {html.escape(report.headline)}</p>"]
+    parts = [f"<p>{_tag('strong', report.verdict.upper() + ':')} {_escape(report.headline)}</p>"]
     for block in report.blocks:
-        if isinstance(block, str):
-            parts.append(_tag("p", block))
+        if isinstance(block, str | Formula):
+            parts.append(_tag("p", str(block)))
         elif isinstance(block, Bullets):
             parts.append(f"{_tag('p', block.title)}<ul>{_tag('li', *block.items)}</ul>")
         else:
@@ -125,4 +137,8 @@ def as_html(report: Report) -> str:
 
 
 def _tag(name: str, *texts: str) -> str:
-    return "".join(f"<{name}>{html.escape(text)}</{name}>" for text in texts)
+    return "".join(f"<{name}>{_escape(text)}</{name}>" for text in texts)
+
+
+def _escape(text: str) -> str:
+    return html.escape(printable(text)).replace("\n", "<br>")

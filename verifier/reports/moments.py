@@ -3,6 +3,7 @@
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.spelling import complex_text
 from verifier.jobs.moments import Moments
+from verifier.reports.hypotheses import configuration
 from verifier.reports.layout import Cell, Enclosure, Report, Table
 
 
@@ -15,4 +16,5 @@ def describe(result: Moments) -> Report:
         rows.append((str(n), "real", cell(value.re if value else None)))
         rows.append(("", "imaginary", cell(value.im if value else None)))
     where = f"M_n(s) at s = {complex_text(*result.at, 15)} lies in"
-    return Report(result.verdict, result.reason, [Table(("n", "part", where), rows)])
+    hypotheses = configuration(result.sources) if result.sources else []  # older results did not keep them
+    return Report(result.verdict, result.reason, [Table(("n", "part", where), rows)], hypotheses)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from verifier.arithmetic.numbers import round_up, text
+from verifier.base.words import plural
 from verifier.inversion.enclosures import SourceEnclosure
 from verifier.jobs.prony import PronyFit
 from verifier.reports.layout import Block, Cell, Report, Table
@@ -15,7 +16,9 @@ def describe(result: PronyFit) -> Report:
     blocks: list[Block] = []
     if result.sources:
         blocks.append(source_table(result.sources))
-    return Report(result.verdict, f"{result.reason}.", blocks)
+    sources = plural(result.count, "point source")
+    hypothesis = f"Let the given moments at s = 0 be those of N = {sources} in the unit disk."
+    return Report(result.verdict, f"{result.reason}.", blocks, [hypothesis])
 
 
 def source_table(sources: Sequence[SourceEnclosure]) -> Table:

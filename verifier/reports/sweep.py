@@ -3,7 +3,14 @@
 from verifier.arithmetic.numbers import text
 from verifier.base.words import listed, plural
 from verifier.jobs.sweep.summary import PERCENTS, Sweep, Tally
+from verifier.reports.hypotheses import DETERMINANT, PATTERN
 from verifier.reports.layout import Block, Report, Table
+
+_HYPOTHESES = (
+    "Each row of the table named below is one configuration of N point sources in the unit disk, with its "
+    f"own contour and highest order. {DETERMINANT} {PATTERN} The shares describe these rows, and no other "
+    "configuration."
+)
 
 
 def describe(result: Sweep) -> Report:
@@ -16,7 +23,7 @@ def describe(result: Sweep) -> Report:
         ]
     if notes := _notes(result):
         blocks.append("\n".join(notes))
-    return Report(result.status, _headline(result), blocks)
+    return Report(result.status, _headline(result), blocks, [_HYPOTHESES])
 
 
 def _headline(result: Sweep) -> str:
