@@ -5,10 +5,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
 
 from verifier.approx.count import approx_nodes
+from verifier.plots.lettering import tidy
 from verifier.problem.source import Source
 
 # Colours that stay apart for colour-blind readers (Okabe and Ito).
@@ -19,6 +24,11 @@ _MOST_LABELS = 20
 class Canvas(Figure):
     """A figure that shows in a notebook without pyplot, whose global state is left alone."""
 
+    def draw(self, renderer: RendererBase) -> None:
+        """Every way of showing or saving a figure comes through here, so no plot tidies its own text."""
+        tidy(self, renderer)
+        super().draw(renderer)
+
     def _repr_png_(self) -> bytes:
         stream = io.BytesIO()
         self.savefig(stream, format="png", dpi=80)
@@ -27,7 +37,17 @@ class Canvas(Figure):
 
 def canvas(width: float, height: float) -> Figure:
     """An empty figure of this size in inches."""
-    return Canvas(figsize=(width, height), layout="constrained")
+    return Canvas(figsize=(width, height), layout=ConstrainedLayoutEngine(h_pad=0.07, w_pad=0.07))
+
+
+def note(axes: Axes, words: str) -> None:
+    """Say why there is nothing to draw, in place of empty scales."""
+    axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", va="center", color=GREY)
+    axes.set(xticks=[], yticks=[])
+
+
+def whole_ticks(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
 
 
 def disk(axes: Axes, radius: float = 1) -> None:

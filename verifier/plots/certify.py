@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from verifier.arithmetic.numbers import brief, log10
 from verifier.base.attempt import attempt
@@ -13,7 +12,7 @@ from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
 from verifier.counts.certificate import Certificate, OrderCount
 from verifier.jobs.curves import Complexes, curves, zeros
 from verifier.lifting.vanishing import generic_order
-from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, source_disk
+from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, source_disk, whole_ticks
 from verifier.plots.plane import FIRST_POLE, near_reach, s_plane
 
 _COLOURS = (GREY, "#56B4E9", GREEN, ORANGE, RED, BLUE, "#CC79A7", "black")
@@ -60,9 +59,7 @@ def _planes(
     found = points or {}
     s_plane(row[1], certificate, found, colours, -1.1 * FIRST_POLE)
     s_plane(row[2], certificate, found, colours, near_reach(certificate, found))
-    row[1].set_title(
-        "Zeros not located in time" if points is None else "Approximate zeros, to the first pole"
-    )
+    row[1].set_title("The zeros were not located" if points is None else "Approximate zeros")
     row[2].set_title("Near the contour")
 
 
@@ -72,7 +69,8 @@ def _turns(axes: Axes, samples: Mapping[int, Complexes], colours: Mapping[int, s
         axes.plot(np.linspace(0, 360, len(phase)), phase - phase[0], color=colours[m], label=f"m = {m}")
     axes.set(xlabel="arg s, in degrees", ylabel="turns of Δₘ", title="Sampled turns along the contour")
     axes.set(xlim=(0, 360), xticks=range(0, 361, 90))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_ylim(min(axes.get_ylim()[0], -0.1), max(axes.get_ylim()[1], 1.1))
+    whole_ticks(axes.yaxis)
     axes.grid(alpha=0.3)
     if samples:
         axes.legend(ncols=2, fontsize=8, loc="upper left")
@@ -113,6 +111,6 @@ def _margins(axes: Axes, certificate: Certificate) -> None:
     axes.axvline(count + 0.5, color="grey", linestyle="--", label="between N and N + 1")
     axes.set(xlabel="Hankel order m", ylabel="log₁₀ min |Δₘ|", title="Proved Rouché margins")
     axes.set_xlim(0.5, len(certificate.orders) + 0.5)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    whole_ticks(axes.xaxis)
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower left")
+    axes.legend(loc="best", fontsize=8)

@@ -1,12 +1,11 @@
 """The size of each enclosed moment, and the width of its enclosure."""
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from verifier.arithmetic.numbers import log10
 from verifier.arithmetic.spelling import complex_text
 from verifier.jobs.moments import Moments
-from verifier.plots.canvas import BLUE, GREY, canvas
+from verifier.plots.canvas import BLUE, GREY, canvas, whole_ticks
 
 
 def draw(result: Moments) -> Figure:
@@ -23,7 +22,7 @@ def draw(result: Moments) -> Figure:
         sizes = {n: log10(square) / 2 for n, square in values.items() if square}
         axes.plot(list(sizes), list(sizes.values()), marker, color=colour, label=label)
     axes.set(xlabel="n", ylabel="log₁₀", title=f"The moments at s = {complex_text(*result.at)}")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    whole_ticks(axes.xaxis)
     axes.grid(alpha=0.3)
     axes.legend()
     return figure

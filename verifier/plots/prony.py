@@ -7,18 +7,22 @@ from verifier.arithmetic.spelling import about
 from verifier.jobs.prony import PronyFit
 from verifier.plots.canvas import BLUE, GREY, canvas, disk
 
+_MOST_LISTED = 20
+
 
 def draw(result: PronyFit) -> Figure:
-    figure = canvas(5.6, 5.8)
+    figure = canvas(5.6, 5.8 + 0.09 * min(len(result.sources), _MOST_LISTED))
     axes = figure.subplots()
     disk(axes)
     points = [guess.position for guess in result.estimate]
     axes.plot([p.real for p in points], [p.imag for p in points], "+", color=GREY, label="estimate, unproved")
-    for source in result.sources:
+    for number, source in enumerate(result.sources, 1):
         centre = float(source.x), float(source.y)
         axes.add_patch(Circle(centre, float(source.radius), color=BLUE, alpha=0.5))
-        words = f"q ≈ {about(source.q.midpoint)}\nwithin {about(source.radius, 2)}"
-        axes.annotate(words, centre, xytext=(6, 6), textcoords="offset points", fontsize=8, color=BLUE)
+        axes.annotate(str(number), centre, xytext=(5, 4), textcoords="offset points", color=BLUE)
+        if number <= _MOST_LISTED:
+            words = f"{number}: q ≈ {about(source.q.midpoint)}, within {about(source.radius, 2)}"
+            axes.plot([], [], "o", color=BLUE, alpha=0.5, label=words)
     axes.set_title(f"{result.verdict.capitalize()}: the sources, if N = {result.count}")
-    figure.legend(loc="outside lower center", fontsize=8)
+    figure.legend(loc="outside lower center", fontsize=8, ncols=2)
     return figure

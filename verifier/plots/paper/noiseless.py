@@ -17,7 +17,7 @@ _RADII = [Fraction(hundredths, 100) for hundredths in (2, 5, 10, 20, 50)]
 
 def count_pattern(result: PaperRegression) -> Figure:
     bench, radius = result.bench, result.bench.setup.radius
-    figure, (axes,) = panels(f"Proved numbers of zeros of $\\Delta_m$ inside |s| = {text(radius)}")
+    figure, (axes,) = panels(f"Proved numbers of zeros of Δₘ inside |s| = {text(radius)}")
     sizes = bench.setup.families["five"].values
     _count_grid(axes, {text(size): bench.certificate("five", size, radius) for size in sizes})
     axes.set_ylabel("number of sources N")
@@ -42,7 +42,9 @@ def rouche_margin(result: PaperRegression) -> Figure:
         for size, colour in zip(sizes, COLOURS, strict=True):
             margins = [float(bench.margin(family, size, radius).midpoint) for radius in radii]
             axes.loglog(_floats(radii), margins, ".-", color=colour, label=f"N = {size}")
-        _frame(axes, radii, xlabel="contour radius r", ylabel="$\\mu_{N+1}(r)$", title=title.capitalize())
+        _frame(
+            axes, radii, xlabel="contour radius r", ylabel="margin μ at m = N + 1", title=title.capitalize()
+        )
     both[0].sharey(both[1])
     mark_printed(both[1], result, {f"margin-{size}": float(bench.setup.radius) for size in sizes})
     figure.legend(*both[1].get_legend_handles_labels(), loc="outside lower center", ncols=6)
@@ -53,11 +55,9 @@ def resolution_margin(result: PaperRegression) -> Figure:
     radius = text(result.bench.setup.radius)
     figure, (close, weak) = panels(f"Proved margins and counts at r = {radius}", columns=2, width=10)
     separations = _margin_curves(close, result, "pair", "close-margin")
-    _frame(close, separations, title="Two close sources", xlabel="separation", ylabel="margin $\\mu_3$")
+    _frame(close, separations, title="Two close sources", xlabel="separation", ylabel="margin μ₃")
     strengths = _margin_curves(weak, result, "weak", "weak-margin")
-    _frame(
-        weak, strengths, title="One weak source of three", xlabel="strength $q_3$", ylabel="margin $\\mu_4$"
-    )
+    _frame(weak, strengths, title="One weak source of three", xlabel="strength q₃", ylabel="margin μ₄")
     figure.legend(*close.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
 

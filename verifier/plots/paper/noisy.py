@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from verifier.approx.confidence import Confidence
 from verifier.arithmetic.numbers import log10
 from verifier.jobs.paper import PaperRegression
-from verifier.jobs.paper.studies import Tally
+from verifier.jobs.paper.studies import CountTrials
 from verifier.plots.paper.style import COLOURS, FITTED, WRONG, mark_printed, panels
 
 _SIZES = [Fraction(size) for size in range(1, 5)]
@@ -58,12 +58,12 @@ def reconstruction_errors(result: PaperRegression) -> Figure:
         places = {f"{name}-error-{key}": float(level) for key, level in ends.items()}
         mark_printed(axes, result, places, "the paper, N = 4")
         axes.set(xscale="log", yscale="log", xlabel="relative noise in the moments")
-        axes.set(title=f"{name.capitalize()}s", ylabel=f"${quantity}$")
+        axes.set(title=f"{name.capitalize()}s", ylabel=f"mean error in {name}")
     figure.legend(*both[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     return figure
 
 
-def _histogram(axes: Axes, row: int, tally: Tally) -> None:
+def _histogram(axes: Axes, row: int, tally: CountTrials) -> None:
     """One row of bars, standing on y = `row`."""
     axes.axhline(row, color="lightgrey", linewidth=0.6, zorder=0)
     higher = len(tally.histogram) - tally.sources - 1
@@ -84,4 +84,4 @@ def _error_bars(
 
 
 def _power(level: Fraction) -> str:
-    return f"$10^{{{log10(level):g}}}$"
+    return f"$\\mathdefault{{10^{{{log10(level):g}}}}}$"
