@@ -24,6 +24,8 @@ from .jobs.proofs import ProofChecks as ProofChecks
 from .jobs.proofs import proofs as proofs
 from .jobs.recover.run import Recovery as Recovery
 from .jobs.recover.run import recover as recover
+from .jobs.series import Series as Series
+from .jobs.series import series as series
 from .jobs.simulate import simulate as simulate
 from .jobs.stability.result import Stability as Stability
 from .jobs.stability.run import stability as stability

@@ -11,6 +11,7 @@ from verifier import __version__
 _COMMANDS = (
     "certify",
     "audit",
+    "series",
     "paper",
     "proofs",
     "stability",

@@ -104,7 +104,7 @@ class Algebra:
         return total
 
     def is_zero(self, element: PolyElement) -> bool:
-        """True only if the element is zero. By Mann's theorem, no relation among the powers of w is missed."""
+        """True only if the element is zero. By Mann's theorem, it misses no relation among powers of w."""
         primes = self._prime_factors(len(element))
         if set(primes) <= set(self._primes):
             return not self.reduced(element)

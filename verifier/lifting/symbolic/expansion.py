@@ -78,9 +78,33 @@ class Expansion:
 
     def determinant(self, m: int, length: int) -> list[PolyElement]:
         """The first `length` coefficients of the determinant of order m, from the power s^least_order on."""
-        rows = [[self._below(entry, length) for entry in row] for row in self._matrix(m, length)]
-        series = self._by_minors(rows, length)
+        series = self.algebra.ring.one
+        for factor in self.factors(m, length):
+            series = self.algebra.dot([(series, factor)], length)
         return [series.coeff_wrt(0, k) for k in range(length)]
+
+    def factors(self, m: int, length: int) -> Iterator[PolyElement]:
+        """Series whose product is the determinant over s^least_order, modulo s^length.
+
+        This is Laplace's expansion, row by row, of every minor that is not zero. It never divides. A minor's
+        key has one bit for each of its columns. When only one minor is left, it is a factor.
+        """
+        algebra, minors, work = self.algebra, {0: self.algebra.ring.one}, 0.0
+        algebra.spend(0, m**3 * length**2)
+        for done, entries in enumerate(self._matrix(m, length)):
+            algebra.spend(2 * len(minors) * m)
+            row, sums = [self._below(entry, length) for entry in entries], defaultdict(list)
+            for b, signed in ((b, (entry, -entry)) for b, entry in enumerate(row) if entry):
+                for columns, minor in minors.items():
+                    if not columns >> b & 1:
+                        sums[columns | 1 << b].append((signed[(columns >> b).bit_count() % 2], minor))
+            # While the work grows from row to row, far more is to come. That allows an early refusal.
+            last, work = work, sum(cost(*pair) for pairs in sums.values() for pair in pairs)
+            algebra.spend(0, work * min(work / (last + 1), 3) ** min(3, (m - done - 1) // 2))
+            minors = {key: value for key, pairs in sums.items() if (value := algebra.dot(pairs, length))}
+            if len(minors) <= 1:
+                yield sum(minors.values(), algebra.ring.zero)
+                minors = dict.fromkeys(minors, algebra.ring.one)
 
     def _matrix(self, m: int, length: int) -> list[Sequence[PolyElement]]:
         """A matrix whose determinant is the Hankel determinant divided by s^least_order.
@@ -138,25 +162,6 @@ class Expansion:
 
     def _below(self, series: PolyElement, length: int) -> PolyElement:
         return series.new({monomial: c for monomial, c in series.items() if monomial[0] < length})
-
-    def _by_minors(self, rows: Sequence[Sequence[PolyElement]], length: int) -> PolyElement:
-        """Laplace's expansion, row by row, of every minor that is not zero. It never divides.
-
-        A minor's key has one bit for each of its columns.
-        """
-        algebra, minors = self.algebra, {0: self.algebra.ring.one}
-        for done, row in enumerate(rows):
-            algebra.spend(2 * len(minors) * len(row))
-            signed, sums = [(entry, -entry) for entry in row], defaultdict(list)
-            for columns, minor in minors.items():
-                for b, entry in enumerate(signed):
-                    if row[b] and not columns >> b & 1:
-                        sums[columns | 1 << b].append((entry[(columns >> b).bit_count() % 2], minor))
-            # Later rows seldom cost less than this one, so what is too large is refused early.
-            work = sum(cost(*pair) for pairs in sums.values() for pair in pairs)
-            algebra.spend(0, work * max(1, (len(rows) - done) / 2))
-            minors = {key: value for key, pairs in sums.items() if (value := algebra.dot(pairs, length))}
-        return sum(minors.values(), algebra.ring.zero)
 
 
 def annihilated(sequence: Sequence[T], nodes: Sequence[T], step: Callable[[T, T, T], T]) -> Sequence[T]:
