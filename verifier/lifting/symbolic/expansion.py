@@ -178,8 +178,9 @@ def bessel_coefficients(n: int, length: int) -> list[Any]:
 
 @cache
 def _bessel_series(n: int, length: int) -> list[Any]:
+    """SymPy expands in half the argument. If that is no plain symbol, it builds a dense `Poly` on the way."""
     z = Dummy(positive=True)
-    series = besseli(n, z).nseries(z, n=n + 2 * length)
+    series = besseli(n, 2 * z).nseries(z, n=n + 2 * length)
     if series.getn() < n + 2 * length - 1:
         raise ContradictionError(f"SymPy's series of I_{n} is shorter than was asked")
-    return [QQ.from_sympy(series.coeff(z, n + 2 * k)) for k in range(length)]
+    return [QQ.from_sympy(series.coeff(z, n + 2 * k) / 2 ** (n + 2 * k)) for k in range(length)]
