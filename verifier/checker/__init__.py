@@ -48,13 +48,13 @@ def check_document(document: object, timeout: float | None = 120) -> Checked:
     elif type(version) is int and version == 1:
         claims = Claims(parse(document), clock)
         stages = [settle(claims.tests(), claims.refine, clock)]
-    elif type(version) is int and version == 2:
+    elif type(version) is int and version in (2, 3):
         claims = SetClaims(said := parse_set(document), clock)
         stages = [settle(claims.tests(), claims.refine, clock)]
         notes = [f"ranges.{name}. {_ROUNDED}" for name in said.rounded_lines]
     else:
         raise MalformedCertificate(
-            "format: only 1, 2, audit-1 and audit-2 are known. Upgrade the checker, or save it again."
+            "format: only 1, 2, 3, audit-1 and audit-2 are known. Upgrade the checker, or save it again."
         )
     return Checked([finding for stage in stages for finding in stage], notes + _unread(table))
 

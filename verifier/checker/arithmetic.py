@@ -78,6 +78,13 @@ def shifted(value: int, shift: int) -> int:
     return value << shift if shift >= 0 else value >> -shift
 
 
+def root_above(square: Fraction | int, bits: int = 64) -> Fraction:
+    """An upper bound on the square root, good to about this many bits. It is 0 for 0."""
+    top, bottom = square.as_integer_ratio()
+    shift = max(0, bits + (bottom.bit_length() - top.bit_length()) // 2 + 1)
+    return Fraction(math.isqrt((top << 2 * shift) // bottom) + 1 if top else 0, 1 << shift)
+
+
 def log2(value: Fraction) -> float:
-    """Roughly. It serves only to choose precisions and lengths."""
+    """In double precision, however large or small the value is."""
     return math.log2(value.numerator) - math.log2(value.denominator)

@@ -118,6 +118,13 @@ class Claims:
     def vanishing_order(self, order: Order) -> Outcome:
         return order_outcome(order.m, _claimed_order(order), *self._order_bounds(order))
 
+    def departs(self, m: int) -> Outcome:
+        """Whether τ_m exceeds max(m − N, 0)."""
+        generic, (low, high) = self.facts.generic_order(m), self.facts.vanishing_order(m, True)
+        if low > generic:
+            return True, _null(m) if low == math.inf else f"τ_{m} is at least {low}."
+        return (False, f"τ_{m} = {generic}.") if high == generic else None
+
     def _order_bounds(self, order: Order) -> tuple[float, float]:
         expect_more = _claimed_order(order) > self.facts.generic_order(order.m)
         return self.facts.vanishing_order(order.m, expect_more)

@@ -82,7 +82,7 @@ def build(sources: list[Source], radius: Fraction, top: int, bits: int, clock: C
     samples = []  # A_m in units of 2^(logs[m] − precision)
     for k, pole_factor in enumerate(values[0][1]):
         moments = [divide(numerator[k], bessel[k], precision) for numerator, bessel in values]
-        minors = zip(_minors(moments, pole_factor, precision, clock), logs, strict=True)
+        minors = zip(leading_minors(moments, pole_factor, precision, clock), logs, strict=True)
         samples.append([(shifted(re, e - log), shifted(im, e - log)) for ((re, im), e), log in minors])
 
     entry_error = 2**30 * top * len(sources) * len(series[0][0]) << loss
@@ -135,6 +135,15 @@ def _normalised(sources: list[Source], bits: int, clock: Clock) -> tuple[list[Ga
     return [(fixed(enclose(iv, source.q) / strength, bits), 0) for source in sources], nodes
 
 
+def bessel_terms(n: int, circle: Fraction, precision: int) -> list[int]:
+    """The coefficients of F_n(circle·z), each within 2, cut where the tail is below 8. Needs circle ≤ 6."""
+    terms, term = [], 1 << precision
+    while term > 2:
+        terms.append(term)
+        term = term * circle.numerator // (4 * circle.denominator * len(terms) * (n + len(terms)))
+    return terms
+
+
 def _moment_series(
     sources: list[Source], circle: Fraction, count: int, precision: int, clock: Clock
 ) -> Iterator[tuple[list[Gaussian], list[Gaussian]]]:
@@ -143,20 +152,18 @@ def _moment_series(
     squares = [(math.floor(source.rho_squared * 2**precision), 0) for source in sources]
     radial = [[(1 << precision, 0)] * len(sources)]  # radial[k][j] is ρ_j^2k
     for n in range(count):
-        numerator, bessel, term, k = [], [], 1 << precision, 0
-        while term > 2:
-            clock.tick()
-            if k == len(radial):
-                radial.append([times(a, b, precision) for a, b in zip(radial[-1], squares, strict=True)])
-            bessel.append((term, 0))
-            numerator.append(times(dot(weights, radial[k]), bessel[k], 2 * precision))
-            k += 1
-            term = term * circle.numerator // (4 * circle.denominator * k * (n + k))
+        clock.tick()
+        bessel = [(term, 0) for term in bessel_terms(n, circle, precision)]
+        while len(radial) < len(bessel):
+            radial.append([times(a, b, precision) for a, b in zip(radial[-1], squares, strict=True)])
+        numerator = [
+            times(dot(weights, row), c, 2 * precision) for row, c in zip(radial, bessel, strict=False)
+        ]
         yield numerator, bessel
         weights = [times(weight, node, precision) for weight, node in zip(weights, nodes, strict=True)]
 
 
-def _minors(
+def leading_minors(
     moments: list[Gaussian], factor: Gaussian, precision: int, clock: Clock
 ) -> Iterator[tuple[Gaussian, int]]:
     """(f, e) with f·2^e = factor·det (H + E)_m for m = 0, 1, …, for one E whose entries are below 3·size.

@@ -16,6 +16,11 @@ class Sizes(NamedTuple):
     loss: int
 
 
+def hadamard_log(m: int) -> int:
+    """The norms of the rows of A_m have a product of at most 2^this, for |s| ≤ FAR."""
+    return (2**16 * (m + 1) ** 3 * (math.isqrt(m**m) + 1)).bit_length()
+
+
 def sizes(
     weights: list[Gaussian], nodes: list[Gaussian], bits: int, radius: Fraction, top: int, clock: Clock
 ) -> Sizes:
@@ -26,9 +31,7 @@ def sizes(
     Each p_a takes its next zero where the last one is largest. Beyond NEAR, this is Hadamard's inequality.
     """
     if radius > NEAR:
-        return Sizes(
-            [(2**16 * (m + 1) ** 3 * (math.isqrt(m**m) + 1)).bit_length() for m in range(top + 1)], 0
-        )
+        return Sizes([hadamard_log(m) for m in range(top + 1)], 0)
     spread, pieces = radius / (4 - radius), 8 + 4 * top // len(nodes)
     discs, masses = [], []  # for each source, one disc holds its node and `pieces` more cover its segment
     for weight, (x, y) in zip(weights, nodes, strict=True):

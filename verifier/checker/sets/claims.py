@@ -1,4 +1,4 @@
-"""The claims of a certificate of format 2.
+"""The claims of a certificate of a set, in format 2 or 3.
 
 One member can make a claim about every member false. Only the pattern on the whole set confirms one.
 """
@@ -12,9 +12,10 @@ from verifier.checker.certificate import Order
 from verifier.checker.claims import Claims
 from verifier.checker.fields import Scientific
 from verifier.checker.findings import Outcome, Test
-from verifier.checker.sets.document import Region, SetCertificate
-from verifier.checker.sets.facts import SetFacts, Witness
+from verifier.checker.sets.document import FailingPart, Region, SetCertificate
+from verifier.checker.sets.facts import Agenda, SetFacts, Witness
 from verifier.checker.sets.members import Member, belongs
+from verifier.checker.sets.theorem import set_theorem
 
 _FOLLOWS = "Every member has the winding number max(m − N, 0) at each order up to {}."
 
@@ -26,8 +27,8 @@ class SetClaims(Claims):
         super().__init__(certificate.common, clock)
         self._set, self._clock = certificate, clock
         self._count, self._top = len(self.said.sources), len(self.said.orders)
-        self._whole = SetFacts(self.said, certificate.region, clock)
-        self._parts = [SetFacts(self.said, part, clock) for part in certificate.parts]
+        self._agenda = Agenda(clock)
+        self._whole = SetFacts(self.said, certificate.region, self._agenda, clock, whole=True)
 
     def tests(self) -> Iterator[tuple[str, Test]]:
         if sources := self._set.counterexample:
@@ -38,12 +39,15 @@ class SetClaims(Claims):
             if self._set.region.box["radius"][0] <= member.values["radius"] <= self.radius:
                 yield "counterexample fails", partial(self._fails, Witness(self.said, member, self._clock))
         yield from super().tests()
-        for index, (part, facts) in enumerate(zip(self._set.parts, self._parts, strict=True)):
-            yield f"proved_parts[{index}]", partial(self._part, part, facts)
+        if self._set.all_orders:
+            yield "all_orders", partial(set_theorem, self._set.region, self._clock)
+        for index, region in enumerate(self._set.parts):
+            yield f"proved_parts[{index}]", self._inside(region, self._proved_part)
+        for index, part in enumerate(self._set.failing_parts):
+            yield f"failing_parts[{index}]", self._inside(part.region, partial(self._failing_part, part))
 
     def refine(self) -> bool:
-        improved = [facts.refine() for facts in (self._whole, *self._parts)]
-        return any(improved)
+        return self._agenda.refine()
 
     def pattern(self, top: int) -> Outcome:
         return self._always(True, top, Claims.pattern, top)
@@ -91,9 +95,55 @@ class SetClaims(Claims):
         outcome = witness.ask(Claims.pattern, self._top)
         return outcome and (not outcome[0], outcome[1])
 
-    def _part(self, part: Region, facts: SetFacts) -> Outcome:
-        if not self._set.region.holds(part):
-            return False, "It does not lie inside the whole set."
+    def _inside(self, region: Region, test: Callable[[SetFacts], Outcome]) -> Test:
+        """The test of a part. Only one inside the whole set is known to have valid members."""
+        if not self._set.region.holds(region):
+            return lambda: (False, "It does not lie inside the whole set.")
+        return partial(test, SetFacts(self.said, region, self._agenda, self._clock, whole=False))
+
+    def _proved_part(self, facts: SetFacts) -> Outcome:
         if why := facts.some(False, Claims.pattern, self._top):
             return False, why
         return (True, _FOLLOWS.format(self._top)) if facts.follows(self._top) else None
+
+    def _failing_part(self, part: FailingPart, facts: SetFacts) -> Outcome:
+        (region, m, winding), generic = part, self.facts.generic_order(part.m)
+        if winding is None:
+            return self._degenerate_part(facts, m)
+        if winding <= generic:
+            return False, f"The winding number must exceed {generic} to break the pattern."
+        least = region.box["radius"][0]
+        if why := facts.some(False, _winding_on, least, m, winding):
+            return False, why
+        proved = facts.winds(m, winding, least)
+        return (
+            (True, f"Δ_{m} has winding number {winding} on the least contour, for every member.")
+            if proved
+            else None
+        )
+
+    def _degenerate_part(self, facts: SetFacts, m: int) -> Outcome:
+        """Whether τ_m > max(m − N, 0) for every member. That follows from one member, if no change matters."""
+        region = facts.region
+        outcome = facts.middles[0].ask(Claims.departs, m)
+        if outcome and not outcome[0]:
+            return False, f"{outcome[1]} That is for the middle member."
+        keys = {key for name in region.free for _, key, _, _ in region.settings[name]}
+        moves = region.within or keys - {"q"}
+        # Δ_1(0) depends on the strengths alone, and the strength of a single source is only a factor of Δ_m.
+        scales = (region.strength_within or "q" in keys) and self._count > 1
+        if scales or (moves and m > 1 and not self._stays_at_centre(region)):
+            return (
+                None,
+                "The checker shows a higher vanishing order only where nothing varies that affects it.",
+            )
+        return outcome
+
+    @staticmethod
+    def _stays_at_centre(region: Region) -> bool:
+        return not region.within and not any(s.rho_squared for places in region.corners() for s in places)
+
+
+def _winding_on(claims: Claims, radius: Fraction, m: int, winding: int) -> Outcome:
+    """The test of a winding number, for a member whose contour is this one. Others say nothing."""
+    return claims.winding(m, winding) if claims.radius == radius else (None, "")

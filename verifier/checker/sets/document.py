@@ -1,8 +1,8 @@
-"""Read a certificate of format 2 into exact values, or refuse it. docs/proofs/sets.md defines the set."""
+"""Read a certificate of a set into exact values, or refuse it. docs/reference/certificates.md specifies it."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
@@ -12,6 +12,7 @@ from verifier.checker.certificate import Certificate, parse
 from verifier.checker.fields import (
     RADIUS_EXPONENT,
     Source,
+    integer,
     normal_form,
     rational,
     read_keys,
@@ -24,7 +25,7 @@ Box: TypeAlias = dict[str, tuple[Fraction, Fraction]]
 # The number of a source from 0, its key, and the offset and slope with which a field sets it.
 Setting: TypeAlias = tuple[int, str, Fraction, Fraction]
 
-MAX_PARTS = 4096
+MAX_PARTS = 20_000
 _SIZES = "within strength_within ranges"
 _OF_SOURCE = re.compile(r"(x|y|rho|phi_deg|phi|q)([1-9][0-9]{0,2})")
 _OF_PAIR = re.compile(r"separation(?:_([1-9][0-9]{0,2})_([1-9][0-9]{0,2}))?")
@@ -38,6 +39,16 @@ class Region(NamedTuple):
     box: Box
     within: Fraction
     strength_within: Fraction
+
+    @property
+    def free(self) -> list[str]:
+        """The fields of the sources that take more than one value."""
+        return [name for name in self.settings if self.box[name][0] < self.box[name][1]]
+
+    def corners(self) -> list[list[Source]]:
+        """The places at each corner of the ranges."""
+        ends = product(*(self.box[name] for name in self.settings))
+        return [self.places(dict(zip(self.settings, values, strict=True))) for values in ends]
 
     def keys_at(self, values: Mapping[str, Fraction]) -> list[dict[str, Fraction]]:
         keys = [dict(source) for source in self.keys]
@@ -55,6 +66,14 @@ class Region(NamedTuple):
         return narrower and all(a <= c and d <= b for a, b, c, d in ends)
 
 
+class FailingPart(NamedTuple):
+    """Δ_m has this winding number on the least contour of every member. None claims τ_m > max(m − N, 0)."""
+
+    region: Region
+    m: int
+    winding: int | None
+
+
 class SetCertificate(NamedTuple):
     common: Certificate
     region: Region
@@ -62,6 +81,8 @@ class SetCertificate(NamedTuple):
     counterexample_at: dict[str, Fraction]
     fails_within: Fraction | None
     parts: list[Region]
+    failing_parts: list[FailingPart]
+    all_orders: bool
     rounded_lines: list[str]  # the separations whose line only passes near the sources
 
 
@@ -70,7 +91,8 @@ def middle(box: Box) -> dict[str, Fraction]:
 
 
 def parse_set(document: Any) -> SetCertificate:
-    common = parse(document, f"{_SIZES} counterexample counterexample_at fails_within proved_parts")
+    newer = "failing_parts all_orders theorem" if document["format"] == 3 else ""
+    common = parse(document, f"{_SIZES} counterexample counterexample_at fails_within proved_parts {newer}")
     ranges, radius = document["ranges"], common.radius
     require(radius is not None, "radius", "the contour that the claims are on")
     require(isinstance(ranges, dict) and len(ranges) <= 2, "ranges", "an object with at most two fields")
@@ -84,15 +106,11 @@ def parse_set(document: Any) -> SetCertificate:
     require(region.box["radius"][1] == radius, "ranges.radius", "the certificate's radius as its upper end")
     _require_valid_members(region)
 
-    listed, parts = document["proved_parts"], []
-    require(
-        isinstance(listed, list) and len(listed) <= MAX_PARTS,
-        "proved_parts",
-        f"a list of at most {MAX_PARTS:,}",
-    )
-    for index, item in enumerate(listed):
-        field = f"proved_parts[{index}]"
-        parts.append(_sized(base, table_of(item, field, _SIZES), list(ranges), f"{field}.", ""))
+    parts = [part for _, _, part in _parts(document, "proved_parts", "", base)]
+    failing = [_failing(*entry, common) for entry in _parts(document, "failing_parts", "m winding", base)]
+    all_orders, theorem = document.get("all_orders", False), document.get("theorem")
+    require(type(all_orders) is bool, "all_orders", "true or false")
+    require(theorem is None or isinstance(theorem, str), "theorem", "text or null")
 
     sources, values, distance = None, {"radius": radius}, None
     if document["counterexample"] is None:
@@ -106,7 +124,22 @@ def parse_set(document: Any) -> SetCertificate:
         distance = (
             None if document["fails_within"] is None else _number(document["fails_within"], "fails_within")
         )
-    return SetCertificate(common, region, sources, values, distance, parts, rounded)
+    all_orders |= theorem is not None
+    return SetCertificate(common, region, sources, values, distance, parts, failing, all_orders, rounded)
+
+
+def _parts(document: Any, key: str, more: str, base: Region) -> Iterator[tuple[str, dict[str, Any], Region]]:
+    listed = document.get(key, [])
+    require(isinstance(listed, list) and len(listed) <= MAX_PARTS, key, f"a list of at most {MAX_PARTS:,}")
+    for index, item in enumerate(listed):
+        table = table_of(item, field := f"{key}[{index}]", f"{_SIZES} {more}")
+        yield field, table, _sized(base, table, list(document["ranges"]), f"{field}.", "")
+
+
+def _failing(field: str, table: dict[str, Any], region: Region, common: Certificate) -> FailingPart:
+    m = integer(table["m"], f"{field}.m") or 0
+    require(1 <= m <= len(common.orders), f"{field}.m", "an order from 1 to max_order")
+    return FailingPart(region, m, integer(table["winding"], f"{field}.winding"))
 
 
 def _number(value: object, field: str) -> Fraction:
@@ -190,11 +223,7 @@ def _exact_line(pair: re.Match[str], given: list[Source], line: list[Setting]) -
 
 def _require_valid_members(region: Region) -> None:
     """The corners of the box suffice, since ρ is convex in each field and each strength is linear."""
-    corners = [
-        region.places(dict(zip(region.box, ends, strict=True)))
-        for ends in product(*map(set, region.box.values()))
-    ]
-    for places in zip(*corners, strict=True):
+    for places in zip(*region.corners(), strict=True):
         require(len({place.q > 0 for place in places}) == 1, "ranges", "no strength that reaches zero")
         inside = all(place.rho_squared < (1 - region.within) ** 2 for place in places)
         require(inside, "within", "a distance that keeps every source inside the disk")

@@ -1,25 +1,28 @@
-"""What has been proved about one set so far: bounds over its cover, and facts about some of its members.
+"""What has been proved about a set and its parts so far: goals over all members, and facts about some.
 
-The set is connected. So if Δ_m has no zero on the contour for any member, all have the count of one member.
-If that is max(m − N, 0), all these zeros lie at s = 0, and every smaller contour has the same count.
+If Δ_m has max(m − N, 0) zeros inside a contour, they all lie at s = 0, and every smaller contour has that count.
 """
 
 import math
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
-from verifier.checker.arithmetic import Clock, OutOfTime, enclose, intervals
+from verifier.checker.arithmetic import Clock, enclose
 from verifier.checker.certificate import Certificate
 from verifier.checker.claims import Claims
 from verifier.checker.fields import Scientific
 from verifier.checker.findings import Outcome
-from verifier.checker.sets.cells import Cell
-from verifier.checker.sets.cover import Cover
+from verifier.checker.intervals import intervals
 from verifier.checker.sets.document import Region, middle
+from verifier.checker.sets.goals import Goal, Suspect
 from verifier.checker.sets.members import Member, belongs, describe
-from verifier.checker.sets.search import descend
+from verifier.checker.sets.neighbourhoods.cover import prove_neighbourhood
+from verifier.checker.sets.ranges.bisection import prove_ranges
 
-_GUESS_BITS = 400  # a member that the search proposes is not worth more
+_SUSPECT_BITS = 2000  # a member that is only proposed is not worth more
 
 
 class Witness:
@@ -37,69 +40,106 @@ class Witness:
         return self._known[test, arguments]
 
 
-class SetFacts:
-    """Every answer other than None or False is proved. Any method may raise OutOfTime."""
+class Agenda:
+    """The goals that open claims wait for, each with the set that it is about."""
 
-    def __init__(self, said: Certificate, region: Region, clock: Clock) -> None:
-        self._said, self._region, self._clock, self._rounds = said, region, clock, 0
-        self._cover = Cover(region, len(said.orders), clock)
+    def __init__(self, clock: Clock) -> None:
+        self.wanted: dict[Goal, SetFacts] = {}
+        self._clock, self._steps, self._owners = clock, 1, dict[Goal, SetFacts]()
+        self._work: Iterator[Suspect | None] = iter(())
+
+    def refine(self) -> bool:
+        """Work on them for twice as many steps as last time. False if no goal is left to work on."""
+        wanted, self.wanted = self.wanted, {}
+        for goal in self._owners.keys() - wanted.keys():
+            goal.dropped |= not goal.proved
+        if all(goal.proved or goal.dropped for goal in self._owners):
+            self._owners, self._work = wanted, self._prove(list(wanted))
+        for suspect in islice(self._work, self._steps):
+            if suspect and self._owners[suspect.goal].consider(suspect.member):
+                break
+        self._steps *= 2
+        return bool(wanted)
+
+    def _prove(self, goals: list[Goal]) -> Iterator[Suspect | None]:
+        """A step is a suspect, or None after each neighbourhood."""
+        ranges, loose = [], defaultdict[tuple[SetFacts, Fraction], list[Goal]](list)
+        for goal in goals:
+            is_loose = goal.region.within or goal.region.strength_within
+            (loose[self._owners[goal], goal.radius] if is_loose else ranges).append(goal)
+        if ranges:
+            yield from prove_ranges(ranges, self._clock)
+        for group in loose.values():
+            yield None
+            yield from prove_neighbourhood(group, self._clock)
+
+
+class SetFacts:
+    """Every answer other than None or False is proved. Any method may raise OutOfTime.
+
+    The middle member of the whole set is always tried. That of a part is tried only once a goal is dropped.
+    """
+
+    def __init__(self, said: Certificate, region: Region, agenda: Agenda, clock: Clock, whole: bool) -> None:
+        self.region, self._said, self._agenda, self._clock, self._whole = region, said, agenda, clock, whole
+        self._goals: dict[tuple[int, Scientific | None], Goal] = {}
         self._found: list[Witness] = []
 
     def add(self, witness: Witness) -> None:
         """Keep it if it is a new member."""
         new = all(witness.member != other.member for other in self._found)
-        if new and belongs(witness.member, self._region, self._clock):
+        if new and belongs(witness.member, self.region, self._clock):
             self._found.append(witness)
+
+    def consider(self, member: Member) -> bool:
+        """Keep a suspect, on the least and the largest contour. True if other goals may now be needless."""
+        for radius in self.region.box["radius"]:
+            moved = member._replace(values=member.values | {"radius": radius})
+            self.add(Witness(self._said, moved, self._clock, _SUSPECT_BITS))
+        return self._whole
 
     def some(self, holds: bool, test: Callable[..., Outcome], *arguments: object) -> str | None:
         """A member for which the test gives `holds`, and why, if one is known."""
-        for witness in self._found + self._middles:
+        doubted = self._whole or any(goal.dropped for goal in self._goals.values())
+        for witness in self._found + (self.middles if doubted else []):
             if (outcome := witness.ask(test, *arguments)) and outcome[0] is holds:
-                return f"{outcome[1]} That is for the member with {describe(witness.member, self._region)}."
+                return f"{outcome[1]} That is for the member with {describe(witness.member, self.region)}."
         return None
 
     def follows(self, top: int) -> bool:
         """True if every member has the pattern up to this order, on every contour up to the largest."""
-        if self.some(False, Claims.pattern, top) or not self._middles[0].ask(Claims.pattern, top):
+        if self.some(False, Claims.pattern, top):
             return False
-        answers = [self._cover.exceeds(m, 0) for m in range(1, top + 1)]
+        count, radius = len(self.region.keys), self.region.box["radius"][1]
+        answers = [self.winds(m, max(m - count, 0), radius) for m in range(1, top + 1)]
         return all(answers)
+
+    def winds(self, m: int, winding: int, radius: Fraction) -> bool:
+        """True if every member has this winding number. A set is asked for one only at each order."""
+        if (m, None) not in self._goals:
+            self._goals[m, None] = Goal(self.region, m, winding, radius)
+        return self._proved(self._goals[m, None])
 
     def exceeds(self, m: int, bound: Scientific) -> bool:
         """True if |Δ_m| > bound throughout. Having no zero, Δ_m / s^(m − N) is least on the outer contour."""
-        if not self.follows(m):
-            return False
-        iv, (low, high) = intervals(64), self._region.box["radius"]
-        level = bound.enclosed(iv) * enclose(iv, high / low) ** max(m - len(self._region.keys), 0)
-        return self._cover.exceeds(m, level.b)
+        if (m, bound) not in self._goals:
+            iv, (low, high), excess = (
+                intervals(64),
+                self.region.box["radius"],
+                max(m - len(self.region.keys), 0),
+            )
+            level = bound.enclosed(iv) * enclose(iv, high / low) ** excess
+            self._goals[m, bound] = Goal(self.region, m, excess, high, level.b)
+        return not self.some(False, Claims.pattern, m) and self._proved(self._goals[m, bound])
 
-    def refine(self) -> bool:
-        """Improve the cover. Now and then, and when it is stuck, look for members that explain why."""
-        weakest = self._cover.weakest
-        self._rounds += bool(weakest)
-        if self._rounds > 2 and self._rounds.bit_count() == 1 and self._search(weakest):
-            self._cover.forget()
-            return True
-        return self._cover.refine() or self._search(weakest)
-
-    def _search(self, weakest: dict[int, Cell]) -> bool:
-        """Whether it found new members."""
-        count = len(self._found)
-        for m, cell in sorted(weakest.items()):
-            try:
-                sources, values = descend(cell.region, m, cell.bits, self._clock)
-                for radius in self._region.box["radius"]:
-                    member = Member(sources, values | {"radius": radius})
-                    self.add(Witness(self._said, member, self._clock, _GUESS_BITS))
-            except OutOfTime:
-                raise
-            except Exception:  # a failed proposal costs no proof
-                continue
-        return len(self._found) > count
+    def _proved(self, goal: Goal) -> bool:
+        if not (goal.proved or goal.dropped):
+            self._agenda.wanted[goal] = self
+        return goal.proved
 
     @cached_property
-    def _middles(self) -> list[Witness]:
-        """The middle member, first on the largest contour, and then on its own if that is another."""
-        centre, (low, high) = middle(self._region.box), self._region.box["radius"]
-        places, radii = self._region.places(centre), [high, centre["radius"]][: 1 + (low < high)]
+    def middles(self) -> list[Witness]:
+        """The middle member: on the largest contour, on its own, and on the least, as far as these differ."""
+        centre, (low, high) = middle(self.region.box), self.region.box["radius"]
+        places, radii = self.region.places(centre), dict.fromkeys([high, centre["radius"], low])
         return [Witness(self._said, Member(places, centre | {"radius": r}), self._clock) for r in radii]

@@ -1,0 +1,1 @@
+"""Proofs over ranges of one or two fields, by a polynomial model of each determinant."""

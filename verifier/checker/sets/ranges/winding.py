@@ -1,0 +1,85 @@
+"""The winding number that all members of a box share, from its polynomial model."""
+
+from itertools import chain
+from operator import mul
+
+from verifier.checker.arithmetic import Clock, Interval
+from verifier.checker.circle import count_zeros
+from verifier.checker.models import Model
+from verifier.checker.sets.arcs import Arc, bessel_bound, on_unit_circle
+from verifier.checker.sets.ranges.polynomial import Polynomial, size
+
+# The doubles below are scaled to a total size of 1. This covers their rounding, in sums of up to 2¹² terms.
+ROUNDING = 2.0**-38
+_MAX_TERMS = 2**11
+
+
+def winding(model: Polynomial, level: Interval | None, clock: Clock) -> int | None:
+    """The number of zeros of Δ_m inside the contour, with a proof that |Δ_m| > level on it for every member.
+
+    None proves nothing. As the box is connected, all members have the count of the middle one.
+    """
+    lines, centre = list(chain(*model.terms)), model.terms[0][0]
+    total = size(lines) + model.error
+    if total > 8 * size([centre]) or len(lines) + len(centre) > _MAX_TERMS:
+        return None
+    rows = [
+        [complex(re / total, im / total) for re, im in zip(line[::2], line[1::2], strict=True)]
+        for line in lines
+    ]
+    floor = 0.0 if level is None else _scaled(level / model.unit / total)
+    if not _clear(rows, model.error / total + ROUNDING, floor, float(model.radius), clock):
+        return None
+    # Rouché's theorem gives f the count of its polynomial, as the clearance exceeds the error.
+    count = count_zeros(Model([(re << 40, im << 40) for re, im in _pairs(centre)], 0, 0), clock)
+    return None if count is None else count + model.excess
+
+
+def _pairs(line: list[int]) -> "zip[tuple[int, int]]":
+    return zip(line[::2], line[1::2], strict=True)
+
+
+def _scaled(value: Interval) -> float:
+    """A double that is no smaller, or one too large for any model of size 1 to exceed."""
+    return 2.0**60 if not value < 2**60 else (int(value.ctx.ldexp(value, 60).b) + 1) / 2**60
+
+
+def _clear(rows: list[list[complex]], error: float, level: float, radius: float, clock: Clock) -> bool:
+    """True only if |Σ rows[i](z)·t_i| > error + level·|F_0| for |z| = 1, t_0 = 1, and other t_i in [−1, 1].
+
+    On each arc, the values lie in a sum of segments and a disc, and a line separates that from 0.
+    """
+    centre, *others = rows
+    sizes, variation = list(map(abs, centre)), sum(map(abs, chain(*others)))
+    if 2 * max(sizes) - sum(sizes) - variation > error + level * bessel_bound(radius, Arc()):
+        return True
+    tangent = [1j * k * term for k, term in enumerate(centre)]
+    curvature = sum(k * k * size for k, size in enumerate(sizes)) / 2
+    drift = sum(k * abs(term) for row in others for k, term in enumerate(row))
+    arcs = Arc().pieces(2)
+    while arcs:
+        clock.tick()
+        arc = arcs.pop()
+        (z, half), powers = on_unit_circle(arc), [1 + 0j]
+        while len(powers) < len(centre):
+            powers.append(powers[-1] * z)
+        value, step, *segments = (sum(map(mul, row, powers)) for row in (centre, tangent, *others))
+        segments.sort(key=abs, reverse=True)
+        rest = error + half * (drift + half * curvature) * (1 + ROUNDING) + half * len(centre) * ROUNDING
+        if _distance(value, [half * step, *segments]) > rest + level * bessel_bound(radius, arc):
+            continue
+        at_middle = _distance(value, segments) - error - level * bessel_bound(radius, arc.centre())
+        if at_middle <= (variation + error) / 64:
+            return False
+        arcs += arc.pieces()
+    return True
+
+
+def _distance(centre: complex, segments: list[complex]) -> float:
+    """A lower bound on |centre + Σ t·segment| for all t in [−1, 1], from the best of a few directions."""
+    best = 0.0
+    for direction in (centre, *(1j * segment for segment in segments[:3])):
+        if (length := abs(direction)) > 2.0**-100:
+            unit = direction.conjugate() / length
+            best = max(best, abs((centre * unit).real) - sum([abs((g * unit).real) for g in segments]))
+    return best
