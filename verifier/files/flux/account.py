@@ -43,7 +43,7 @@ def time_sentence(sample: ColumnSample, columns: Columns, times: Times) -> str:
         kind = f"clock times that are read as seconds since {times.clock}"
     elif sample.has_clock(columns.times[0]):
         kind = "durations that are read as seconds"
-    parts = {"The date is": columns.date, "The fractions of a second are": times.fraction}
+    parts = {"The days are": columns.date, "The fractions of a second are": times.fraction}
     more = [f" {part} in {table.column(index)}." for part, index in parts.items() if index is not None]
     if twins := [index + 1 for index in columns.times[1:]]:
         more.append(f" The same times stand in {spans('column', twins)}.")

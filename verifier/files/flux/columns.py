@@ -19,6 +19,7 @@ from verifier.files.flux.sample import ColumnSample
 from verifier.files.tables.cells import folded
 
 TIME_CURE = "Head the time column t, or name it with --time-column."
+_DATE = re.compile(r"(?:date|day|datum|doy)(?: ?[(\[].*)?")
 _AT_A_TIME = re.compile(r"\b(?:t|time) ?= ?[0-9]")
 
 
@@ -48,10 +49,11 @@ def assign_roles(sample: ColumnSample, options: Options) -> Columns:
     listed = {found[0] for found in sensors.values() if len(found) == 1}
     matches = {name: sensors.get(name) or sample.columns_named(name) for name in options.ignore}
     ignored = frozenset(chain(*matches.values()))
+    titles = sample.table.titles
     used = [
-        index
-        for index, name in enumerate(sample.names)
-        if name or index in listed or any(sample.all_cells(index))
+        i
+        for i, name in enumerate(sample.names)
+        if name or titles[i] or i in listed or any(sample.all_cells(i))
     ]
     span = range(used[0], used[-1] + 1) if used else range(0)
     free = [index for index in span if index not in ignored]
@@ -90,11 +92,9 @@ def _clock_parts(
     sample: ColumnSample, others: list[int], ignored: frozenset[int]
 ) -> tuple[int | None, int | None]:
     """The columns of a clock's date and of its fractions of a second, which the rows must confirm."""
-    dates = [
-        i
-        for i in others
-        if i not in ignored and sample.has_clock(i) and not re.search(":|sec", sample.cells(i)[0])
-    ]
+    free = [index for index in others if index not in ignored and sample.cells(index)]
+    dates = [i for i in free if sample.has_clock(i) and not re.search(":|sec", sample.cells(i)[0])]
+    dates += [i for i in free if _DATE.fullmatch(sample.names[i]) and not sample.has_clock(i)]
     fractions = [
         i for i in others if fraction_digits(sample.table.titles[i]) is not None and sample.has_numbers(i)
     ]
@@ -146,7 +146,7 @@ def _is_transposed(sample: ColumnSample, free: list[int]) -> bool:
 
 def _unnamed_time(sample: ColumnSample, free: list[int]) -> int:
     """The last of the clock times, or the column just before the first angle, or else the first."""
-    if clocks := [index for index in free if sample.has_clock(index)]:
+    if clocks := [index for index in free if sample.has_clock(index) and not has_angle(sample.names[index])]:
         return next((index for index in clocks if ":" in sample.cells(index)[0]), clocks[0])
     if len(free) > 3 and _is_transposed(sample, free):
         raise InputError(

@@ -37,7 +37,7 @@ _NUMBERED_NAME = re.compile(r"[^\W\d] ?([0-9]++) - $")
 _WORD_BEFORE = re.compile(r"\w(?<!\bat) $")
 _QUALIFIED_AFTER = re.compile(r"^ ?[0-9]|(?<![a-z])(?:cw|clockwise)(?![a-z])")
 _SPLIT_NUMBER = re.compile(r"([0-9]++)[-_p ,]$")
-_SERIAL = re.compile(r"[+-]?[0-9]++(?:[.,][0-9]++)?(?:e[+-]?[0-9]++)?|^\[[a-z]{1,2}\]")
+_SERIAL = re.compile(r"[+-]?[0-9]++(?:[.,][0-9]++)?(?:e[+-]?[0-9]++)?|^\[[a-z]{1,2}\]|(?<=[ _])[a-z]$")
 
 _TIME_UNITS = (
     r"[nmµμu]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|millis|micros|min(?:ute)?s?|h|hrs?|hours?|d|days?"
@@ -73,6 +73,11 @@ _SENSOR_ROW = re.compile(r"(?:ch|chan|position)(?:[ _.]?(?:id|no\.?|number|#))?"
 _STATUS = re.compile(
     r"(?<![a-z])(?:stat(?:us|e)|alarm|event|flag|mode|unit|message|marker|operator|error|quality|valid)s?(?![a-z])"
 )
+_HOUSEKEEPING = re.compile(
+    r"(?<![a-z])(?:v?batt?(?:ery|v)?|amb(?:ient)?|room|panel|supply|power|heater|ref(?:erence)?|cjc|humidity|mean)"
+    r"(?![a-z])"
+)
+_SIDE = re.compile(r"[nsew]{1,3}|(?:(?:north|south|east|west|top|bottom|upper|lower|left|right)[-_ ]?)+")
 # The decimals of a second that a column with each header gives. One in seconds has its own decimal point.
 _FRACTIONS = {
     re.compile(r"ms(?:ecs?)?|milli(?:s|[ _]?sec(?:ond)?s?)"): 3,
@@ -133,6 +138,16 @@ def is_status(name: str) -> bool:
     return _STATUS.search(name) is not None or (is_label(name) and len(name) > 1)
 
 
+def is_housekeeping(name: str) -> bool:
+    """Whether a folded header names what a logger records beside the sensors, such as its battery."""
+    return _HOUSEKEEPING.search(name) is not None or is_status(name)
+
+
+def is_side(name: str) -> bool:
+    """Whether a folded header is a side of the disk, such as NE or top left."""
+    return _SIDE.fullmatch(name) is not None
+
+
 def fraction_digits(header: str) -> int | None:
     """How many decimals of a second a column under a header such as ms gives. None for any other header."""
     name = folded(header).strip("()[]")
@@ -161,7 +176,7 @@ def is_sensor_column(name: str) -> bool:
 
 
 def pattern(name: str) -> str:
-    """A header without its numbers, or a letter such as [A]. The sensors of one table have the same."""
+    """A header without its numbers, or a letter as in [A] or Channel A. The sensors of a table share it."""
     return _SERIAL.sub("#", folded(name)).replace("-#", "#")
 
 

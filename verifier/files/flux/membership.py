@@ -9,7 +9,15 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from verifier.base.errors import InputError, quote
-from verifier.files.flux.headers import CURE, commonest, is_counter, is_status, pattern
+from verifier.files.flux.headers import (
+    CURE,
+    commonest,
+    is_counter,
+    is_housekeeping,
+    is_side,
+    is_status,
+    pattern,
+)
 from verifier.files.flux.numbering import objection
 from verifier.files.flux.options import Options
 from verifier.files.tables.cells import folded, is_unnamed
@@ -48,8 +56,10 @@ def sensor_columns(candidates: Mapping[int, Candidate], options: Options) -> lis
     if options.angles:
         return counted(every if len(options.angles) == len(every) else kept, candidates, options)
     odd = _unlike_in_other_rows(candidates, every)
-    # An ignored column that lies outside the others, and that some header row sets apart, is no sensor.
-    every = [index for index in every if index not in odd or kept[0] <= index <= kept[-1]]
+    # An ignored column beyond the others is no sensor if a header row sets it apart, or nothing suggests one.
+    beyond = [index for index in every if not kept[0] <= index <= kept[-1]]
+    apart = {index for index in beyond if index in odd or not (patterned or candidates[index].numeric)}
+    every = [index for index in every if index not in apart]
     for index in every:
         column = candidates[index]
         if column.ignored and (index in odd or not (patterned and kept[0] < index < kept[-1])):
@@ -59,11 +69,23 @@ def sensor_columns(candidates: Mapping[int, Candidate], options: Options) -> lis
             )
         if index in odd or index not in alike:
             raise InputError(f"{column.where} is headed unlike the sensors{odd.get(index, '')}. {_ONLY_IF}")
-    for index, column in candidates.items() if not patterned else ():
-        if not (index in alike or column.ignored or is_status(folded(column.title))):
-            raise InputError(f"{column.where} holds no numbers, and may be a sensor that failed. {_ONLY_IF}")
+    if not patterned:
+        _check_unpatterned(candidates, every)
     _check_numbering([candidates[index] for index in every])
     return every
+
+
+def _check_unpatterned(candidates: Mapping[int, Candidate], members: list[int]) -> None:
+    """With no pattern in the headers to go by, each column must show by itself what it is."""
+    numeric = [index for index in members if candidates[index].numeric]
+    for index, column in candidates.items():
+        name = folded(column.title)
+        if column.ignored:
+            continue
+        if column.numeric and is_housekeeping(name):
+            raise InputError(f"{column.where} is headed unlike the sensors. {_ONLY_IF}")
+        if not (numeric[0] <= index <= numeric[-1] or is_status(name) or (column.empty and is_side(name))):
+            raise InputError(f"{column.where} holds no numbers, and may be a sensor that failed. {_ONLY_IF}")
 
 
 def _alike(candidates: Mapping[int, Candidate]) -> tuple[set[int], bool]:
@@ -78,8 +100,8 @@ def _alike(candidates: Mapping[int, Candidate]) -> tuple[set[int], bool]:
         index
         for index, column in candidates.items()
         if (column.numeric or column.empty or numeric[0] < index < numeric[-1])
-        and not ((column.ignored or not column.numeric) and is_status(names[index]))
-        and not (column.ignored and is_counter(names[index]))
+        and not (column.ignored and (is_counter(names[index]) or is_housekeeping(names[index])))
+        and (column.numeric or not is_status(names[index]))
     }, False
 
 
@@ -106,7 +128,7 @@ def check_preamble(rows: Sequence[Row], sensors: int) -> None:
     """Hold an even ring to a list of channels just above it, which does not line up with the columns."""
     for number, cells in rows:
         usual, count = Counter(map(pattern, cells or [""])).most_common(1)[0]
-        if count > 2 and "#" in usual and usual[0].isalpha():
+        if count > 2 and "#" in usual and any(map(str.isalpha, usual)):
             names = [cell.strip() for cell in cells if pattern(cell) == usual]
             doubt = objection(names) if count == sensors else f"{sensors} columns hold readings. Mend the row"
             if doubt:

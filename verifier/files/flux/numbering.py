@@ -10,6 +10,7 @@ from verifier.files.tables.cells import folded
 
 # A hyphen after a word or a number joins the two.
 _NUMBER = re.compile(r"(?:(?<![^\W_])-)?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
+_LAST_LETTER = re.compile(r"[ _]([A-Za-z])$")
 
 
 def by_number(names: Iterable[str]) -> list[str]:
@@ -47,7 +48,13 @@ def _is_rounded(word: str, angle: float, turn: float) -> bool:
 
 
 def _varying(names: Sequence[str]) -> list[str]:
-    """The number in which the names differ, if there is just one. Or else the last, if it is an angle."""
+    """The number in which the names differ, if there is just one. Or else the last, if it is an angle.
+
+    Rising letters at their ends count as numbers from 1.
+    """
+    letters = [letter[1].lower() for name in names if (letter := _LAST_LETTER.search(name))]
+    if len(letters) == len(names) and letters == sorted(set(letters)):
+        return [str(ord(letter) - ord("a") + 1) for letter in letters]
     found = [_NUMBER.findall(name) for name in names]
     if len(set(map(len, found))) != 1:
         return []

@@ -1,11 +1,13 @@
 """Numbers that show a column, or a row, to be something other than it was taken for."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from verifier.base.errors import InputError, quote
 from verifier.files.flux.columns import TIME_CURE, Columns
-from verifier.files.flux.headers import commonest, pattern, suggests_time
+from verifier.files.flux.headers import commonest, pattern, suggests_time, time_unit
 from verifier.files.flux.membership import LIST_CURE
 from verifier.files.flux.sample import ColumnSample
 from verifier.files.tables.cells import is_unnamed
@@ -15,13 +17,17 @@ from verifier.problem.record import Record
 Doubles = NDArray[np.float64]
 
 _FEWEST_STEPS = 4
-_LEVEL = 0.95
+_LEVEL = 0.9
+_RATE = re.compile(r"/ ?[a-z]")
 
 
 def check_time(sample: ColumnSample, columns: Columns, times: Doubles) -> tuple[str, ...]:
     """Refuse a column that may count steps or be a sensor's. With no header to go by, give a note."""
     table, time = sample.table, columns.times[0]
     name, where = sample.names[time], table.column(time)
+    _check_whole_time(sample, columns, times)
+    if not sample.has_clock(time) and _is_packed_clock(sample, time, times):
+        raise InputError(f"{where} seems to hold clock times with no colons. Write 093015 as 09:30:15.")
     if columns.named or sample.has_clock(time):
         return ()
     counts = len(times) > 1 and (np.diff(times) == 1).all() and times[0].is_integer()
@@ -40,6 +46,33 @@ def check_time(sample: ColumnSample, columns: Columns, times: Doubles) -> tuple[
     ):
         raise InputError(f"{where} may be the time, but is headed like a sensor. {TIME_CURE}")
     return ()
+
+
+def _check_whole_time(sample: ColumnSample, columns: Columns, times: Doubles) -> None:
+    """Refuse to pass over what may be the finer part of whole times, in the column after them."""
+    after = max(columns.times[0], columns.date or 0) + 1
+    if after not in columns.unnamed or after in columns.ignored or (times != np.floor(times)).any():
+        return
+    headers = [row[after].lower() for row in sample.descriptions]
+    if len(set(sample.cells(after))) > 1 and any(time_unit(h) and not _RATE.search(h) for h in headers):
+        raise InputError(
+            f"{sample.table.column(after)} may hold a finer time than the column before it. Name it with "
+            "--time-column if it is the time, or add it to the time if it is a part. Only if it is neither, "
+            "leave it out with --ignore."
+        )
+
+
+def _is_packed_clock(sample: ColumnSample, time: int, times: Doubles) -> bool:
+    """Whether a header says hhmmss, or the times skip from 59 to 100 in a way that chance would not."""
+    if any(word in row[time].lower() for row in sample.descriptions for word in ("hhmm", "mmss")):
+        return True
+    with np.errstate(all="ignore"):
+        distinct = np.unique(times)
+        seconds = distinct % 100
+        if len(distinct) <= _FEWEST_STEPS + 1 or (seconds >= 60).any() or not np.ptp(np.diff(distinct)) > 39:
+            return False
+        even = np.ptp(np.diff(seconds + 60 * (distinct // 100 % 100) + 3600 * (distinct // 10**4))) < 1e-6
+        return bool(even or (distinct[0] >= 10**4 and len(np.unique(seconds // 1)) > 8))
 
 
 def check_readings(sample: ColumnSample, columns: list[int], readings: Doubles, even: bool) -> None:

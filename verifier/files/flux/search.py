@@ -113,12 +113,16 @@ def _shape(line: Line) -> _Shape | None:
         cells = line.cells(mark)
         if values := _values(cells):
             some = cells[:SEARCH_CELLS]
-            clean = sum(
-                is_gap(cell) or is_clock(cell) or (is_numeric(cell) and " " not in cell.strip().lstrip("+- "))
-                for cell in some
-            )
+            clean = sum(_is_clean(cell, mark) for cell in some)
             options.append((clean / len(some), _Shape(mark, values[0], len(cells))))
     return max(options, key=lambda option: option[0])[1] if options else None
+
+
+def _is_clean(cell: str, separator: str) -> bool:
+    """Whether a cell is beyond doubt. Between spaces, a dash may be a gap or the sign of the next number."""
+    if is_numeric(cell):
+        return " " not in cell.strip().lstrip("+- ")
+    return is_clock(cell) or (is_gap(cell) and (cell, separator) != ("-", " "))
 
 
 def _belongs(line: Line, shape: _Shape) -> bool:
@@ -204,7 +208,9 @@ def _headless(lines: list[Line], start: int, members: Sequence[Line], shape: _Sh
     mark, first = shape.separator, lines[start]
     if _numbers_columns(first.cells(mark)) and len(members) > 1:
         first = members[1]
-    header = [""] * max(len(trimmed(line.cells(mark))) for line in members)
+    # Blank cells at the end of every row are columns only if a line of the same length above names them.
+    named = [line for line in lines[:start][-2:] if mark != " " and len(line.cells(mark)) == shape.width]
+    header = [""] * max(len(trimmed(line.cells(mark))) for line in (*members, *named))
     for _, cells in _splits(lines[start - 1]) if start else ():
         name = "".join(headers(cells)[:1])
         if is_time(folded(name)) or is_counter(folded(name)):
@@ -231,7 +237,7 @@ def _found(table: Table, lines: list[Line], first: Line, separator: str) -> Foun
         splits = [cells for mark, cells in _splits(line) if mark == separator] or [[line.text]]
         if is_rule(splits[0]):
             continue
-        fitting = [cells for cells in splits if width / 2 < len(trimmed(cells)) <= width <= len(cells)]
+        fitting = [c for c in splits if width / 2 < len(trimmed(c)) <= table.full_width and width <= len(c)]
         if adjoining and fitting:
             others.insert(0, (line.number, headers(fitting[0])))
             adjoining = separator != " " or not is_comment(fitting[0])
@@ -240,4 +246,7 @@ def _found(table: Table, lines: list[Line], first: Line, separator: str) -> Foun
             adjoining = adjoining and len(trimmed(splits[0])) < 2
     least = min(width, SEARCH_CELLS)
     skipped = [line.number for line in above if len(_values(line.cells(separator))) >= least]
+    # The main header may be blank above the last columns, as a row of units is above those with none.
+    named = max((len(cells) for _, cells in others if len(cells) == table.full_width), default=width)
+    table = replace(table, header=table.header + [""] * (named - width))
     return Found(replace(table, other_headers=tuple(others), preamble=tuple(preamble)), skipped)

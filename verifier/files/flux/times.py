@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.base.errors import InputError
+from verifier.base.errors import InputError, quote
 from verifier.files.flux.columns import Columns
 from verifier.files.flux.headers import fraction_digits, is_duration
 from verifier.files.flux.sample import ColumnSample
 from verifier.files.tables.clock import elapsed
 
 _WHOLE_SECONDS = re.compile(r"[0-9]:[0-9]{2}:[0-9]{2}(?![0-9]|[.,:][0-9])")
+_MIDNIGHT = re.compile(r"23:.* 0?0:.*|11:.*PM 12:.*AM", re.IGNORECASE)
 _DECIMALS = re.compile(r"0?[.,]([0-9]{1,24})|(0)")
 
 
@@ -48,9 +49,11 @@ def _clock_times(
 ) -> Times:
     time, fraction = columns.times[0], columns.fraction
     cells, column = words[time], sample.table.column(time)
-    if columns.date is not None:
+    if columns.date is not None and sample.has_clock(columns.date):
         pairs = zip(words[columns.date], cells, strict=True)
         cells = [f"{day.strip()} {cell.strip()}" if ":" in cell.strip()[:3] else cell for day, cell in pairs]
+    elif columns.date is not None:
+        _check_days(words[columns.date], cells, rows, sample.table.column(columns.date))
 
     def seconds(cells: list[str]) -> Times:
         distinct = list(dict.fromkeys(cells))
@@ -83,6 +86,17 @@ def _clock_times(
         )
     joined = [_WHOLE_SECONDS.sub(rf"\g<0>.{part}", cell) for cell, part in zip(cells, parts, strict=True)]
     return seconds(joined)._replace(fraction=fraction)
+
+
+def _check_days(days: list[str], cells: list[str], rows: Sequence[int], column: str) -> None:
+    """Dates in a form that is not read may change only where the times of day show a midnight."""
+    for index, (before, after) in enumerate(pairwise(cells), 1):
+        changes = days[index] != days[index - 1] and ":" in after.strip()[:3]
+        if changes and not _MIDNIGHT.fullmatch(f"{before.strip()} {after.strip()}"):
+            raise InputError(
+                f"row {rows[index]}, {column}: the day changes, but {quote(days[index])} is not a date that "
+                "can be read. Write dates as 2026-01-05."
+            )
 
 
 def _decimals(cell: str, digits: int) -> str:
