@@ -130,7 +130,7 @@ def main(count: int = 1000, seed: int = 0) -> int:
         kind = KINDS[index % len(KINDS)]
         configuration = draw(random.Random(f"{seed} {index}"), kind)
         start = time.process_time()
-        result = audit(configuration, series_up_to=0)
+        result = audit(configuration, series_up_to=0, lifting_up_to=0)
         times.append(time.process_time() - start)
         checked = index % 5 == 0
         wrong = disagreements(result) if checked else []

@@ -86,7 +86,7 @@ class Audit(Judgement):
     varied: int | None
     failures: tuple[Failures, ...]
     varied_key: str = "q"
-    minor_failures: tuple[Failures, ...] | None = None
+    minor_failures: tuple[Failures, ...] = ()
     lifting_up_to: int | None = None
     lifting_fails_at: int | None = None
 
@@ -106,19 +106,20 @@ class Audit(Judgement):
     def to_dict(self) -> dict[str, Any]:
         vary = {
             "source": self.varied,
-            "field": self.varied_field,
             "orders": [failures.to_dict() for failures in self.failures],
-            "minors": None if self.minor_failures is None else [f.to_dict() for f in self.minor_failures],
         }
+        first = self.lifting_up_to is None  # pickled by a release that wrote audit-1
+        further = {} if first else {"lifting_up_to": self.lifting_up_to, "lifting_fails_at": self.lifting_fails_at}
+        if not first:
+            vary |= {"field": self.varied_field, "minors": [f.to_dict() for f in self.minor_failures]}
         return {
-            "format": FORMAT,
+            "format": "audit-1" if first else FORMAT,
             "verdict": self.verdict,
             "lifting": self.lifting,
             "leading_minors": self.leading_minors,
             "all_orders": self.all_orders,
             "theorem": self.theorem,
-            "lifting_up_to": self.lifting_up_to,
-            "lifting_fails_at": self.lifting_fails_at,
+            **further,
             "reason": self.reason,
             "sources": [source.to_dict() for source in self.sources],
             "max_order": len(self.orders),
@@ -175,7 +176,7 @@ def audit(
         varied=field.source + 1 if field else None,
         failures=tuple(f for f in failing if f.m > len(sources)),
         varied_key=field.key if field else "q",
-        minor_failures=tuple(f for f in failing if f.m < len(sources)) if field else None,
+        minor_failures=tuple(f for f in failing if f.m < len(sources)),
         lifting_up_to=found.up_to,
         lifting_fails_at=found.fails_at,
     )

@@ -96,7 +96,7 @@ def _by_order(axes: Axes, result: Audit) -> None:
 
 def _failures(axes: Axes, result: Audit) -> None:
     """One row for each order. The axis and every label give the field's own value."""
-    key, rows = result.varied_key, [*(result.minor_failures or ()), *result.failures]
+    key, rows = result.varied_key, [*result.minor_failures, *result.failures]
     given = getattr(result.sources[(result.varied or 1) - 1], key)
     if key == "q":
         place = _strength_axis(axes, [given, *(value.midpoint for row in rows for value in row.values)])
