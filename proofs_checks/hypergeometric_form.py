@@ -21,7 +21,7 @@ def holds(ratio: Callable[[Expr, Expr, Expr], Expr] = hypergeometric_ratio) -> b
 
 CHECK = Check(
     "hypergeometric-form",
-    "I_n(√s ρ) / I_n(√s) = ρ^n g_n(s), where g_n(s) = F_n(sρ²) / F_n(s) and F_n(s) = 0F1(; n+1; s/4).",
+    "I_n(√s ρ) / I_n(√s) = ρ^n g_n(s), where g_n(s) = F_n(sρ²) / F_n(s) and F_n(s) = ₀F₁(; n+1; s/4).",
     "general identity",
     holds,
 )

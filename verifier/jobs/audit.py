@@ -109,7 +109,9 @@ class Audit(Judgement):
             "orders": [failures.to_dict() for failures in self.failures],
         }
         first = self.lifting_up_to is None  # pickled by a release that wrote audit-1
-        further = {} if first else {"lifting_up_to": self.lifting_up_to, "lifting_fails_at": self.lifting_fails_at}
+        further = (
+            {} if first else {"lifting_up_to": self.lifting_up_to, "lifting_fails_at": self.lifting_fails_at}
+        )
         if not first:
             vary |= {"field": self.varied_field, "minors": [f.to_dict() for f in self.minor_failures]}
         return {

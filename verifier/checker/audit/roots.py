@@ -9,13 +9,13 @@ from itertools import pairwise
 from typing import Literal, TypeAlias, TypeVar
 
 from verifier.checker.arithmetic import Clock, enclose
+from verifier.checker.audit.balls import VARIABLE, Ball, Balls
 from verifier.checker.audit.document import Failures
 from verifier.checker.audit.parameter import Parameter, Polynomials
 from verifier.checker.fields import Source
 from verifier.checker.findings import Outcome
 from verifier.checker.intervals import intervals
 from verifier.checker.rings import combine, determinant
-from verifier.checker.taylor import Arithmetic, Taylor, model
 from verifier.checker.zeros import Exact, Sum, TooLarge
 
 T = TypeVar("T")
@@ -51,14 +51,10 @@ class Roots:
             return None
 
     def _test(self, bits: int) -> Outcome:
-        ring, kind = Arithmetic(bits, self._clock), self._said.kind
+        ring, kind = Balls(bits, self._clock), self._said.kind
         balls = Polynomials(self._parameter, ring, lambda point: ring.from_interval(point.position(ring.iv)))
-        minor = determinant(ring, balls.matrix(self._said.m, ring.number(1, ring.circle())), ring.dot)
-        # The error of the model on the unit circle bounds that of each coefficient.
-        terms = [
-            model({0: minor.coefficient(k * ring.circle())}, minor.error, minor.exponent)
-            for k in range(self._parameter.degree(self._said.m) + 1)
-        ]
+        minor = determinant(ring, balls.matrix(self._said.m, VARIABLE), ring.dot)
+        terms = [minor.coefficient(k) for k in range(self._parameter.degree(self._said.m) + 1)]
         if not any(map(_is_nonzero, terms)):
             vague = any(self._exact_terms(())) or (kind == "at most" and self._parameter.key != "q")
             return None if vague else (kind == "always", "It departs at every value.")
@@ -78,7 +74,7 @@ class Roots:
         return [*polynomials.excluded(), *map(polynomials.factor, self._points)]
 
     def _compare(
-        self, ring: Arithmetic, terms: list[Taylor], removed: tuple[int, ...], exact: Sequence[Fraction]
+        self, ring: Balls, terms: list[Ball], removed: tuple[int, ...], exact: Sequence[Fraction]
     ) -> Outcome:
         """Place the `exact` roots and those of the polynomial in t, and count them in each interval."""
         pivot = max(range(len(terms)), key=lambda k: terms[k].value(terms[k].size))
@@ -100,7 +96,7 @@ class Roots:
             return False, "An interval does not hold just one root."
         return True, "The real roots of the determinant are as listed."
 
-    def _bound(self, terms: list[Taylor], removed: tuple[int, ...]) -> Fraction | None:
+    def _bound(self, terms: list[Ball], removed: tuple[int, ...]) -> Fraction | None:
         """A bound on |t| at every root in the field's range, which is Cauchy's if that range has none."""
         if self._parameter.direction is not None:
             return Fraction(65, 64)
@@ -108,7 +104,7 @@ class Roots:
             terms = terms[: 1 + max(k for k, term in enumerate(self._exact_terms(removed)) if term)]
         if not _is_nonzero(lead := terms[-1]):
             return None
-        least = lead.value(max(map(abs, lead.coefficient(0))) - lead.error)
+        least = lead.value(lead.least)
         return Fraction(2 + max(term.value(term.size) for term in terms) // least)
 
     def _places(self, parts: list[Real], low: Fraction, high: Fraction, bits: int) -> list[Place] | None:
@@ -189,16 +185,16 @@ class Roots:
         return not any(exact.dot([term, exact.conjugate(term)], factors) for term in terms)
 
 
-def _is_nonzero(ball: Taylor) -> bool:
-    return max(map(abs, ball.coefficient(0))) > ball.error
+def _is_nonzero(ball: Ball) -> bool:
+    return ball.least > 0
 
 
-def _parts(terms: list[Taylor]) -> list[Real]:
+def _parts(terms: list[Ball]) -> list[Real]:
     """The real part, and the imaginary part too if it is proved not to be zero."""
     unit = min(term.exponent for term in terms if term.size)
     shifts = [max(term.exponent - unit, 0) for term in terms]
     parts = [
-        [(term.coefficient(0)[part] << k, term.error << k) for term, k in zip(terms, shifts, strict=True)]
+        [(term.terms[0][part] << k, term.error << k) for term, k in zip(terms, shifts, strict=True)]
         for part in (0, 1)
     ]
     return parts if any(abs(value) > error for value, error in parts[1]) else parts[:1]
