@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import verifier
-from tests.checker.test_sets import changed, span, status
+from tests.checker.documents import changed, span, status
 from tests.support import DATA
 from verifier.checker import MalformedCertificate, check_certificate, check_document, zeros
 
