@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
@@ -30,7 +31,7 @@ def tidy(figure: Figure, renderer: RendererBase) -> None:
         for axes in shown:
             axes.apply_aspect()
         changes = [_part_ticks(axis, renderer) for axes in shown for axis in (axes.xaxis, axes.yaxis)]
-        changes += [_wrap(text, room, renderer) for text, room in _headings(figure, renderer)]
+        changes += [_wrap(text, room, renderer) for text, room in _headings(figure)]
         if not any(changes):
             break
     for axes in figure.axes:
@@ -55,10 +56,10 @@ def _keep_as_text(figure: Figure) -> None:
 
 def _fix_ticks(axis: Axis, step: int) -> None:
     """Keep every `step`-th of the ticks in view, with its present label."""
-    offset, limits = axis.get_offset_text().get_text(), axis.get_view_interval().copy()
+    offset, (start, end) = axis.get_offset_text().get_text(), axis.get_view_interval()
     places, labels = zip(*_in_view(axis)[::step], strict=True)
     axis.set_ticks(places, [printable(label.get_text()) for label in labels])
-    axis.set_view_interval(*limits, ignore=True)
+    axis.set_view_interval(start, end, ignore=True)
     axis.get_major_formatter().get_offset = lambda: offset  # type: ignore[method-assign]
 
 
@@ -89,10 +90,11 @@ def _part_ticks(axis: Axis, renderer: RendererBase) -> bool:
     return True
 
 
-def _headings(figure: Figure, renderer: RendererBase) -> list[tuple[Text, float]]:
+def _headings(figure: Figure) -> list[tuple[Text, float]]:
     """Each title and axis label, with the length in pixels that it may take."""
-    found = [(text, 0.98 * part.bbox.width) for part in (figure, *figure.subfigs) for text in part.texts]
-    overhang = 2 * float(renderer.points_to_pixels(_OVERHANG))
+    found = [(text, 0.98 * figure.bbox.width) for text in figure.texts]
+    found += [(text, 0.98 * part.bbox.width) for part in figure.subfigs for text in part.texts]
+    overhang = 2 * _OVERHANG * figure.dpi / 72
     for axes in figure.axes:
         width, height = axes.bbox.width + overhang, axes.bbox.height + overhang
         found += [(axes.title, width), (axes.xaxis.label, width), (axes.yaxis.label, height)]
@@ -139,4 +141,4 @@ def _place(label: Annotation, taken: Sequence[Bbox], renderer: RendererBase) -> 
 
 
 def _box(text: Text, renderer: RendererBase) -> Bbox:
-    return text.get_window_extent(renderer).padded(float(renderer.points_to_pixels(_GAP / 2)))
+    return text.get_window_extent(renderer).padded(np.asarray(renderer.points_to_pixels(_GAP / 2)).item())

@@ -21,7 +21,7 @@ def draw(result: Moments) -> Figure:
     for (label, marker, colour), values in squares.items():
         sizes = {n: log10(square) / 2 for n, square in values.items() if square}
         axes.plot(list(sizes), list(sizes.values()), marker, color=colour, label=label)
-    axes.set(xlabel="n", ylabel="log₁₀", title=f"The moments at s = {complex_text(*result.at)}")
+    axes.set(xlabel="n", ylabel="log₁₀", title=f"The moments at s ≈ {complex_text(*result.at)}")
     whole_ticks(axes.xaxis)
     axes.grid(alpha=0.3)
     axes.legend()

@@ -3,6 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from verifier.arithmetic.numbers import round_up, text
 from verifier.arithmetic.spelling import about
 from verifier.jobs.prony import PronyFit
 from verifier.plots.canvas import BLUE, GREY, canvas, disk
@@ -21,7 +22,7 @@ def draw(result: PronyFit) -> Figure:
         axes.add_patch(Circle(centre, float(source.radius), color=BLUE, alpha=0.5))
         axes.annotate(str(number), centre, xytext=(5, 4), textcoords="offset points", color=BLUE)
         if number <= _MOST_LISTED:
-            words = f"{number}: q ≈ {about(source.q.midpoint)}, within {about(source.radius, 2)}"
+            words = f"{number}: q ≈ {about(source.q.midpoint)}, within {text(round_up(source.radius, 2))}"
             axes.plot([], [], "o", color=BLUE, alpha=0.5, label=words)
     axes.set_title(f"{result.verdict.capitalize()}: the sources, if N = {result.count}")
     figure.legend(loc="outside lower center", fontsize=8, ncols=2)

@@ -35,7 +35,9 @@ def _summary(result: Certificate) -> list[str]:
         paper = f"{estimate}, which is {'right' if estimate == len(result.sources) else 'wrong'}"
     isolation = "not proved"
     if result.isolation_radius is not None:
-        isolation = f"{brief(result.isolation_radius)} (within it, no count includes a zero other than s = 0)"
+        isolation = (
+            f"{brief(result.isolation_radius)} (within it, no count below includes a zero other than s = 0)"
+        )
     return [
         f"The paper's estimate of N: {paper}",
         f"The estimate from the orders at 0, which needs no assumption: {result.estimate}",

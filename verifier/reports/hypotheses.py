@@ -7,7 +7,7 @@ from itertools import groupby
 from verifier.arithmetic.numbers import text
 from verifier.base.words import listed, plural
 from verifier.problem.source import Source
-from verifier.reports.layout import Block, Table
+from verifier.reports.layout import Block, Cell, Table
 
 _HEADERS = {"x": "x", "y": "y", "rho": "ρ", "phi": "φ (radians)", "phi_deg": "φ (degrees)", "q": "strength q"}
 _LETTERS = {"x": "x", "y": "y", "rho": "ρ", "phi": "φ", "phi_deg": "φ", "q": "q"}
@@ -19,9 +19,9 @@ DETERMINANT = (
 PATTERN = "The paper's pattern is that Δ_m has max(m − N, 0) zeros inside the contour; that is its count."
 
 
-def sources_table(sources: Sequence[Source | Mapping[str, str]]) -> Table:
+def sources_table(sources: Sequence[Source | Mapping[str, Cell]]) -> Table:
     """The exact values of each source, in the coordinates in which it was given."""
-    rows = _rows(sources)
+    rows = [source.to_dict() if isinstance(source, Source) else source for source in sources]
     keys = [key for key in _HEADERS if any(key in row for row in rows)]
     return Table(
         ("source", *(_HEADERS[key] for key in keys)),
@@ -43,15 +43,12 @@ def configuration(
     opening = f"Let the unit disk hold N = {plural(len(sources), 'point source')}, with exactly"
     if len(sources) > _MOST_IN_A_SENTENCE:
         return [f"{opening} these values:", sources_table(sources), " ".join(sentences)]
+    given = [source.to_dict() if isinstance(source, Source) else source for source in sources]
     groups = [
         f"({', '.join(_LETTERS[key] for key in keys)}) = {listed([_values(row) for row in rows])}"
-        for keys, rows in groupby(_rows(sources), key=list)
+        for keys, rows in groupby(given, key=list)
     ]
     return [" ".join([f"{opening} {'; '.join(groups)}.", *sentences])]
-
-
-def _rows(sources: Sequence[Source | Mapping[str, str]]) -> list[Mapping[str, str]]:
-    return [source.to_dict() if isinstance(source, Source) else source for source in sources]
 
 
 def _values(row: Mapping[str, str]) -> str:

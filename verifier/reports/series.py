@@ -4,23 +4,23 @@ import re
 
 from sympy import Expr, Mul, Symbol, latex, pi
 
-from verifier.base.words import listed, plural
+from verifier.base.words import plural
 from verifier.jobs.series import Series
-from verifier.reports.hypotheses import DETERMINANT
+from verifier.reports.hypotheses import DETERMINANT, sources_table
 from verifier.reports.latex.prose import prose
 from verifier.reports.layout import Block, Formula, Report
 
 # A longer fraction is written with a slash, so that it can break across lines.
 _LONGEST_FRACTION = 45
-_KEYS = {"rho": r"\rho", "phi": r"\varphi", "phi_deg": r"\varphi_{\mathrm{deg}}"}
 
 
 def describe(result: Series) -> Report:
     m, s, order = result.order, result.s, result.vanishing_order
-    real = f"Here {listed(result.symbols)} may take any real values that give distinct sources in the disk."
+    real = "The symbols may take any real values that give distinct sources in the disk."
+    rows = [{key: Formula(str(v), _latex(v)) for key, v in row.items()} for row in result.sources]
     hypotheses: list[Block] = [
         f"Let the unit disk hold N = {plural(len(result.sources), 'point source')}, with these values:",
-        *(_source(row) for row in result.sources),
+        sources_table(rows),
         f"{real} {DETERMINANT}" if result.symbols else DETERMINANT,
     ]
     if order is None:
@@ -45,11 +45,6 @@ def describe(result: Series) -> Report:
     )
 
 
-def _source(row: dict[str, Expr]) -> Formula:
-    names, values = (_KEYS.get(key, key) for key in row), map(_latex, row.values())
-    return Formula(str(row), rf"({', '.join(names)}) = ({', '.join(values)})")
-
-
 def _term(coefficient: Expr, power: Expr) -> str:
     """The sign, one fraction that holds the powers of π, the other factors, and the power of s."""
     rational, rest = coefficient.as_coeff_Mul()
@@ -63,7 +58,11 @@ def _term(coefficient: Expr, power: Expr) -> str:
 
 
 def _factor(factor: Expr) -> str:
-    return f"({_latex(factor)})" if factor.is_Add else _latex(factor)
+    return (
+        f"({_latex(factor)})"
+        if factor.is_Add or (factor.is_Pow and factor.exp.is_negative)
+        else _latex(factor)
+    )
 
 
 def _latex(value: Expr) -> str:

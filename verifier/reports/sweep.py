@@ -49,7 +49,7 @@ def _radii(tally: Tally) -> tuple[str, ...]:
 def _notes(result: Sweep) -> list[str]:
     sentences = {
         "no_estimate": "The paper's method gives no estimate in {}.",
-        "lifting_fails": "Lifting fails in {}.",
+        "lifting_fails": "Lifting is proved to fail in {}. A row checks only the orders up to its max_order.",
         "leading_minors_fail": "A leading minor vanishes at s = 0 in {}.",
         "invalid": "The configuration is invalid in {}, left out of the shares; the reason column says why.",
         "undecided": "The reason column says what is undecided in {}. To try again with a longer "

@@ -145,3 +145,8 @@ def test_the_route_runs_without_flint_polynomials_and_without_the_first_route():
     done = subprocess.run([sys.executable, "-c", WITHOUT_FLINT, *paths], capture_output=True, text=True)
     assert json.loads(done.stdout) == [[[0, 0, 0, 1], [0, 0, 2, 2], [0, 0, 1, 2], [0, INFINITE, 0, 1]], []]
     assert "a polynomial of FLINT was used" in done.stderr  # by the dense Poly at the end, so the trap works
+
+
+def test_a_moment_that_is_zero_only_at_s_0_is_not_identically_zero():
+    (term,) = leading_terms(verifier.Configuration([(0.5, 0, 1), (0.25, 0, -1)]).sources, 1)
+    assert term == (1, 1, (Fraction(1, 4) - Fraction(1, 16)) / 4, 0, 0)

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from itertools import combinations
 from typing import Literal, NamedTuple
 
@@ -94,11 +93,8 @@ class _Formulas:
         symbols = sorted(value.free_symbols, key=str)
         for attempt in range(3):
             sample = {x: Rational(3 + attempt, prime(7 * k + 9)) for k, x in enumerate(symbols)}
-            with suppress(PrecisionExhausted):
-                if (
-                    number := value.xreplace(sample).evalf(20, maxn=1000, strict=True)
-                ).is_finite and number != 0:
-                    return False
+            if _is_not_zero(value.xreplace(sample)):
+                return False
         numerator = _expanded(value.as_numer_denom()[0])
         if (
             numerator == 0
@@ -109,6 +105,15 @@ class _Formulas:
             "a coefficient seems to be zero, but SymPy cannot reduce it to zero; write the values as "
             "polynomials in the symbols, or by rho and phi"
         )
+
+
+def _is_not_zero(number: Expr) -> bool:
+    """True only if SymPy's evaluation, which tracks its error, gives the same digits at two precisions."""
+    try:
+        coarse, fine = (number.evalf(digits, maxn=1000, strict=True) for digits in (30, 60))
+    except PrecisionExhausted:
+        return False
+    return bool(fine.is_finite and fine != 0 and abs(coarse - fine) < abs(fine) / 10**20)
 
 
 def _is_independent(generator: Expr) -> bool:

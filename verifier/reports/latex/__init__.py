@@ -34,7 +34,7 @@ def _block(block: Block) -> str:
         # A display cannot break by itself, and a formula may take many lines.
         return "\n".join(
             [
-                r"\begin{quote}\raggedright",
+                r"\begin{quote}\raggedright\setlength{\lineskip}{3pt}\setlength{\lineskiplimit}{3pt}",
                 rf"$\displaystyle {breakable_digits(block.latex)}$",
                 r"\end{quote}",
             ]

@@ -170,7 +170,7 @@ def _letter(character: str) -> str:
         return f"${_mathematics(character).strip()}$"
     if character in _TEXT or character.isascii():
         return _TEXT.get(character, character)
-    base, *accents = unicodedata.normalize("NFD", character)
-    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
-        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", character)
+    if parts[0].isascii() and parts[0].isalpha() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     return rf"\allowbreak(U+{ord(character):04X})\allowbreak{{}}"

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from verifier.arithmetic.interval import ComplexInterval
+from verifier.arithmetic.interval import ComplexInterval, Interval
 from verifier.reports.latex.prose import LONGEST_PIECE, breakable_digits, number, prose
 from verifier.reports.layout import Cell, Enclosure, Formula, Table, printable
 
@@ -114,22 +114,23 @@ def _cell(cell: Cell, piece: int) -> _Set:
         return _Set("--" if cell == "-" else latex, _pieces(printable(str(cell)).split(), piece))
     value, digits = (cell.value, cell.digits) if isinstance(cell, Enclosure) else (cell, _DIGITS)
     parts = [value.re, value.im] if isinstance(value, ComplexInterval) else [value]
-    first, *second = (_interval(*part.rounded(digits).to_dict().values(), piece=piece) for part in parts)
+    first, *second = (_interval(part.rounded(digits), piece) for part in parts)
     if not second:
         return _Set(f"${first.latex}$", first.pieces)
     pieces = [*first.pieces[:-1], first.pieces[-1] + 1, *second[0].pieces[:-1], second[0].pieces[-1] + 0.5]
     return _Set(rf"${first.latex} + {second[0].latex}\,i$", pieces)
 
 
-def _interval(lower: str, upper: str, piece: int) -> _Set:
+def _interval(value: Interval, piece: int) -> _Set:
     """It stays whole if there is room. Otherwise it may break after its comma, and then within its ends."""
+    lower, upper = value.to_dict().values()
     longest, words = max(len(lower), len(upper)), [f"[{lower},", f"{upper}]"]
     if longest > piece:
         latex = breakable_digits(rf"[{number(lower)},\allowbreak\ {number(upper)}]", min(piece, 8))
         return _Set(latex, _pieces(words, piece))
     if piece < LONGEST_PIECE:
         return _Set(rf"[{{{number(lower)}}},\allowbreak\ {{{number(upper)}}}]", list(map(_width, words)))
-    return _Set(rf"{{[{number(lower)},\ {number(upper)}]}}", [sum(map(_width, words))])
+    return _Set(rf"{{[{number(lower)},\ {number(upper)}]}}", [sum(map(_width, words)) + 0.4])
 
 
 def _pieces(words: Sequence[str], piece: int) -> list[float]:
