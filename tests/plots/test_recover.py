@@ -29,7 +29,7 @@ def test_regions_and_enclosures_are_drawn_to_scale_and_names_stay_text():
     proved = {(float(d.x), float(d.y), float(d.radius)) for d in (*result.regions, *result.sources)}
     assert len(proved) == 2
     assert circles == {(0, 0, 4), (0, 0, 2), *proved}
-    names = [text.get_text() for text in figure.axes[-2].get_legend().get_texts()]
+    names = [text.get_text() for text in figure.axes[-3].get_legend().get_texts()]
     assert names == ["$a_{", "_b (suspect)", "d", "e"]
     figure.savefig(io.BytesIO(), format="png", dpi=30)
 

@@ -14,7 +14,7 @@ from verifier.base.budget import checkpoint
 
 Reals = NDArray[np.float64]
 
-_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-3, 1e-13, 1e3
+_USUAL_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-3, 1e-13, 1e3
 
 
 class NormalEquations(NamedTuple):
@@ -34,32 +34,34 @@ def levenberg_marquardt(
     steps: int = 60,
     tolerance: float = 1e-4,
     isotropic: bool = False,
+    damping: float = _USUAL_DAMPING,
 ) -> tuple[Reals, NormalEquations]:
     """Descend from each row of `starts`. Return the points reached, and the normal equations at them.
 
     Each trial point is clipped to the `bounds` (lower, upper) and then passed through `project`. A start ends
-    when a step changes its cost by less than the share `tolerance`. The damping is scaled for each unknown,
-    or with `isotropic` is the same for all, which suits unknowns of one kind.
+    when a step changes its cost by less than the share `tolerance`. The first `damping` should be
+    small for a start that is already close. It is scaled for each unknown, or with `isotropic` is the
+    same for all, which suits unknowns of one kind.
     """
     lower, upper = bounds or (np.full(starts.shape[1], -np.inf), np.full(starts.shape[1], np.inf))
     points = project(np.clip(starts, lower, upper))
-    state, damping = linearise(points), np.full(len(points), _FIRST_DAMPING)
+    state, dampings = linearise(points), np.full(len(points), damping)
     for _ in range(steps):
         checkpoint()
-        active = np.flatnonzero(damping < _MOST_DAMPING)
+        active = np.flatnonzero(dampings < _MOST_DAMPING)
         if not len(active):
             break
         here, cost = points[active], state.cost[active]
         room = lower - here, upper - here
-        step = _step(state.gram[active], state.right[active], damping[active], room, isotropic)
+        step = _step(state.gram[active], state.right[active], dampings[active], room, isotropic)
         moved = project(np.clip(here + step, lower, upper))
         fresh = linearise(moved)
         better = fresh.cost < cost
-        stalled = (np.abs(fresh.cost - cost) <= tolerance * cost) & (damping[active] < _FIRST_DAMPING)
+        stalled = (np.abs(fresh.cost - cost) <= tolerance * cost) & (dampings[active] < _USUAL_DAMPING)
         for old, new in zip((points, *state), (moved, *fresh), strict=True):
             old[active[better]] = new[better]
-        changed = np.maximum(_LEAST_DAMPING, damping[active] * np.where(better, 0.1, 8))
-        damping[active] = np.where(stalled, np.inf, changed)
+        changed = np.maximum(_LEAST_DAMPING, dampings[active] * np.where(better, 0.1, 8))
+        dampings[active] = np.where(stalled, np.inf, changed)
     return points, state
 
 

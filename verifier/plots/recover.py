@@ -1,5 +1,6 @@
 """The picture of a recovery: the disk with what is proved in it, and the readings against the fit."""
 
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from verifier.approx.heat.flux import Reals, first_radians
+from verifier.approx.heat.constants import sensor_angles
+from verifier.approx.heat.flux import Reals
 from verifier.arithmetic.numbers import brief, round_up
 from verifier.base.attempt import attempt
 from verifier.base.errors import UndecidedError
@@ -18,31 +20,39 @@ from verifier.jobs.recover.result import Recovery
 from verifier.plots.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, disk
 
 _COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", "black")
-_DOTS, _LINE, _MOST_SENSORS, _MOST_LABELS, _CLOSE_UPS = 80, 1000, 720, 10, 5
+_DOTS, _LINE, _MOST_SENSORS, _MOST_LABELS, _CLOSE_UPS = 80, 1000, 720, 30, 4
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
 _BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "fontsize": 8, "frameon": False}
 
 
 def draw(result: Recovery) -> Figure:
-    """The disk, a close-up of each enclosure, some sensors' readings, and the misfit of every sensor."""
-    flux, fit, figure = result.flux, result.fit, canvas(12.5, 7.4)
+    """The disk, close-ups of the enclosures, some sensors' readings, and the misfit by time and by sensor."""
+    flux, fit, figure = result.flux, result.fit, canvas(12.5, 8.2)
     if flux is None:
         raise UndecidedError("this result holds no readings, as when the time runs out while they are read")
-    halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.15))
+    halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.1))
     left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
-    close = result.sources[:_CLOSE_UPS]
-    grid = left.add_gridspec(1 + bool(close), max(3, len(close)), height_ratios=(4, 1)[: 1 + bool(close)])
-    angles, shown = _angles(flux), _shown(result, flux)
+    close = result.sources[: 2 * _CLOSE_UPS]
+    rows, columns = -(-len(close) // _CLOSE_UPS), min(_CLOSE_UPS, max(3, len(close)))
+    grid = left.add_gridspec(1 + rows, columns, height_ratios=(5, *[1] * rows))
+    angles, shown = sensor_angles(flux), _shown(result, flux)
     _disk(left.add_subplot(grid[0, :]), result, angles, shown)
     for index, source in enumerate(close):
-        _close_up(left.add_subplot(grid[1, index]), result, source, index + 1)
+        _close_up(left.add_subplot(grid[1 + index // columns, index % columns]), result, source, index + 1)
     if close and fit is not None:
-        left.supxlabel("Close-ups of the enclosures, with the fit ± two standard errors", fontsize=9)
+        which = "the" if len(close) == len(result.sources) else f"the first {len(close)}"
+        left.supxlabel(f"Close-ups of {which} enclosures, with the fit ± two standard errors", fontsize=9)
     model = None if fit is None else attempt(lambda: fit.readings(flux), None)
-    series, sensors = right.subplots(2, height_ratios=(2, 1))
+    series, *residuals, sensors = right.subplots(2 + (model is not None))
     _series(series, result, flux, model, shown)
+    if model is not None:
+        residuals[0].sharex(series)
+        _residuals(residuals[0], flux, flux.readings - model, shown)
     _sensors(sensors, result, flux, model, np.degrees(angles) % 360)
-    figure.suptitle(_title(result))
+    doubt = (
+        [] if result.diagnosis is None else wrap(f"Diagnosis, unproved: {result.diagnosis.statement}", 130)
+    )
+    figure.suptitle("\n".join([_title(result), *doubt]))
     return figure
 
 
@@ -56,12 +66,6 @@ def _title(result: Recovery) -> str:
     if result.sources:
         return f"Proved{chance}: {count}; the enclosures hold if there are no more"
     return f"Undecided: {count}{chance}, not enclosed" if result.at_least else "Undecided"
-
-
-def _angles(flux: Flux) -> Reals:
-    if flux.even:
-        return first_radians(flux) + 2 * np.pi * np.arange(flux.sensors) / flux.sensors
-    return np.array([float(direction) for direction in flux.directions])
 
 
 def _shown(result: Recovery, flux: Flux) -> list[int]:
@@ -89,9 +93,15 @@ def _disk(axes: Axes, result: Recovery, angles: Reals, shown: list[int]) -> None
     if result.fit is not None and result.fit.positions:
         fitted = np.array(result.fit.positions)
         axes.plot(fitted.real, fitted.imag, "+", color="black", label="least squares, unproved")
-    for x, y, words in _labels(result)[:_MOST_LABELS]:
+    labels = _labels(result)[:_MOST_LABELS]
+    spots = np.array([complex(x, y) / radius for x, y, _ in labels])
+    gaps = (spots[:, None] - spots)[np.triu_indices(len(spots), 1)]
+    # Where the strengths would run into one another, the tables of the report have them, by number.
+    crowded = len(labels) > _CLOSE_UPS or ((np.abs(gaps.real) < 0.7) & (np.abs(gaps.imag) < 0.1)).any()
+    for number, (x, y, words) in enumerate(labels, 1):
+        label = str(number) if crowded else words
         axes.annotate(
-            words, (x, y), xytext=(0, 7), textcoords="offset points", ha="center", fontsize=8, bbox=_BACKING
+            label, (x, y), xytext=(0, 7), textcoords="offset points", ha="center", fontsize=8, bbox=_BACKING
         )
     if result.strength_outside == 0:
         axes.set_title("No source is outside the regions", fontsize=10)
@@ -128,7 +138,8 @@ def _close_up(axes: Axes, result: Recovery, source: SourceEnclosure, number: int
                 spread = 2 * across / radius, 2 * up / radius
                 axes.errorbar(offset.real, offset.imag, spread[1], spread[0], fmt=".", color="black", lw=1)
     axes.set(xlim=(-1.2, 1.2), ylim=(-1.2, 1.2), aspect="equal")
-    axes.set_title(f"{number}: radius {brief(round_up(source.radius, 2))}", fontsize=8)
+    size = brief(round_up(source.radius, 2))
+    axes.set_title(f"{number}: radius {size}\nq in {source.q.rounded(3)}", fontsize=8)
     axes.set_axis_off()
 
 
@@ -144,10 +155,30 @@ def _series(axes: Axes, result: Recovery, flux: Flux, model: Reals | None, shown
     names = [name[:24] + " (suspect)" * (name == result.suspect) for name in (flux.names[n] for n in shown)]
     for label in axes.legend(dotted, names, **_BESIDE).get_texts():
         label.set_parse_math(False)
-    if flux.times[0] < (start := float(result.units.start)):
-        axes.axvline(start, color=GREY, ls=":", lw=1)
+    for switch in filter(None, (result.rig.start, result.rig.stop)):
+        if flux.times[0] < switch.midpoint < flux.times[-1]:
+            axes.axvline(float(switch.midpoint), color=GREY, ls=":", lw=1)
     axes.set_title("Readings" if model is None else "Readings (dots) and the least-squares fit (lines)")
-    axes.set(xlabel="t", ylabel="outward heat flux" if result.units.heat_flux else "∂u/∂ν")
+    rim = (
+        result.rig.rim if result.diagnosis is None else result.diagnosis.parameters.get("rim", result.rig.rim)
+    )
+    flow = "outward heat flux" if result.rig.heat_flux else "∂u/∂ν"
+    axes.set(xlabel="t", ylabel=flow if rim == "cold" else "temperature")
+
+
+def _residuals(axes: Axes, flux: Flux, misfit: Reals, shown: list[int]) -> None:
+    """A pattern in time points to a wrong constant. It shows best in the mean, where the noise is least."""
+    rows = _spread(len(flux.times), 4 * _DOTS)
+    for colour, sensor in zip(_COLOURS, shown, strict=False):
+        axes.plot(flux.times[rows], misfit[rows, sensor], ".", ms=2.5, color=colour)
+    sums, counts = np.nansum(misfit, axis=1), np.count_nonzero(~np.isnan(misfit), axis=1)
+    with np.errstate(invalid="ignore"):
+        times = np.add.reduceat(counts * flux.times, rows) / np.add.reduceat(counts, rows)
+        means = np.add.reduceat(sums, rows) / np.add.reduceat(counts, rows)
+    axes.axhline(0, color=GREY, lw=0.8)
+    axes.plot(times, means, color="black", lw=1.2, label="mean of\nall sensors")
+    axes.set(title="Residuals against time", xlabel="t", ylabel="reading − fit")
+    axes.legend(**_BESIDE)
 
 
 def _spread(count: int, most: int) -> list[int]:
@@ -166,12 +197,18 @@ def _sensors(axes: Axes, result: Recovery, flux: Flux, model: Reals | None, degr
         axes.set_title("The last reading of each sensor")
         return
     misfit, bounds = np.abs(flux.readings - model)[:, working], result.bounds
-    if bounds.sigma is None:
-        kind, sizes, level, name = "Largest", np.nanmax(misfit, axis=0), bounds.noise, "noise bound"
-    else:
-        kind, level, name = "Root-mean-square", bounds.sigma + bounds.noise, "stated error"
-        sizes = float(level) * np.sqrt(np.nanmean((misfit / float(level)) ** 2, axis=0))
+    sizes, levels = np.nanmax(misfit, axis=0), np.full(len(working), float(bounds.noise))
+    if bounds.gaussian:
+        sizes = sizes * np.sqrt(np.nanmean((misfit / np.where(sizes, sizes, 1)) ** 2, axis=0))
     axes.plot(degrees[working], sizes, ".", color="black", label="misfit")
-    axes.axhline(float(level), color=RED, ls="--", label=name)
-    axes.set(title=f"{kind} misfit of each sensor", ylim=(0, 1.2 * np.fmax(float(level), sizes.max())))
+    deviations = bounds.deviations(flux.sensors) or result.deviations
+    if len(deviations) == flux.sensors or not bounds.gaussian:
+        levels += np.array(deviations, dtype=float)[working] if deviations else 0
+        name = "bound on σ" if result.deviations else "stated error" if bounds.gaussian else "noise bound"
+        if np.ptp(levels):
+            axes.plot(degrees[working], levels, "_", color=RED, label=name)
+        else:
+            axes.axhline(levels[0], color=RED, ls="--", label=name)
+    kind = "Root-mean-square" if bounds.gaussian else "Largest"
+    axes.set(title=f"{kind} misfit of each sensor", ylim=(0, 1.2 * np.fmax(levels.max(), sizes.max()) or 1))
     axes.legend(**_BESIDE)

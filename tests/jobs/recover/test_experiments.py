@@ -207,18 +207,20 @@ def test_a_search_that_spends_its_work_does_not_blame_the_data():
 
 
 def test_a_misfit_that_the_averages_hide_is_put_next_to_the_verdict():
-    flux = simulated(THREE[:1], angles=UNEVEN, sigma="1e-3")
-    result = verifier.recover(flux, sigma="1e-3", **BOUNDS)
-    with mock.patch("verifier.jobs.recover.estimate.fit_series", return_value=replace(result.fit, rms=0.01)):
-        doubted = verifier.recover(flux, sigma="1e-3", **BOUNDS)
-    assert (result.advice, doubted.proved) == ((), True)
-    assert "far more than the stated errors" in doubted.advice[0]
+    flux = simulated(THREE[:1], angles=UNEVEN, sigma="1e-3", step="0.001")
+    zigzag = 3e-3 * (-1) ** np.arange(len(flux.times))[:, None]
+    doubted = verifier.recover(replace(flux, readings=flux.readings + zigzag), sigma="1e-3", **BOUNDS)
+    assert (verifier.recover(flux, sigma="1e-3", **BOUNDS).advice, doubted.proved) == ((), True)
+    assert "more than the stated errors allow" in doubted.advice[0]
 
 
 def test_no_sensor_is_blamed_for_a_source_that_is_proved_to_exist():
     flux = simulated(THREE[:2], angles=UNEVEN, sigma="1e-4")
     options = {"sigma": "1e-4", "positive": True, "min_strength": "0.7", **BOUNDS}
-    one = verifier.recover(simulated(THREE[:1], angles=UNEVEN, sigma="1e-4"), **options).fit
-    with mock.patch("verifier.jobs.recover.explanation.culprit", return_value=(0, one)):
+
+    def blame(fit, whole):
+        return 0, replace(fit, sources=fit.sources[:1])
+
+    with mock.patch("verifier.jobs.recover.explanation.faulty_sensor", blame):
         result = verifier.recover(flux, **options)
     assert (result.exactly, result.suspect, len(result.fit.positions)) == (2, None, 2)

@@ -18,6 +18,7 @@ import verifier
 from verifier import Configuration, Flux, InputError
 from verifier.approx.count import approx_moments
 from verifier.approx.heat.contour import transformed_moments
+from verifier.jobs.recover.work import LEAST_WORK
 
 FILE = EXAMPLES / "three.csv"
 TRUTH = json.loads((EXAMPLES / "three.truth.json").read_text())
@@ -189,7 +190,7 @@ def test_slightly_understated_noise_is_not_blamed_on_the_sensors(three):
 
 
 def test_a_generous_noise_bound_is_not_doubted_when_more_sources_explain_every_reading(three):
-    with mock.patch("verifier.jobs.recover.pipeline.search_work", return_value=(0, False)):
+    with mock.patch("verifier.jobs.recover.pipeline.search_work", return_value=(LEAST_WORK, False)):
         result = recover(three, noise="0.1")
     assert (result.verdict, result.at_least, len(result.fit.positions)) == ("undecided", 2, 3)
     assert not any("would cover the misfit" in words for words in result.advice)
@@ -215,6 +216,7 @@ def test_single_readings_reveal_a_close_pair_and_unproved_misfit_is_only_a_warni
         result = recover(flux, noise="2e-5")
     assert (result.verdict, result.at_least) == ("proved", 1)
     assert any("it suggests more sources" in words for words in result.advice)
+    assert result.diagnosis is None
 
 
 def test_a_proof_gets_advice_only_if_more_than_the_noise_limits_it(three):
@@ -317,10 +319,7 @@ def test_the_work_uses_one_thread_and_restores_the_callers(three):
     def threads():
         return {pool["num_threads"] for pool in threadpool_info()}
 
-    with (
-        mock.patch("verifier.jobs.recover.run.Pipeline.run", side_effect=threads),
-        threadpool_limits(2),
-    ):
+    with mock.patch("verifier.jobs.recover.run.explained", lambda *_: threads()), threadpool_limits(2):
         before = threads()
         assert recover(three) == {1}
         assert threads() == before

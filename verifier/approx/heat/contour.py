@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.approx.count import POINTS, approx_counts
-from verifier.approx.heat.fit import spread_rows
 from verifier.approx.heat.flux import SETTLED, Complexes, unit_roots
 from verifier.base.pickling import stored
 from verifier.problem.record import Record
@@ -48,7 +47,9 @@ def transformed_moments(flux: Record, s: Complexes, count: int) -> Complexes:
     Rows after the flux has settled are left out, as e^{−st} would only magnify their noise.
     """
     start, stop = np.searchsorted(flux.times, [0, SETTLED], side="right")
-    rows = start + spread_rows(flux.times[start:stop], _MAX_ROWS)
+    # If the rows are too many, those that are kept are closer together at early times.
+    thinned = np.unique(((stop - start - 1) * np.linspace(0, 1, _MAX_ROWS) ** 1.5).astype(np.intp))
+    rows = start + (np.arange(stop - start) if stop - start <= _MAX_ROWS else thinned)
     times = np.concatenate([[0], flux.times[rows]])
     modes = np.fft.rfft(flux.readings[rows], axis=1, norm="forward")[:, :count]
     half = np.outer(s, np.diff(times)) / 2

@@ -18,7 +18,6 @@ from scipy.special import ive
 
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.problem.record import Record
 
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -31,8 +30,6 @@ SETTLED = 8.0
 # Terms below e^−40 are dropped.
 NEGLIGIBLE = 40.0
 _MAX_MODES = 50_000
-# A fit takes the modes above this one as free of heat loss, which matters only at the very edge.
-_FITTED_MODES = 200
 _BLOCK = 1 << 18
 # A hyperbola that serves a decade of times: the angle, the half-length in its parameter, and the steps.
 _ANGLE, _LENGTH, _STEPS = 1.0236, 3.374, 36
@@ -59,11 +56,6 @@ class Response(NamedTuple):
     sources: Reals
     by_time: Reals
     by_loss: Reals
-
-
-def first_radians(flux: Record) -> float:
-    """The angle of the first sensor."""
-    return math.radians(flux.first_angle % 360) if flux.unit == "deg" else float(flux.first_angle)
 
 
 def unit_roots(sensors: int) -> Complexes:
@@ -119,12 +111,12 @@ def response(
         felt = np.flatnonzero(_felt(positions, end, plate, cutoff))
         if not len(felt):
             break
-        s, rule = _hyperbola(end)
+        s, rule = _hyperbola(end, min(_STEPS, math.ceil(1.2 * cutoff)))
         transforms = _transforms(positions[felt], s, end / 10, angles, plate, cutoff)
         waves, elapsed = rule * np.exp(np.outer(times[rows], s)), times[rows, None]
         kernel, slope = _steady(positions[felt, None], np.exp(1j * angles), plate)
         steady = np.stack([kernel, slope.real, -slope.imag], axis=1)[:, :, None]
-        sources[np.ix_(felt, range(3), rows)] = steady - (waves @ transforms).real
+        sources[np.ix_(felt, np.arange(3), rows)] = steady - (waves @ transforms).real
         total = np.tensordot(strengths[felt], transforms[:, 0], axes=1)
         by_time[rows] = -(waves * s @ total).real
         by_loss[rows] = (waves * (elapsed - 1 / s) @ total).real
@@ -179,14 +171,14 @@ def _steady(
     return weight * (1 - abs(position) ** 2) / np.abs(gaps) ** 2, 2 * weight * points / gaps**2
 
 
-def _hyperbola(end: float) -> tuple[Complexes, Complexes]:
+def _hyperbola(end: float, steps: int) -> tuple[Complexes, Complexes]:
     """The nodes and weights of the trapezoidal rule that inverts a transform at times in (end/10, end]."""
-    step = _LENGTH / _STEPS
+    step = _LENGTH / steps
     size = (4 * _ANGLE - math.pi) * math.pi / (step * end)
-    phase = 1j * step * np.arange(_STEPS + 1) - _ANGLE
+    phase = 1j * step * np.arange(steps + 1) - _ANGLE
     rule = size * np.cos(phase) * step / math.pi
     rule[0] /= 2
-    return size * (1 + np.sin(phase)), rule
+    return np.asarray(size * (1 + np.sin(phase))), np.asarray(rule)
 
 
 def _transient(
@@ -196,14 +188,14 @@ def _transient(
 
     The modes are summed once for each point of the rule, or for each time if those are fewer.
     """
-    s, rule = _hyperbola(end)
+    s, rule = _hyperbola(end, _STEPS)
     few = len(times) < len(s)
     mixing = rule[:, None] * (np.exp(np.outer(s, times)) if few else np.eye(len(s)))
 
     def modes() -> Iterator[tuple[Complexes, float]]:
         for position, weight in zip(positions, weights, strict=True):
             count = _mode_count(abs(position), end / 10, NEGLIGIBLE, math.inf if plate.loss else 0)
-            transient = _modes(np.array([abs(position)]), s, count, plate)[0][0]
+            transient = _modes(np.array([abs(position)]), s, count, plate, NEGLIGIBLE)[0][0]
             yield weight * transient @ mixing, float(np.angle(position))
 
     total = np.zeros((len(sensor_points(sensors)), mixing.shape[1]), dtype=np.complex128)
@@ -246,8 +238,9 @@ def _transforms(
 ) -> Complexes:
     """The transient's transform and its derivatives by x and y. The axes are source, kind, s and sensor."""
     rho, phi = np.maximum(np.abs(positions), 1e-30), np.angle(positions)[:, None, None]
-    count = 1 + _mode_count(rho.max(), earliest, cutoff, _FITTED_MODES)
-    modes, excess = _modes(rho, s, count, plate)
+    # The highest modes are taken as free of heat loss, which matters only at the very edge.
+    count = 1 + _mode_count(rho.max(), earliest, cutoff, cutoff**2 / 5)
+    modes, excess = _modes(rho, s, count, plate, cutoff)
     n = np.arange(count)[:, None]
     turns = np.where(n, 2, 1) * np.exp(1j * n * (angles - phi))
     cosines, sines = np.ascontiguousarray(turns.real), np.ascontiguousarray(turns.imag)
@@ -276,13 +269,13 @@ def _mode_count(rho: float, earliest: float, cutoff: float, lossy: float) -> int
     return count
 
 
-def _modes(rho: Reals, s: Complexes, count: int, plate: Plate) -> tuple[Complexes, Complexes]:
+def _modes(rho: Reals, s: Complexes, count: int, plate: Plate, cutoff: float) -> tuple[Complexes, Complexes]:
     """The transform m of the steady mode less the true one, indexed by source, n and s; and ∂m/∂ρ − n·m/ρ."""
     square, radii, n = s + plate.loss, rho[:, None], np.arange(count)[:, None, None]
     root, squares = np.sqrt(square), np.vstack([radii**2 * square, square])
     ratios = np.empty((count, *squares.shape), dtype=np.complex128)
     ratio = np.zeros_like(squares)  # I_n(z)/(z·I_{n−1}(z)), by its continued fraction
-    for order in range(count + math.ceil(np.abs(root).max()) + 20, 0, -1):
+    for order in range(8 + math.ceil(math.sqrt(count**2 + 5 * cutoff * np.abs(root).max())), 0, -1):
         if order % 4096 == 1:
             checkpoint()
         ratio = 1 / (2 * order + squares * ratio)

@@ -1,4 +1,7 @@
-"""What comes after the verdict: estimates, cross-checks and advice. None of it can change what is proved."""
+"""What comes after the verdict: the estimate, the diagnosis, a cross-check and advice.
+
+None of it can change what is proved. Any step may fail or run out of time, and is then left out.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,71 +10,97 @@ from typing import TypeVar
 import numpy as np
 
 from verifier.approx.heat.contour import ContourEstimate, contour_estimate
-from verifier.approx.heat.fit import SeriesFit
+from verifier.approx.heat.faults import best_explanation, faulty_sensor, needs_changes, without
+from verifier.approx.heat.fit import summary
+from verifier.approx.heat.regression import Fit
+from verifier.approx.heat.sample import Sample, sampled
+from verifier.approx.heat.selection import explains, in_no_doubt, score
 from verifier.base.attempt import attempt
-from verifier.base.budget import share_of_time, time_limit
-from verifier.files.flux.flux import Flux
-from verifier.inversion.positive.positive_count import Shortfall
+from verifier.base.budget import share_of_time
+from verifier.base.progress import report_progress
 from verifier.jobs.recover.advice import advised
-from verifier.jobs.recover.estimate import culprit, fit_from, likeliest_fit
+from verifier.jobs.recover.diagnosis import diagnosis, faulty_sensors
+from verifier.jobs.recover.estimate import centres, fitted
 from verifier.jobs.recover.pipeline import Diagnostics
-from verifier.jobs.recover.positive_advice import cures
 from verifier.jobs.recover.result import Recovery
+from verifier.problem.record import Record
 
 T = TypeVar("T")
 
-_ADVICE_SECONDS = 20
+# A diagnosis tries at least so many sources, and no more than the second number.
+_USUAL_SOURCES, _MOST_SOURCES = 6, 12
 
 
 def explained(result: Recovery, seen: Diagnostics) -> Recovery:
-    if (flux := result.flux) is None:
+    """The same verdict, count, enclosures and regions, with all that helps to understand them."""
+    if (record := result.flux) is None:
         return result
-    result = replace(result, fit=_aside(lambda: _estimate(result, flux, seen), None, 0.7))
-    result = _aside(lambda: _blamed(result, flux, seen), result)
-    if result.verdict != "refuted" and flux.even and result.rig.papers_model:
-        result = replace(result, contour=_aside(lambda: _contour(result, flux), None))
-    if result.verdict != "refuted" and result.exactly is None and (shortfall := seen.shortfall) is not None:
-        result = replace(result, advice=(shortfall.words, *_aside(lambda: _counting(shortfall), (), 0.7)))
-    return _aside(lambda: advised(result, flux, seen), result)
+    report_progress("fitting the record", 0)
+    if (sample := attempt(lambda: sampled(record, result.rig, result.bounds), None)) is not None:
+        fit = _aside(lambda: _estimate(result, seen, sample), None)
+        result = replace(result, fit=None if fit is None else _aside(lambda: summary(fit), None))
+        result = _aside(lambda: _diagnosed(result, seen, sample, fit), result)
+    if result.verdict != "refuted" and record.even and result.rig.ideal:
+        result = replace(result, contour=_aside(lambda: _contour(result, record), None))
+    return _aside(lambda: advised(result, record, seen), result)
 
 
-def _aside(step: Callable[[], T], fallback: T, share: float = 0.3) -> T:
-    with share_of_time(share):
+def _aside(step: Callable[[], T], fallback: T) -> T:
+    with share_of_time(0.8):
         return attempt(step, fallback)
 
 
-def _counting(shortfall: Shortfall) -> tuple[str, ...]:
-    with time_limit(_ADVICE_SECONDS):
-        return tuple(cures(*shortfall[1:]))
-
-
-def _estimate(result: Recovery, flux: Flux, seen: Diagnostics) -> SeriesFit | None:
-    """The estimate goes with the enclosures. Without any, it has enough sources if that helps."""
-    bounds, units, row = result.bounds, result.units, seen.last_row
+def _estimate(result: Recovery, seen: Diagnostics, sample: Sample) -> Fit | None:
+    """The fit on the rig as stated. It goes with the enclosures, or has enough sources if that helps."""
     if result.sources:
-        return fit_from(result.sources, flux, bounds, units)
-    wider = likeliest_fit(seen.exploration, flux, bounds, units)
+        return fitted(sample, centres(result.sources))
+    row, best, least = seen.last_row, seen.exploration.likeliest, seen.conclusion.least or 0
+    wider = best and fitted(sample, (best.positions, best.strengths))
     if not row.sources:
         return wider
-    if wider is not None and len(wider.positions) >= (least := seen.conclusion.least or 0):
+    if wider is not None and len(wider.sources) >= least:
         # Sources that miss no reading by more than the noise leave no cause to doubt an assumption.
-        faultless = wider.largest <= bounds.noise and not seen.exploration.outside
+        faultless = summary(wider).largest <= result.bounds.noise and not seen.exploration.outside
         if faultless or (seen.exploration.explained and least > row.located + 1):
             return wider
-    return fit_from(row.sources, flux, bounds, units)
+    return fitted(sample, centres(row.sources))
 
 
-def _blamed(result: Recovery, flux: Flux, seen: Diagnostics) -> Recovery:
-    fit, unlocated = result.fit, 0 if result.sources else seen.conclusion.least or 0
-    if fit is None or (blame := culprit(flux, result.bounds, result.units, fit, unlocated)) is None:
+def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit | None) -> Recovery:
+    """Look for a simpler explanation than the `stated` fit, unless that leaves no doubt."""
+    best = stated
+    if stated is None or not in_no_doubt(stated):
+        hints = [(found.positions, found.strengths) for found in seen.exploration.candidates]
+        hints += [] if stated is None else [(stated.positions, stated.sources[:, 2])]
+        most = min(_MOST_SOURCES, max(_USUAL_SOURCES, *(len(hint[0]) for hint in hints), 0))
+        best = best_explanation(sample, hints, most)
+        if best.sample.rig != result.rig or needs_changes(best):
+            return _with_changes(result, best)
+        plain = replace(best, changes=()).improved()
+        if stated is None or (not result.sources and _simpler(plain, replace(stated, sample=plain.sample))):
+            result = replace(result, fit=summary(plain))
+    assert best is not None
+    blame = faulty_sensor(best, result.fit if best is stated and result.fit else summary(best))
+    if blame is None or len(blame[1].sources) < (result.exactly or 0):  # Then it alone sees a source.
         return result
     sensor, other = blame
-    if len(other.positions) < (result.exactly or 0):  # then it alone sees a source
-        return result
-    return replace(result, suspect=flux.names[sensor], fit=other)
+    return replace(result, suspect=sample.record.names[sensor], fit=summary(other))
 
 
-def _contour(result: Recovery, flux: Flux) -> ContourEstimate | None:
-    full, units = ~np.isnan(flux.readings).any(axis=1), result.units
-    record = Flux(units.times(flux)[full], units.readings(flux)[full])
-    return contour_estimate(record, max(result.at_least or 0, 3) + 2)
+def _simpler(fit: Fit, other: Fit) -> bool:
+    """Whether a fit scores better, and not only because the stated errors are generous."""
+    return explains(fit) and score(fit) < score(other) and fit.cost < 2 * other.cost
+
+
+def _with_changes(result: Recovery, fit: Fit) -> Recovery:
+    faulty = faulty_sensors(fit)
+    whole = summary(without(fit, faulty) if len(faulty) == 1 else fit)
+    suspect = fit.sample.record.names[faulty[0]] if len(faulty) == 1 else None
+    found = diagnosis(fit, whole, result.rig.rim, result.rig.heat_flux)
+    return replace(result, fit=whole, suspect=suspect, diagnosis=found)
+
+
+def _contour(result: Recovery, record: Record) -> ContourEstimate | None:
+    full, units = ~np.isnan(record.readings).any(axis=1), result.units
+    on_unit_disk = Record(units.times(record)[full], units.readings(record)[full])
+    return contour_estimate(on_unit_disk, max(result.at_least or 0, 3) + 2)

@@ -32,8 +32,7 @@ def cures(
         lack = "No source stands out from the errors"
         if at_least:
             lack = f"The regions do not give each of the {plural(at_least, 'source')} a place of its own"
-        angles = "" if proposer.model.sway is None else "a smaller --angle-error, "
-        yield f"{lack}. That takes {angles}more accurate readings, more of them, or more sensors."
+        yield f"{lack}. That takes smaller errors and tolerances, more readings, or more sensors."
         return
     if options := [_flags(proposer, cure, limits) for cure in _bounds(proposer, places, exclusive, limits)]:
         yield f"If you can vouch for it, {', or '.join(options)} should give the exact count."
@@ -55,7 +54,7 @@ def cures(
 def _bounds(
     proposer: DualProposer, places: Sequence[Region], exclusive: Sequence[Disc], limits: SourceLimits
 ) -> list[SourceLimits]:
-    """SourceLimits that would do and that the fitted sources meet: one changed if possible, or else both."""
+    """Limits that would do and that the fitted sources meet: one changed if possible, or else both."""
     weakest, found = 0.9 * min(place.strength for place in places), []
     needed = _ROOM * stray(proposer, exclusive) if exclusive else np.inf
     discs = [place.disc for place in places]
@@ -76,7 +75,7 @@ def _bounds(
 
 
 def _separation(proposer: DualProposer, places: Sequence[Region], strength: float) -> float | None:
-    """About the least separation whose exclusive leave less than `strength` outside, if the sources keep it."""
+    """About the least separation whose discs leave less than `strength` outside, if the sources keep it."""
     cores, widest = [core_radius(proposer, place) for place in places], 0.9 * _nearest(places)
     for separation in ladder(2 * min(cores), widest):
         radii = (max(separation / 2, separation - core) for core in cores)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar
 
 from verifier.approx.heat.contour import ContourEstimate
 from verifier.approx.heat.fit import SeriesFit
@@ -11,14 +11,11 @@ from verifier.arithmetic.numbers import optional_text, text
 from verifier.base.result import Judgement, Verdict
 from verifier.files.flux.flux import Flux
 from verifier.inversion.enclosures import SourceEnclosure
+from verifier.jobs.recover.diagnosis import Diagnosis
 from verifier.jobs.recover.ring_advice import Limits
 from verifier.problem.bounds import Bounds
 from verifier.problem.rig import IDEAL, Rig
 from verifier.problem.units import UNIT_DISK, Units
-
-
-class Diagnosis(Protocol):
-    def to_dict(self) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,99 @@
+"""What is wrong with the rig as stated: a constant, the kind of rim, or one sensor. It proves nothing."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from verifier.approx.heat.fit import SeriesFit, likely_errors, summary
+from verifier.approx.heat.regression import Fit
+from verifier.approx.heat.sample import Sample, sampled
+from verifier.approx.heat.selection import (
+    SOURCE_PENALTY,
+    Sources,
+    beyond_errors,
+    correlation,
+    deviance,
+    explains,
+    is_white,
+    penalty,
+    score,
+    simplest,
+    within_errors,
+)
+from verifier.approx.heat.starts import best_timing
+
+# Among so many sensors, a bad one has this many times the usual misfit. To be blamed, it must pass the last.
+_MANY, _STANDS_OUT, _BEYOND = 16, 2.5, 1.2
+# The other sensors must have so many readings more than there are unknowns.
+_SPARE = 6
+
+
+def best_explanation(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
+    """The simplest fit, on the stated rim unless the other is clearly better. It may explain nothing."""
+    if not suits_other_rim(sample) or not explains(other := simplest(_with_other_rim(sample), (), most)):
+        return simplest(sample, hints, most)
+    same = simplest(sample, hints, min(most, len(other.sources) + 1))
+    alike = replace(other, sample=replace(same.sample, rig=other.sample.rig))
+    return same if explains(same) and score(same) < score(alike) + SOURCE_PENALTY else other
+
+
+def suits_other_rim(sample: Sample) -> bool:
+    """Whether the readings change as at the other kind of rim, or start from an ambient temperature."""
+    first = sample.readings[0, sample.counts[0] > 0] - float(sample.rig.offset.midpoint)
+    ambient = (
+        len(first) > 2 and sample.times[0] <= sample.rig.start.upper and np.ptp(first) < abs(first[0]) / 5
+    )
+    if ambient and sample.rig.rim == "cold":
+        return True
+    return best_timing(_with_other_rim(sample), False).rest < 0.7 * best_timing(sample, False).rest
+
+
+def _with_other_rim(sample: Sample) -> Sample:
+    cold = sample.rig.rim == "insulated"
+    return replace(sample, rig=replace(sample.rig, rim="cold" if cold else "insulated", heat_flux=cold))
+
+
+def needs_changes(fit: Fit) -> bool:
+    """Whether errors of the stated kind and size are unlikely to account for what the changes gain."""
+    if not fit.changes or not explains(fit):
+        return False
+    sample, plain = fit.sample, replace(fit, changes=()).improved(15)
+    if not is_white(fit):
+        # A correlated misfit holds fewer independent values than there are readings.
+        inflation = (1 + correlation(fit)) / max(1e-3, 1 - correlation(fit)) * fit.cost / max(1, fit.spare)
+        gain = deviance(plain.cost, sample) - deviance(fit.cost, sample)
+        if gain < min(inflation, fit.spare) * penalty(fit.changes, sample):
+            return False
+    if beyond_errors(plain, fit):
+        return True
+    return not sample.bounds.gaussian and summary(plain).floor > sample.bounds.noise >= summary(fit).floor
+
+
+def without(fit: Fit, sensors: Sequence[int]) -> Fit:
+    """The fit again, as if these sensors of the record had no readings."""
+    record, rig, bounds = fit.sample.record, fit.sample.rig, fit.sample.bounds
+    readings = np.where(np.isin(np.arange(record.sensors), sensors), np.nan, record.readings)
+    changes = tuple(change for change in fit.changes if change.column is None)
+    sample = sampled(replace(record, readings=readings), rig, bounds)
+    return replace(fit, sample=sample, changes=changes).improved().resampled().improved()
+
+
+def faulty_sensor(fit: Fit, whole: SeriesFit) -> tuple[int, Fit] | None:
+    """A sensor that is missed by sources which agree with all the others; and those sources."""
+    record, bounds = fit.sample.record, fit.sample.bounds
+    if record.sensors < 3 or bounds.sigma == "auto" or whole.scatter is None:
+        return None
+    excess, margin = (
+        whole.scatter / likely_errors(record, bounds),
+        _STANDS_OUT if record.sensors > _MANY else 1.3,
+    )
+    if excess.max() <= max(1, margin * np.median(excess)):
+        return None
+    other = without(fit, [sensor := int(excess.argmax())])
+    if fit.changes or not within_errors(other):
+        other = simplest(other.sample, (), len(fit.sources) + 1)
+    excess = np.sqrt(np.nanmean((record.readings - other.record_readings()) ** 2, axis=0))
+    excess = np.nan_to_num(excess) / likely_errors(record, bounds)
+    agree = other.spare > _SPARE and np.delete(excess, sensor).max() <= 1
+    return (sensor, other) if agree and excess[sensor] > _BEYOND else None
