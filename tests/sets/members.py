@@ -1,5 +1,7 @@
 """Membership and failure, decided without the code for sets."""
 
+import math
+import random
 from fractions import Fraction
 
 from reference import mp, polar, real
@@ -31,3 +33,26 @@ def assert_fails(result, places=None):
 def assert_claims_nothing(result):
     assert (result.isolation_radius, result.paper_estimate, result.estimate) == (None, None, None)
     assert all((o.winding, o.margin, o.vanishing_order) == (None, None, None) for o in result.orders)
+
+
+def member(result, values):
+    """The sources with these values of fields of sources, put in by hand."""
+    rows = [source.to_dict() for source in result.sources]
+    for name, value in values.items():
+        if name != "radius":
+            rows[int(name[-1]) - 1][name[:-1]] = value
+    return rows
+
+
+def assert_parts_are_true(result, each=3):
+    """`certify` alone agrees at corners of the smallest parts, which lie nearest to the boundary."""
+    rng = random.Random(0)
+    for parts in (result.proved_parts, result.failing_parts):
+        for part in sorted(parts, key=lambda part: math.prod(s.width for s in part.ranges.values()))[:each]:
+            values = {name: rng.choice((span.lower, span.upper)) for name, span in part.ranges.items()}
+            radius = part.ranges["radius"].lower if "radius" in values else result.radius
+            alone = verifier.certify(member(result, values), radius=radius, max_order=len(result.orders))
+            if parts is result.proved_parts:
+                assert alone.proved
+            else:
+                assert alone.windings[part.m - 1] == part.winding

@@ -111,5 +111,6 @@ def test_a_stored_certificate_is_made_again_with_the_same_fields(name):
         configuration, within=stored["within"], strength_within=stored["strength_within"], ranges=ranges
     ).to_dict()
     assert again.keys() >= stored.keys()
-    same = ["format", "verdict", "sources", "radius", "within", "strength_within", "ranges", "estimate"]
+    assert again["format"] == (3 if ranges else 2)
+    same = ["verdict", "sources", "radius", "within", "strength_within", "ranges", "estimate"]
     assert [again[key] for key in same] == [stored[key] for key in same]

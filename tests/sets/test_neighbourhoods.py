@@ -10,10 +10,10 @@ import verifier
 from sets.members import assert_claims_nothing, assert_fails, distance, example
 from verifier import Configuration, Source
 from verifier.base import budget
-from verifier.sets.enclosure.cover import ContourCover
 from verifier.sets.proposals import search
 from verifier.sets.proposals.descent import Descent
 from verifier.sets.shrinking import Shrinker
+from verifier.sets.taylor.cover import ContourCover
 
 PAIR = example("pair")
 
@@ -185,8 +185,7 @@ def test_auto_proves_without_the_search(monkeypatch):
     assert result.within > Fraction("0.01")
 
 
-@pytest.mark.parametrize("options", [{"within": "auto"}, {"range": "separation=0.06:0.4"}])
-def test_what_is_proved_is_kept_when_time_runs_out(monkeypatch, options):
+def test_what_is_proved_is_kept_when_time_runs_out(monkeypatch):
     cover, now = ContourCover.cover, [0.0]
 
     def last_cover(*arguments, **keywords):
@@ -196,7 +195,7 @@ def test_what_is_proved_is_kept_when_time_runs_out(monkeypatch, options):
 
     monkeypatch.setattr(budget, "time", type("Clock", (), {"monotonic": lambda: now[0]}))
     monkeypatch.setattr(ContourCover, "cover", last_cover)
-    result = verifier.certify(PAIR, max_order=3, **options)
+    result = verifier.certify(PAIR, max_order=3, within="auto")
     assert (result.verdict, len(result.proved_parts)) == ("undecided", 1)
     assert "time limit" in result.reason
     assert_claims_nothing(result)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import verifier
-from sets.members import assert_claims_nothing, assert_fails, example
+from sets.members import assert_claims_nothing, assert_fails, assert_parts_are_true, example
 from verifier import Configuration, Interval, Source
 from verifier.sets import bisection
 from verifier.sets.parts import merged
@@ -55,40 +55,42 @@ def test_a_sliver_is_found(radius):
     assert_fails(result, [SLIVER.sources[0], Source("-0.25", 0, result.counterexample_at["q2"])])
     (first, left), (right, last) = spans(result, "q2")
     assert (first, last) == (Fraction("-1.9"), Fraction("-1.1"))
-    assert THIN - Fraction("0.003") < left < THIN < right < THIN + Fraction("0.003")
-
-
-def test_bisection_finds_the_sliver_when_solving_fails(monkeypatch):
-    monkeypatch.setattr(bisection.RangeBisection, "_solve", lambda *arguments: 1 / 0)
-    assert verifier.certify(SLIVER, max_order=3, range="q2=-1.9:-1.1").verdict == "refuted"
+    assert THIN - Fraction("0.001") < left < THIN < right < THIN + Fraction("0.001")
+    assert {(part.m, part.winding) for part in result.failing_parts} == {(3, 2)}
+    assert_parts_are_true(result)
 
 
 def test_a_failure_that_is_never_found_is_undecided(monkeypatch):
-    monkeypatch.setattr(bisection.RangeBisection, "_solve", lambda *arguments: None)
-    monkeypatch.setattr(bisection, "_DEEPEST", 12)
-    result = verifier.certify(SLIVER, radius="1e-30", max_order=3, range="q2=-1.9:-1.1")
-    assert result.verdict == "undecided"
+    monkeypatch.setattr(bisection, "_EXTRA_CUTS", -90)
+    monkeypatch.setattr(bisection, "simple_values", lambda boxes: boxes[0].region.middle)
+    result = verifier.certify(SLIVER, radius="1e-30", max_order=3, range="q2=-1.93:-1.1001")
+    assert (result.verdict, result.failing_parts) == ("undecided", ())
+    assert "too near to a failure" in result.reason
     assert not any(low <= THIN <= high for low, high in spans(result, "q2"))
 
 
-def test_a_solution_outside_the_range_refutes_nothing(monkeypatch):
-    monkeypatch.setattr(bisection, "crossing", lambda *arguments: {"q2": THIN})
+def test_a_range_that_ends_next_to_a_failure_is_proved():
     assert verifier.certify(SLIVER, max_order=3, range="q2=-1.9:-1.50592").proved
 
 
-def test_a_thin_curve_in_two_fields_is_found_and_no_part_touches_it(monkeypatch):
-    monkeypatch.setattr(bisection, "_MODELS_FOR_PARTS", 40)
+@pytest.mark.slow
+def test_a_thin_curve_in_two_fields_is_found_and_no_proved_part_touches_it():
     result = verifier.certify(SLIVER, max_order=3, ranges={"q1": "0.9:1.1", "q2": "-1.9:-1.2"})
     q1, q2 = result.counterexample_at.values()
     assert_fails(result, [Source("0.5", 0, q1), Source("-0.25", 0, q2)])
-    assert result.proved_parts
+    assert result.proved_share > 0.99
+    assert {(part.m, part.winding) for part in result.failing_parts} == {(3, 2)}
     for one, two in zip(spans(result, "q1"), spans(result, "q2"), strict=True):
         assert len({b / a > THIN for a, b in itertools.product(one, two)}) == 1
 
 
+@pytest.mark.slow
 def test_a_failure_at_one_exact_point_is_found():
-    result = verifier.certify([("0.4", 0, 1)], max_order=2, range=["x=-0.3:0.41", "y=-0.1:0.2"])
+    result = verifier.certify([("0.4", 0, 1)], max_order=2, radius="0.1", range=["x=-0.3:0.41", "y=-0.1:0.2"])
     assert result.counterexample == (Source(0, 0, 1),)
+    centre = {"x1": Interval(0, 0), "y1": Interval(0, 0)}
+    assert [(part.ranges, part.m, part.winding) for part in result.failing_parts] == [(centre, 2, None)]
+    assert not result.all_orders
 
 
 def test_a_range_through_a_coincidence_is_refuted_by_distinct_sources():
@@ -135,14 +137,15 @@ def test_a_range_of_radii_has_the_margins_of_its_smallest_contour():
     )
 
 
-def test_a_range_of_radii_ends_at_the_stray_zero(monkeypatch):
-    monkeypatch.setattr(bisection, "_FINE", 4)
+def test_a_range_of_radii_ends_at_the_stray_zero():
     close = Configuration([("0.35", "0.1", 1), ("0.3", "0.1", 1)], None, 3)
     result = verifier.certify(close, range="radius=0.01:0.2")
     assert_fails(result)
-    ((low, high),) = spans(result, "radius")
+    ((_, high),) = spans(result, "radius")
     assert verifier.certify(close, radius=high).proved
-    assert not verifier.certify(close, radius=high + low).proved
+    failing = result.failing_parts[0].ranges["radius"]
+    assert high < failing.lower < high * Fraction("1.01")
+    assert verifier.certify(close, radius=failing.lower).verdict == "refuted"
 
 
 def test_a_neighbourhood_of_a_range_fails_where_the_range_holds():

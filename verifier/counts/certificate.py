@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
+import flint
+
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import optional_text, text
+from verifier.base.pickling import stored
 from verifier.base.result import Judgement, Verdict
+from verifier.base.version import VERSION
 from verifier.counts.isolation import StrayZero
 from verifier.lifting.vanishing import Order
 from verifier.problem.source import Source
@@ -14,6 +18,16 @@ from verifier.problem.source import Source
 FORMAT = 1
 
 
+def versions() -> dict[str, str]:
+    """The programs that a certificate rests on."""
+    return {
+        "heat-source-verifier": VERSION,
+        "python-flint": flint.__version__,
+        "FLINT": flint.__FLINT_VERSION__,
+    }
+
+
+@stored
 @dataclass(frozen=True)
 class OrderCount:
     """One determinant Δ_m on the contour. None stands for what is unknown or undefined.

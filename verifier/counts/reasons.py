@@ -25,7 +25,7 @@ def explain(
     """A few sentences: the outcome, each cause of failure, the radius to use, and what was left open."""
     stray = search.nearest if search else None
     circle = "" if radius is None else f" on |s| = {brief(radius)}"
-    pattern = f"the paper's pattern for {plural(count, 'source')}"
+    pattern = f"the paper's pattern for {plural(count, 'source')} at the orders m ≤ {len(orders)}"
     if verdict == "proved":
         sentences = [f"The counts{circle} follow {pattern}."]
     else:
@@ -35,7 +35,7 @@ def explain(
         if at_zero:
             sentences.append("No radius gives the pattern.")
         elif isolation_radius is not None:
-            sentences.append(f"Any radius up to {brief(isolation_radius)} gives the pattern.")
+            sentences.append(f"Any radius up to {brief(isolation_radius)} gives the pattern at these orders.")
     gaps = list(_gaps(orders, isolation_radius))
     if isolation_radius is not None and search and search.cut_short:
         gaps.append("whether a much wider circle isolates s = 0")

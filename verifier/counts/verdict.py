@@ -5,14 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-import flint
-
 from verifier.arithmetic.interval import Interval
 from verifier.base.budget import share_of_time
 from verifier.base.errors import ContradictionError, UndecidedError
 from verifier.base.result import Verdict, all_of
-from verifier.base.version import VERSION
-from verifier.counts.certificate import Certificate, OrderCount
+from verifier.counts.certificate import Certificate, OrderCount, versions
 from verifier.counts.contour import Contour
 from verifier.counts.isolation import Isolation, isolate
 from verifier.counts.reasons import explain
@@ -102,11 +99,7 @@ class _Evidence:
             estimate=count,  # Δ_N(0) ≠ 0 by the Vandermonde product, and τ_m ≥ m − N beyond
             orders=orders,
             stray_zero=self.isolation.nearest if self.isolation else None,
-            versions={
-                "heat-source-verifier": VERSION,
-                "python-flint": flint.__version__,
-                "FLINT": flint.__FLINT_VERSION__,
-            },
+            versions=versions(),
         )
 
     def _order(self, m: int) -> Order | None:

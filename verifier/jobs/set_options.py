@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from verifier.arithmetic.interval import Interval
-from verifier.arithmetic.listing import is_collection, items
 from verifier.arithmetic.numbers import brief, exact
 from verifier.base.errors import InputError, quote
 from verifier.problem.configuration import Configuration
+from verifier.problem.containers import is_collection, items
 from verifier.problem.fields import Fields
 from verifier.problem.radius import valid_radius
 from verifier.sets.region import Region

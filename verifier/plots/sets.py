@@ -2,24 +2,24 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Rectangle
+from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from verifier.approx.count import approx_nodes
-from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import brief, log10
 from verifier.plots.canvas import BLUE, GREEN, GREY, RED, canvas, disk
+from verifier.plots.ranges import draw_map
 from verifier.problem.configuration import Configuration
 from verifier.sets.certificate import ProvedPart, SetCertificate
 from verifier.sets.region import Region
 
 _OPEN = "#DDDDDD"
 _MOST_LABELS = 20
-_LOG_RATIO = 50
 
 
 def draw(result: SetCertificate) -> Figure:
@@ -31,14 +31,19 @@ def draw(result: SetCertificate) -> Figure:
         panels.append(_ranges)
     if any(order.margin for order in result.orders):
         panels.append(_margins)
-    figure = canvas(max(4.3 * len(panels), 6), 5.8)
-    for panel, axes in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True):
+    widths = [1.35 if panel is _ranges else 1 for panel in panels]
+    figure = canvas(max(4.3 * sum(widths), 7), 2 + 4 * max(widths))
+    row = figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0]
+    for panel, axes in zip(panels, row, strict=True):
         panel(axes, result)
-    contour = "" if "radius" in result.ranges else f" on |s| = {brief(result.radius or Fraction(0))}"
-    share = (
-        f", with strengths within ±{brief(100 * result.strength_within)}%" if result.strength_within else ""
-    )
-    figure.suptitle(f"{result.verdict.capitalize()}: the pattern for the whole set{contour}{share}")
+    outcome = {"proved": "Every member follows", "refuted": "Not every member follows"}
+    title = f"{outcome.get(result.verdict, 'It is undecided whether every member follows')} the pattern"
+    title += f" for m ≤ {len(result.orders)}"
+    if "radius" not in result.ranges:
+        title += f" on |s| = {brief(result.radius or Fraction(0))}"
+    if result.strength_within:
+        title += f",\nwith strengths within ±{brief(100 * result.strength_within)}%"
+    figure.suptitle(title)
     return figure
 
 
@@ -56,21 +61,29 @@ def _region(result: SetCertificate) -> Region:
     return Region(Configuration(result.sources), result.ranges)
 
 
-def _legend(axes: Axes, handles: list[Patch | Line2D] | None = None, drop: float = 0.15) -> None:
+def _legend(axes: Axes, handles: list[Artist] | None = None) -> None:
+    """Below the axis label, at a distance that does not depend on the panel's size."""
     found = axes.get_legend_handles_labels()[0] if handles is None else handles
-    axes.legend(handles=found, loc="upper center", bbox_to_anchor=(0.5, -drop), fontsize=8, frameon=False)
+    unique = list({handle.get_label(): handle for handle in found}.values())
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 5}
+    axes.legend(handles=unique, ncols=1 + (len(unique) > 3), fontsize=8, frameon=False, **place)
 
 
 def _sources(axes: Axes, result: SetCertificate) -> None:
     """The places of the counterexample's values of the fields, or else of the middle ones."""
     disk(axes)
+    axes.locator_params(nbins=5)
     region = _region(result)
-    for name, span in result.ranges.items():
+    for (name, span), style in zip(result.ranges.items(), ("-", ":"), strict=False):
         steps = [{**region.middle, name: span.lower + span.width * k / 40} for k in range(41)]
         for path in zip(*(approx_nodes(region.places(values)).conj() for values in steps), strict=True):
             if len(set(path)) > 1:
                 axes.plot(
-                    [p.real for p in path], [p.imag for p in path], color=GREY, label=f"range of {name}"
+                    [p.real for p in path],
+                    [p.imag for p in path],
+                    style,
+                    color=GREY,
+                    label=f"range of {name}",
                 )
     places = approx_nodes(region.places(result.counterexample_at or region.middle)).conj()
     axes.scatter(places.real, places.imag, 6, "black", zorder=3, label="place of a source")
@@ -115,35 +128,7 @@ def _moves(axes: Axes, result: SetCertificate) -> None:
 
 
 def _ranges(axes: Axes, result: SetCertificate) -> None:
-    names, unit = list(result.ranges), Interval(Fraction(0), Fraction(1))
-
-    def sides(part: ProvedPart) -> list[tuple[float, float]]:
-        return [(float(span.lower), float(span.upper)) for span in [*part.ranges.values(), unit][:2]]
-
-    axes.set_facecolor(_OPEN)
-    handles: dict[str, Patch | Line2D] = {"open": Patch(color=_OPEN, label="not proved")}
-    for part in reversed(_proved(result)):
-        (left, right), (bottom, top) = sides(part)
-        full = (part.within, part.strength_within) == (result.within, result.strength_within)
-        colour, label = (GREEN, "proved") if full else ("#99D8C7", "proved for a smaller neighbourhood")
-        axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color=colour, linewidth=0.3))
-        handles[label] = Patch(color=colour, label=label)
-    if result.counterexample_at:
-        x, y = [*map(float, result.counterexample_at.values()), 0.5][:2]
-        label = "the configuration that fails"
-        (handles[label],) = axes.plot(
-            x, y, "X", color=RED, markersize=9, clip_on=False, zorder=4, label=label
-        )
-    for letter, name, (low, high) in zip("xy", [*names, ""], sides(result.whole), strict=False):
-        scale = "log" if 0 < _LOG_RATIO * low < high else "linear"
-        axes.set(
-            **{f"{letter}label": name, f"{letter}scale": scale},
-            **({f"{letter}lim": (low, high)} if low < high else {}),
-        )
-    if len(names) == 1:
-        axes.set(yticks=[], box_aspect=0.3)
-    axes.set_title("The ranges" if len(names) > 1 else "The range")
-    _legend(axes, list(handles.values()), 0.15 if len(names) > 1 else 0.5)
+    _legend(axes, draw_map(axes, result))
 
 
 def _margins(axes: Axes, result: SetCertificate) -> None:

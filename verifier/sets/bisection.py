@@ -1,131 +1,215 @@
-"""Proving a set piece by piece, and finding a member that fails between the pieces."""
+"""Branch and bound over the ranges: which parts follow the pattern, and which break it."""
 
-from collections import Counter, deque
+import heapq
+import math
 from fractions import Fraction
-from functools import partial
+from itertools import count
 
-from flint import arb
+from verifier.arithmetic.numbers import log10
+from verifier.base.budget import checkpoint
+from verifier.base.errors import ContradictionError, UndecidedError
+from verifier.base.progress import report_progress
+from verifier.sets.boxes import Box, TaylorBox
+from verifier.sets.parts import share
+from verifier.sets.proposals.clusters import simple_values, unexplained_clusters
+from verifier.sets.prover import FailingPiece, Failure, ProvedPiece, SetProver
+from verifier.sets.region import Region, Values, is_wide
 
-from verifier.base.attempt import attempt
-from verifier.base.budget import share_of_time
-from verifier.sets.proposals.crossing import crossing
-from verifier.sets.prover import Failure, Piece, SetProver
-from verifier.sets.region import Region, Values
-
-# After so many cuts: a piece that seems to fail throughout is left; a failure is solved for; the proved parts
-# are final; and the hunt for a thin failure ends.
-_COARSE, _NEAR, _FINE, _DEEPEST = 4, 6, 10, 200
-_SOLVED_AT_A_DEPTH = 2
-# Taylor models to spend on the proved parts, once the whole set cannot be proved.
-_MODELS_FOR_PARTS = 800
-# A piece is cut above the first load, and given up above the second.
-_EASY_LOAD, _MOST_LOAD = 0.75, 0.98
+# The map is fine when the open boxes together, and the largest of them, have these shares of the ranges.
+_OPEN_SHARE, _FINEST = 0.009, 2**-14
+# Once the whole set cannot be proved, there are limits on the work (see `Box.work`), and on the pieces.
+_MOST_WORK, _MOST_WORK_ON_SEARCH, _MOST_WORK_ON_CLUSTER = 100_000, 30_000, 3_000
+_MOST_PIECES = 19_000
+# From this depth on, a Taylor box is given up if no sample of it can be decided.
+_COARSE = 4
+# A failure can be as thin as the contour is small. The search cuts so many times more than that needs.
+_EXTRA_CUTS = 100
 
 
 class RangeBisection:
-    """What is known of a set. It keeps this when `run` runs out of time.
+    """What is known of a set. It keeps this when `run` runs out of time or of work.
 
-    `pieces` cover the set if `complete` is true. `stuck` lists values of the fields that are not proved.
+    The pieces have disjoint interiors. `stuck` lists values of the fields whose members are not all proved.
     """
 
     def __init__(self, region: Region, prover: SetProver) -> None:
         self.region, self._prover = region, prover
-        self.pieces: list[Piece] = []
-        self.complete = False
+        self.proved: list[ProvedPiece] = []
+        self.failing: list[FailingPiece] = []
         self.failure: Failure | None = None
         self.stuck: list[Values] = []
-        self._tried: dict[tuple[Fraction, ...], list[arb] | None] = {}
-        self._solved: Counter[int] = Counter()
-
-    def run(self, *, to_the_end: bool = True) -> None:
-        """Cut the ranges until each piece is proved. Past a point that is not, go on only `to_the_end`."""
-        for corner in self.region.corners:
-            self._note_failure(corner)
-        queue, unsettled = deque([(self.region, 0)]), []
-        spent = self._prover.contour.models
-        while queue:
-            if self._open:
-                spent = self._prover.contour.models
-            elif not to_the_end or self._prover.contour.models > spent + _MODELS_FOR_PARTS:
-                return
-            region, depth = queue.popleft()
-            if least := self._least(region, depth):
-                self.pieces.append(Piece(region, least))
-            elif not region.free or (depth >= _COARSE and self._hopeless(region)):
-                continue
-            elif depth < _FINE:
-                queue += [(half, depth + 1) for half in region.halves(depth)]
-            else:
-                unsettled.append((region, depth))
-        if self._open:
-            self._hunt(unsettled)
+        self._sampled: dict[tuple[Fraction, ...], bool] = {}
+        self._work = 0.0
+        self._decades = {name: log10(s.upper / s.lower) for name, s in region.ranges.items() if is_wide(s)}
 
     @property
-    def _open(self) -> bool:
-        """Whether the whole set may still be proved. No piece is dropped while this is true."""
+    def complete(self) -> bool:
+        """Whether the proved pieces cover the set. They are closed, so their area shows it."""
+        return sum(share(piece.region.ranges, self.region.ranges) for piece in self.proved) == 1
+
+    @property
+    def _may_hold(self) -> bool:
         return not self.stuck and self.failure is None
 
-    def _hunt(self, stack: list[tuple[Region, int]]) -> None:
-        """Cut depth first, which closes in on a thin failure. The pieces count only if all are proved."""
-        pieces = []
-        while stack:
-            region, depth = stack.pop()
-            if depth == _DEEPEST:
-                self.stuck.append(region.witness)
+    def run(self, *, to_the_end: bool = True) -> None:
+        """Map the ranges, then search what is left. Once the set cannot be proved, go on only `to_the_end`.
+
+        Raises UndecidedError if the limit on time or on work is reached.
+        """
+        for corner in self.region.corners:
+            self._note_failure(corner)
+        if not (to_the_end or self._may_hold):
+            return
+        left, finished = self._map(to_the_end)
+        limit = self._work + _MOST_WORK_ON_SEARCH
+        for cluster in unexplained_clusters(left, self.failing, self.region):
+            if not (to_the_end or self._may_hold):
                 return
-            for half in region.halves(depth):
-                if least := self._least(half, depth + 1):
-                    pieces.append(Piece(half, least))
-                elif not self._open:
-                    return
-                else:
-                    stack.append((half, depth + 1))
-        self.pieces += pieces
-        self.complete = True
+            if self._work > limit:
+                finished = False
+                break
+            if point := self._exact_failure(cluster):
+                self._keep(point)
+            else:
+                self._search(cluster, left)
+        if not finished:
+            raise UndecidedError("the limit on work was reached; narrower ranges get a finer map")
 
-    def _least(self, region: Region, depth: int) -> list[arb] | None:
+    def _map(self, to_the_end: bool) -> tuple[list[Box], bool]:
+        """Refine the largest open box, again and again. Returns the open boxes, and whether they are fine."""
+        heap: list[tuple[float, int, Box]] = []
+        boxes: list[Box] = [TaylorBox(self.region, self._prover)]
+        numbers, open_share, decided = count(), 0.0, 0.0
+        while True:
+            for box in boxes:
+                self._spend(box)
+                if box.piece is not None:
+                    self._keep(box.piece)
+                    decided += float(share(box.region.ranges, self.region.ranges))
+                elif not self._hopeless(box):
+                    heapq.heappush(heap, (-(weight := self._weight(box)), next(numbers), box))
+                    open_share += weight
+            report_progress("Deciding the ranges", decided)
+            if not heap or not (to_the_end or self._may_hold):
+                return [], True
+            fine = open_share <= _OPEN_SHARE and -heap[0][0] <= _FINEST
+            crowded = not self._may_hold and len(self.proved) + len(self.failing) > _MOST_PIECES
+            if fine or crowded or self._work > _MOST_WORK:
+                return [box for _, _, box in heap], fine
+            checkpoint()
+            negative, _, box = heapq.heappop(heap)
+            open_share, boxes = open_share + negative, box.refined()
+
+    def _weight(self, box: Box) -> float:
+        """The box's share of the ranges. In a wide range, that of the logarithms counts if it is more."""
+        weight = 1.0
+        for name in self.region.free:
+            span, whole = box.region.ranges[name], self.region.ranges[name]
+            ratios = log10(span.upper / span.lower) / self._decades[name] if name in self._decades else 0
+            weight *= max(float(span.width / whole.width), ratios)
+        return weight
+
+    def _search(self, cluster: list[Box], left: list[Box]) -> None:
+        """Cut depth first towards a failure, which may be very thin, until one is found or all is proved.
+
+        Proved pieces are kept only in the second case. The boxes that yield a piece are taken from `left`.
+        """
+        report_progress("Searching for thin failures")
+        deepest = (
+            len(self.region.free) * max(0, math.ceil(-log10(self._prover.radius) * math.log2(10)))
+            + _EXTRA_CUTS
+        )
+        stack, pieces, start, record = [(box, box) for box in cluster], [], self._work, cluster[-1].depth
+        while stack:
+            checkpoint()
+            box, origin = stack.pop()
+            found = box.piece
+            if found is None and box.depth >= record + 8:
+                found, record = self._exact_failure([box]), box.depth
+            if isinstance(found, FailingPiece):
+                self._keep(found)
+                left.remove(origin)
+                return
+            if found is not None:
+                pieces.append(found)
+                continue
+            if self._hopeless(box) or box.depth > deepest:
+                self.stuck.append(box.region.representative)
+                return
+            if not self._may_hold and (box.orders == (0,) or self._work > start + _MOST_WORK_ON_CLUSTER):
+                return
+            for half in sorted(
+                box.refined(), key=lambda half: (isinstance(half.piece, FailingPiece), -half.clearance)
+            ):
+                self._spend(half)
+                stack.append((half, origin))
+        self.proved += pieces
+        left[:] = [box for box in left if box not in cluster]
+
+    def _exact_failure(self, boxes: list[Box]) -> FailingPiece | None:
+        """A member with simple fractions, if a symmetry makes a determinant identically zero there."""
+        values = simple_values(boxes)
+        self._note_failure(values)
+        point = self.region.at({name: values[name] for name in values if name != "radius"})
+        piece = self._prover.failing(point) if point.is_one_configuration else None
+        return piece if piece and piece.winding is None and {0, piece.m} & {*boxes[-1].orders} else None
+
+    def _spend(self, box: Box) -> None:
+        if not self._may_hold:
+            self._work += box.work
+
+    def _keep(self, piece: ProvedPiece | FailingPiece) -> None:
+        """A failing piece is kept only beside a counterexample, which `certify` refutes by itself."""
+        if isinstance(piece, ProvedPiece):
+            self.proved.append(piece)
+            return
+        for values in (piece.region.representative, *piece.region.corners) if self.failure is None else ():
+            values = self._on_largest_contour(values)
+            certificate = self._prover.member(self.region.places(values))
+            if certificate is not None and certificate.proved:
+                raise ContradictionError("a member of a failing set follows the pattern")
+            if certificate is not None and certificate.verdict == "refuted":
+                self.failure = Failure(values, certificate)
+                break
+        if self.failure is not None:
+            self.failing.append(piece)
+
+    def _hopeless(self, box: Box) -> bool:
+        """Whether an open Taylor box should be given up, as not even single values in it can be decided."""
+        region = box.region
+        if not isinstance(box, TaylorBox):
+            return False
         if not region.free:
-            return self._point(region.witness)
-        least = self._prover.least(region, _MOST_LOAD if region.loose else _EASY_LOAD)
-        if least is None:
-            self._sound(region.witness)
-            if depth >= _NEAR and self.failure is None and self._solved[depth] < _SOLVED_AT_A_DEPTH:
-                self._solved[depth] += 1
-                attempt(partial(self._solve, region, depth), None)
-        return least
+            self.stuck.append(region.representative)
+            return True
+        samples = (region.representative, *region.corners)
+        return (
+            not self._decidable(samples[0])
+            and box.depth >= _COARSE
+            and not any(map(self._decidable, samples))
+        )
 
-    def _solve(self, region: Region, depth: int) -> None:
-        """Try the zeros of each order near this piece, and a simple fraction, where a symmetry may lie."""
-        with share_of_time(0.02):
-            for m in range(1, region.base.max_order + 1):
-                if values := attempt(
-                    partial(crossing, self.region, region.witness, m, self._prover.radius), None
-                ):
-                    self._note_failure(values)
-        simple = 2 ** (depth // 2)
-        self._note_failure({name: value.limit_denominator(simple) for name, value in region.middle.items()})
-
-    def _hopeless(self, region: Region) -> bool:
-        return not any(self._sound(values) for values in (region.witness, *region.corners))
-
-    def _sound(self, values: Values) -> bool:
-        """Whether all members with these values are proved. If not, the values are recorded as stuck."""
-        single = not (self.region.loose or any(self.region.slack))
-        return (single and self._prover.holds(self.region, values)) or bool(self._point(values))
-
-    def _point(self, values: Values) -> list[arb] | None:
-        key = tuple(values.values())
-        if key not in self._tried:
+    def _decidable(self, values: Values) -> bool:
+        """Whether the members with these values can be decided. If not proved, the values are stuck."""
+        key, point = tuple(values.values()), self.region.at(values)
+        if key not in self._sampled:
             self._note_failure(values)
-            self._tried[key] = self._prover.least(self.region.at(values), _MOST_LOAD)
-            if self._tried[key] is None:
+            if point.is_one_configuration:
+                certificate = self._prover.member(point.places(values), values.get("radius"))
+                proved = certificate is not None and certificate.proved
+                self._sampled[key] = certificate is not None and None not in certificate.windings
+            else:
+                self._spend(box := TaylorBox(point, self._prover))
+                proved, self._sampled[key] = isinstance(box.piece, ProvedPiece), box.piece is not None
+            if not proved:
                 self.stuck.append(values)
-        return self._tried[key]
+        return self._sampled[key]
 
     def _note_failure(self, values: Values) -> None:
         """Keep the first member that fails on the largest contour."""
-        if "radius" in values:
-            values = {**values, "radius": self._prover.radius}
-        region = self.region
-        if self.failure is None and region.has(values):
+        region, values = self.region, self._on_largest_contour(values)
+        if self.failure is None:
             self.failure = self._prover.failure(region, values, region.places(values), region.within**2)
+
+    def _on_largest_contour(self, values: Values) -> Values:
+        return {**values, "radius": self._prover.radius} if "radius" in values else values

@@ -8,7 +8,7 @@ from flint import acb
 
 from verifier.arithmetic.balls import ball, precision, upper
 from verifier.arithmetic.numbers import round_up
-from verifier.determinants.nodes import nodes
+from verifier.determinants.nodes import unit_factor
 from verifier.problem.separation import Point, cartesian, direction
 from verifier.problem.source import Source
 
@@ -22,6 +22,12 @@ class Line(NamedTuple):
     turn: Fraction
 
 
+def _point(source: Source) -> acb:
+    """This ignores the time limit, because even an undecided certificate states its lines."""
+    position = source.position
+    return acb(ball(position.re), ball(position.im)) * unit_factor(position)
+
+
 @lru_cache(16)
 def line(fixed: Source, moved: Source) -> Line:
     """The line that `sweep` takes from one source towards another."""
@@ -31,7 +37,7 @@ def line(fixed: Source, moved: Source) -> Line:
     if rational and step[0] * (end[1] - origin[1]) == step[1] * (end[0] - origin[0]):
         return Line(origin, step, Fraction(0), Fraction(0))
     with precision(8192):
-        first, second = (node.value.conjugate() for node in nodes([fixed, moved]))
+        first, second = map(_point, (fixed, moved))
         pairs = (origin, first), (step, (second - first) / abs(second - first))
         errors = [(acb(ball(x), ball(y)) - true).abs_upper() for (x, y), true in pairs]
         shift, turn = (round_up(upper(error + 2**-200), 2) if error < 2 else Fraction(2) for error in errors)

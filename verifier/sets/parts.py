@@ -1,10 +1,19 @@
-"""Joining proved pieces of a set into few parts."""
+"""Joining the pieces of a set into few parts, and measuring them."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from verifier.arithmetic.interval import Interval
 from verifier.sets.region import Region
+
+
+def share(part: Mapping[str, Interval], whole: Mapping[str, Interval]) -> Fraction:
+    """The part's share of the length or area of the whole ranges."""
+    return math.prod(
+        (part[name].width / span.width for name, span in whole.items() if span.width), start=Fraction(1)
+    )
 
 
 def merged(pieces: Sequence[Region]) -> list[Region]:

@@ -1,4 +1,4 @@
-"""Proofs about one member of a set, and about all members of a subset."""
+"""Proofs about one member of a set, and by Taylor models about all members of a subset."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -10,24 +10,36 @@ from verifier.arithmetic.balls import ball
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint, share_of_time
 from verifier.base.errors import InputError
-from verifier.counts.certificate import Certificate
+from verifier.counts.certificate import Certificate, OrderCount
 from verifier.counts.verdict import decide
 from verifier.lifting.vanishing import generic_order
 from verifier.problem.configuration import Configuration
 from verifier.problem.source import Source
-from verifier.sets.enclosure.cover import ContourCover, Shrink
-from verifier.sets.enclosure.spread import root_above, spread
 from verifier.sets.region import Region, Values
+from verifier.sets.taylor.cover import ContourCover, Shrink
+from verifier.sets.taylor.source_bounds import SourceBounds, bound_source, root_above
 
-_LOAD_NEARBY = 0.9
+# The spectral radius above which a failing subset is too large for one model.
+_LIMIT_FOR_FAILURE = 0.85
 _CUTS = 200
 
 
-class Piece(NamedTuple):
+class ProvedPiece(NamedTuple):
     """A set whose members all follow the pattern, with a lower bound on each |Δ_m| on their contours."""
 
     region: Region
     least: list[arb]
+
+
+class FailingPiece(NamedTuple):
+    """A set whose members all break the pattern at the order m.
+
+    Each has `winding` zeros inside the smallest contour. None means that τ_m itself is too high.
+    """
+
+    region: Region
+    m: int
+    winding: int | None
 
 
 class Failure(NamedTuple):
@@ -39,18 +51,21 @@ class Failure(NamedTuple):
 
 
 class SetProver:
-    """Proofs about members and subsets. `radius` is the contour, unless a field gives a smaller one."""
+    """Proofs about members and subsets. `radius` is the contour, unless a field gives a smaller one.
+
+    A subset is connected. So if no member has a zero of Δ_m on a contour, all have the count of one member.
+    """
 
     def __init__(self, region: Region, radius: Fraction) -> None:
-        self.radius, self._orders = radius, region.base.max_order
+        self.radius, self.orders = radius, region.base.max_order
         self._halving = bool(region.strength_within) and not region.free
-        self.contour = ContourCover(self._orders, radius)
+        self.contour = ContourCover(self.orders, radius)
         self._known: dict[Configuration, Certificate] = {}
 
     def member(self, sources: Sequence[Source], radius: Fraction | None = None) -> Certificate | None:
         """What `certify` says of one configuration; None if two of its sources coincide."""
         try:
-            configuration = Configuration(sources, radius or self.radius, self._orders)
+            configuration = Configuration(sources, radius or self.radius, self.orders)
         except InputError:
             return None
         if configuration not in self._known:
@@ -60,6 +75,9 @@ class SetProver:
                 checkpoint()  # a lack of time must not be remembered as an answer
             self._known[configuration] = found
         return self._known[configuration]
+
+    def middle(self, region: Region) -> Certificate | None:
+        return self.member(region.places(region.middle), region.middle.get("radius"))
 
     def failure(
         self, region: Region, values: Values, sources: Sequence[Source], limit: Fraction
@@ -72,49 +90,86 @@ class SetProver:
         certificate = self.member(sources) if square is not None and square <= limit else None
         if square is None or certificate is None or certificate.verdict != "refuted":
             return None
-        if any(slack := region.at(values).slack):
-            if (wider := (root_above(square) + max(slack)) ** 2) <= limit:
+        if any(errors := region.at(values).line_errors):
+            if (wider := (root_above(square) + max(errors)) ** 2) <= limit:
                 square = wider
-            elif not attempt(lambda: self._fails_nearby(certificate, slack), False):
+            elif not attempt(lambda: self._fails_nearby(certificate, errors), False):
                 return None
         return Failure(values, certificate, square)
 
     def _fails_nearby(self, certificate: Certificate, reaches: Sequence[Fraction]) -> bool:
-        """True only if a wrong count stays the same, as no zero meets the contour, when the sources move."""
-        sources = certificate.sources
-        wrong = [o.m for o in certificate.orders if o.winding not in (None, generic_order(o.m, len(sources)))]
-        if not wrong:
-            return False
-        spreads = [spread([s], reach, Fraction(0)) for s, reach in zip(sources, reaches, strict=True)]
+        """True only if the configuration still fails when each source moves by up to its reach."""
+        pairs = zip(certificate.sources, reaches, strict=True)
+        nearby = [bound_source([source], reach, Fraction(0)) for source, reach in pairs]
         with share_of_time(0.2):
-            prover = ContourCover(max(wrong[0], len(sources) + 1), self.radius)
-            return prover.cover(spreads, self.radius, _LOAD_NEARBY, zeros_inside=True) is not None
+            return self._keeps_wrong_count(first_fault(certificate), nearby, self.radius)
 
-    def middle(self, region: Region) -> Certificate | None:
-        return self.member(region.places(region.middle), region.middle.get("radius"))
+    def _keeps_wrong_count(
+        self, fault: OrderCount | None, sources: Sequence[SourceBounds], radius: Fraction
+    ) -> bool:
+        """True only if no zero of the faulty order meets the contour for any sources in these bounds."""
+        if fault is None or fault.winding is None:
+            return False
+        return self.contour.cover(sources, radius, _LIMIT_FOR_FAILURE, failing_order=fault.m) is not None
 
-    def holds(self, region: Region, values: Values) -> bool:
-        certificate = self.member(region.places(values), values.get("radius"))
-        return certificate is not None and certificate.proved
+    def failing(self, region: Region) -> FailingPiece | None:
+        """The subset, if every member has too many zeros inside its smallest contour. None proves nothing."""
+        if m := _vanishing_throughout(region):
+            return FailingPiece(region, m, None)
+        radius = region.radii(self.radius).lower
+        certificate = self.member(region.places(region.representative), radius)
+        if certificate is None or (fault := first_fault(certificate)) is None:
+            return None
+        if region.is_one_configuration or self._keeps_wrong_count(fault, region.source_bounds(), radius):
+            return FailingPiece(region, fault.m, fault.winding)
+        return None
 
-    def least(
+    def proved(
         self,
         region: Region,
-        most_load: float,
-        shrink: Shrink = lambda load: None,
+        limit: float,
+        shrink: Shrink = lambda spectral_radius: None,
         keep_strengths: bool = True,
-    ) -> list[arb] | None:
-        """Lower bounds on each |Δ_m| if every member follows the pattern. None proves nothing.
+    ) -> ProvedPiece | None:
+        """The subset, if every member follows the pattern. None proves nothing. See `ContourCover.cover`.
 
-        The set is connected, so if no member has a zero on the largest contour, all have the counts of the
-        witness. Then Δ_m/s^max(m − N, 0) has no zero inside, and is no smaller on a smaller contour.
+        With the pattern on the largest contour, Δ_m/s^max(m − N, 0) has no zero inside. So the smaller
+        contours have the pattern too, and that quotient is no smaller on them.
         """
-        if not self.holds(region, region.witness):
+        radii = region.radii(self.radius)
+        certificate = self.member(region.places(region.representative), radii.upper)
+        if certificate is None or not certificate.proved:
             return None
-        radii = region.ranges.get("radius")
-        low, high = (self.radius, self.radius) if radii is None else (radii.lower, radii.upper)
         # Halving is slow, so it serves only the strengths that were asked for, with no ranges to cut instead.
         cuts = _CUTS if keep_strengths and self._halving else 0
-        bounds = self.contour.cover(region.spreads(), high, most_load, shrink, cuts=cuts)
-        count = len(region.base.sources)
-        return bounds and [bound * ball(low) ** max(m - count, 0) for m, bound in enumerate(bounds, 1)]
+        bounds = self.contour.cover(region.source_bounds(), radii.upper, limit, shrink, cuts=cuts)
+        if bounds is None:
+            return None
+        count, low = len(region.base.sources), ball(radii.lower)
+        return ProvedPiece(
+            region, [bound * low ** generic_order(m, count) for m, bound in enumerate(bounds, 1)]
+        )
+
+
+def first_fault(certificate: Certificate) -> OrderCount | None:
+    """The lowest order that has a wrong count, or whose determinant is identically zero."""
+    count = len(certificate.sources)
+    for order in certificate.orders:
+        if order.vanishing_order == "infinite" or order.winding not in (None, generic_order(order.m, count)):
+            return order
+    return None
+
+
+def _vanishing_throughout(region: Region) -> int | None:
+    """An order at which τ_m is too high for every member: Δ_1(0) is the total strength, up to a factor, and
+    Δ_2 ≡ 0 for one source at the centre."""
+    strengths = [{source.q for source in corners} for corners in region.extremes]
+    if not region.strength_within and all(len(q) == 1 for q in strengths) and not sum(map(min, strengths)):
+        return 1
+    if (
+        len(strengths) == 1
+        and not region.within
+        and not any(s.position.rho_squared for s in region.extremes[0])
+    ):
+        return 2
+    return None

@@ -15,12 +15,11 @@ from verifier.problem.configuration import Configuration
 from verifier.problem.fields import Fields
 from verifier.problem.separation import Point
 from verifier.problem.source import Source
-from verifier.sets.enclosure.spread import Spread, root_above, spread
 from verifier.sets.lines import Line, line
+from verifier.sets.taylor.source_bounds import SourceBounds, bound_source, root_above
 
 Values = Mapping[str, Fraction]
 
-# Ends of one sign that differ by more than this factor are split in equal ratios.
 _WIDE_RATIO = 8
 
 
@@ -35,14 +34,14 @@ class Region:
     strength_within: Fraction = Fraction(0)
 
     @property
-    def loose(self) -> bool:
+    def has_tolerance(self) -> bool:
         """Whether anything varies besides the fields."""
         return bool(self.within or self.strength_within)
 
-    @property
+    @cached_property
     def free(self) -> list[str]:
         """The fields that take more than one value."""
-        return [name for name, span in self.ranges.items() if span.width]
+        return [name for name, span in self.ranges.items() if span.lower != span.upper]
 
     @cached_property
     def fields(self) -> Fields:
@@ -62,12 +61,26 @@ class Region:
         return {name: (found.origin, found.direction) for name, _, _, found in self._separations()}
 
     @property
-    def slack(self) -> list[Fraction]:
+    def line_errors(self) -> list[Fraction]:
         """How far each source can be from where the true line of a separation would put it."""
-        slack = [Fraction(0)] * len(self.base.sources)
+        errors = [Fraction(0)] * len(self.base.sources)
         for name, fixed, moved, found in self._separations():
-            slack[fixed], slack[moved] = found.shift, found.shift + found.turn * self.ranges[name].upper
-        return slack
+            errors[fixed], errors[moved] = found.shift, found.shift + found.turn * self.ranges[name].upper
+        return errors
+
+    @property
+    def moving(self) -> list[str]:
+        """The free fields that change the sources, which are all but the radius."""
+        return [name for name in self.free if name != "radius"]
+
+    @property
+    def is_one_configuration(self) -> bool:
+        """Whether all members have the same sources, on the true line of a separation too."""
+        return not (self.moving or self.has_tolerance or any(self.line_errors))
+
+    def radii(self, radius: Fraction) -> Interval:
+        """The radii of the members' contours, given the one that serves unless a field sets it."""
+        return self.ranges.get("radius", Interval(radius, radius))
 
     @property
     def corners(self) -> list[Values]:
@@ -79,7 +92,7 @@ class Region:
         return {name: span.midpoint for name, span in self.ranges.items()}
 
     @property
-    def witness(self) -> Values:
+    def representative(self) -> Values:
         """Short decimals near the middle, and the largest radius."""
         return {name: span.upper if name == "radius" else _cut(span) for name, span in self.ranges.items()}
 
@@ -88,10 +101,12 @@ class Region:
         """Each source at each corner. Its keys are affine in the fields, so they stay in the convex hull."""
         return list(zip(*map(self.places, self.corners), strict=True))
 
-    def spreads(self) -> list[Spread]:
+    def source_bounds(self) -> list[SourceBounds]:
         """Bounds on each source, for all members, and for the same on the true line of a separation."""
-        sources = zip(self.extremes, self.slack, strict=True)
-        return [spread(corners, self.within + slack, self.strength_within) for corners, slack in sources]
+        sources = zip(self.extremes, self.line_errors, strict=True)
+        return [
+            bound_source(corners, self.within + error, self.strength_within) for corners, error in sources
+        ]
 
     def has(self, values: Values) -> bool:
         """Whether these are values of its fields."""
@@ -100,13 +115,15 @@ class Region:
         )
 
     def at(self, values: Values) -> "Region":
-        """The subset with these values of the fields."""
-        return replace(self, ranges={name: Interval(value, value) for name, value in values.items()})
+        """The subset with these values of some of the fields."""
+        return replace(self, ranges={**self.ranges, **{name: Interval(v, v) for name, v in values.items()}})
 
-    def halves(self, depth: int) -> list["Region"]:
-        """Two subsets that cover it. Successive depths cut the free fields in turn."""
-        name = self.free[depth % len(self.free)]
-        span, cut = self.ranges[name], _cut(self.ranges[name])
+    def halves(self, name: str, window: tuple[float, float] | None = None) -> list["Region"]:
+        """Two subsets that cover it. They meet at a short decimal, in this window of a field's range."""
+        span = self.ranges[name]
+        cut = _cut(span) if window is None else _short_decimal(span, *window)
+        if not span.lower < cut < span.upper:
+            cut = span.midpoint
         pieces = Interval(span.lower, cut), Interval(cut, span.upper)
         return [replace(self, ranges={**self.ranges, name: piece}) for piece in pieces]
 
@@ -139,16 +156,29 @@ def square_distance(one: Source, other: Source) -> Fraction:
         return upper((first.value - second.value).abs_upper()) ** 2
 
 
+def is_wide(span: Interval) -> bool:
+    """Whether the ends have one sign, and differ so much that equal ratios matter more than equal steps."""
+    low, high = sorted((abs(span.lower), abs(span.upper)))
+    return span.lower * span.upper > 0 and _WIDE_RATIO * low < high
+
+
 def _cut(span: Interval) -> Fraction:
     """A short decimal in the middle third of the interval, or of its logarithms if it is wide."""
-    low, high = span.lower, span.upper
-    if low == high:
-        return low
-    if high < 0:
-        return -_cut(Interval(-high, -low))
-    if 0 < _WIDE_RATIO * low < high:
-        return round_down(root_above(low * high), 1)
-    unit = Fraction(10) ** math.ceil(log10(span.width) + 1)
-    while abs((cut := round(span.midpoint / unit) * unit) - span.midpoint) > span.width / 6:
-        unit /= 10
+    if span.lower == span.upper:
+        return span.lower
+    if is_wide(span):
+        return round_down(root_above(span.lower * span.upper), 1) * (1 if span.lower > 0 else -1)
+    return _short_decimal(span, 1 / 3, 2 / 3)
+
+
+def _short_decimal(span: Interval, low: float, high: float) -> Fraction:
+    """A decimal with few digits that lies between these shares of the interval."""
+    width = span.width
+    middle, reach = (
+        span.lower + width * Fraction(round(128 * (low + high)), 256),
+        width * Fraction(high - low) / 2,
+    )
+    exponent = math.ceil(log10(reach)) + 1
+    while abs((cut := round(middle / (unit := Fraction(10) ** exponent)) * unit) - middle) > reach:
+        exponent -= 1
     return cut

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from verifier.arithmetic.numbers import round_down
 from verifier.sets.bisection import RangeBisection
-from verifier.sets.enclosure.spread import Spread
-from verifier.sets.prover import Piece, SetProver
+from verifier.sets.prover import ProvedPiece, SetProver
 from verifier.sets.region import Region, Values
+from verifier.sets.taylor.source_bounds import SourceBounds
 
 _MOST_STEPS, _PATIENCE, _MOST_BISECTIONS = 300, 4, 6
-# The load to stay below at one value of the fields. The rest is room for arcs and pieces of ranges.
-_LOAD, _LOAD_IN_RANGES, _LOAD_OF_STRENGTHS = 0.85, 0.7, 0.97
+# The spectral radius to stay below at one value of the fields. The rest is room for arcs and for boxes.
+_LIMIT, _LIMIT_IN_RANGES, _LIMIT_FOR_STRENGTHS = 0.85, 0.7, 0.97
 
 
 class Shrinker:
@@ -20,15 +20,15 @@ class Shrinker:
 
     def __init__(self, region: Region, prover: SetProver, *, keep_strengths: bool) -> None:
         self.region, self._prover, self._keep = region, prover, keep_strengths
-        self._load = _LOAD_IN_RANGES if region.free else _LOAD
-        self._loads: list[float] = []
+        self._limit = _LIMIT_IN_RANGES if region.free else _LIMIT
+        self._history: list[float] = []
 
-    def run(self, hardest: Sequence[Values] = ()) -> list[Piece] | None:
+    def run(self, hardest: Sequence[Values] = ()) -> list[ProvedPiece] | None:
         """Proved pieces that cover `region`, as it is afterwards; or None. `hardest` values come first."""
         points = (
-            [*hardest, self.region.witness, *self.region.corners]
+            [*hardest, self.region.representative, *self.region.corners]
             if self.region.free
-            else [self.region.witness]
+            else [self.region.representative]
         )
         for _ in range(_MOST_BISECTIONS):
             for values in points:
@@ -39,31 +39,33 @@ class Shrinker:
             bisection = RangeBisection(self.region, self._prover)
             bisection.run(to_the_end=False)
             if bisection.complete or not bisection.stuck:
-                return bisection.pieces if bisection.complete else None
+                return bisection.proved if bisection.complete else None
             points = bisection.stuck
         return None
 
-    def _fit(self, values: Values) -> Piece | None:
+    def _fit(self, values: Values) -> ProvedPiece | None:
         """Shrink until the members with these values are proved. Arcs proved on the way stay proved."""
 
-        def shrink(load: float) -> list[Spread] | None:
-            return self.region.at(values).spreads() if self._step(load) else None
+        def shrink(spectral_radius: float) -> list[SourceBounds] | None:
+            return self.region.at(values).source_bounds() if self._step(spectral_radius) else None
 
-        while (least := self._prover.least(self.region.at(values), self._load, shrink, self._keep)) is None:
-            if self._load == _LOAD_OF_STRENGTHS or not self._keep or not self.region.strength_within:
+        while (piece := self._prover.proved(self.region.at(values), self._limit, shrink, self._keep)) is None:
+            if self._limit == _LIMIT_FOR_STRENGTHS or not self._keep or not self.region.strength_within:
                 return None
-            self._load = _LOAD_OF_STRENGTHS
-        return Piece(self.region.at(values), least)
+            self._limit = _LIMIT_FOR_STRENGTHS
+        return piece._replace(region=self.region.at(values))
 
-    def _step(self, load: float) -> bool:
-        """Shrink once, by what the load suggests. False if that has stopped helping."""
-        self._loads.append(load)
-        recent = self._loads[-_PATIENCE:]
-        if len(self._loads) > _MOST_STEPS or (
+    def _step(self, spectral_radius: float) -> bool:
+        """Shrink once, by what the spectral radius suggests. False if that has stopped helping."""
+        self._history.append(spectral_radius)
+        recent = self._history[-_PATIENCE:]
+        if len(self._history) > _MOST_STEPS or (
             len(recent) == _PATIENCE and 0.999 * max(recent) < min(recent) < 1
         ):
             return False
-        factor = Fraction(max(0.3, (0.95 * self._load / load) ** 0.7) if load < 1e9 else 0.3)
+        factor = Fraction(
+            max(0.3, (0.95 * self._limit / spectral_radius) ** 0.7) if spectral_radius < 1e9 else 0.3
+        )
         share = self.region.strength_within
         self.region = replace(
             self.region,

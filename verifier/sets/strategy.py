@@ -1,7 +1,7 @@
 """The steps from a set to its verdict: prove it, else refute it, else prove a smaller one."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,13 +13,13 @@ from verifier.counts.verdict import decide
 from verifier.problem.configuration import Configuration
 from verifier.sets.bisection import RangeBisection
 from verifier.sets.certificate import SetCertificate
-from verifier.sets.conclusion import Findings
-from verifier.sets.enclosure.spread import root_above
+from verifier.sets.conclusion import Evidence
 from verifier.sets.proposals.search import failures
 from verifier.sets.prover import SetProver
 from verifier.sets.region import Region, Values
 from verifier.sets.request import Request
 from verifier.sets.shrinking import Shrinker
+from verifier.sets.taylor.source_bounds import root_above
 
 # With no radius given, these shares of the first choice are tried too.
 _SMALLER_CONTOURS = (Fraction(1, 10), Fraction(1, 1000))
@@ -32,7 +32,7 @@ def decide_set(request: Request, largest: Fraction) -> SetCertificate:
     given = region.ranges["radius"].upper if "radius" in region.ranges else region.base.radius
     strategy = _Strategy(request, given or _isolating_radius(region, largest))
     strategy.run(any_contour=given is None)
-    return strategy.findings.certificate()
+    return strategy.evidence.certificate()
 
 
 def _isolating_radius(region: Region, largest: Fraction) -> Fraction:
@@ -45,12 +45,12 @@ def _isolating_radius(region: Region, largest: Fraction) -> Fraction:
 
 
 class _Strategy:
-    """Each step adds to `findings`, and keeps what it had found if its time runs out."""
+    """Each step adds to `evidence`, and keeps what it had found if its time runs out."""
 
     def __init__(self, request: Request, radius: Fraction) -> None:
         self._region, self._auto = request.region, request.auto
         self._prover = SetProver(self._region, radius)
-        self.findings = Findings(request, radius)
+        self.evidence = Evidence(request, radius)
 
     @contextmanager
     def _step(self, share: float = 1) -> Iterator[None]:
@@ -58,47 +58,47 @@ class _Strategy:
             with share_of_time(share):
                 yield
         except UndecidedError as error:
-            self.findings.obstacle = str(error)
+            self.evidence.obstacle = str(error)
 
     def run(self, *, any_contour: bool) -> None:
-        findings, region = self.findings, self._region
-        if any(region.slack):
-            findings.notes.append(_ROUNDED_LINE)
+        evidence, region = self.evidence, self._region
+        if any(region.line_errors):
+            evidence.notes.append(_ROUNDED_LINE)
         with self._step():
-            findings.middle = self._prover.middle(region)
+            evidence.middle = self._prover.middle(region)
         bisection = RangeBisection(region, self._prover)
-        with self._step(0.7 if region.loose or self._auto else 1):
+        with self._step(0.7 if region.has_tolerance or self._auto else 1):
             bisection.run()
-        findings.keep(bisection)
+        evidence.keep(bisection)
         for share in _SMALLER_CONTOURS if any_contour else ():
-            if not findings.complete:
+            if not evidence.complete:
                 self._try_contour(self._prover.radius * share)
-        if findings.complete and self._auto:
+        if evidence.complete and self._auto:
             self._widen()
-        elif not findings.complete and region.loose:
-            if findings.failure is None:
-                self._search(bisection.stuck or [region.witness], auto=False)
+        elif not evidence.complete and region.has_tolerance:
+            if evidence.failure is None:
+                self._search(bisection.stuck or [region.representative], auto=False)
             self._narrow(bisection)
 
     def _try_contour(self, radius: Fraction) -> None:
         prover = SetProver(self._region, radius)
         bisection = RangeBisection(self._region, prover)
-        with self._step(0.2):
+        with suppress(UndecidedError), share_of_time(0.2):
             middle = prover.middle(self._region)
             bisection.run(to_the_end=False)
         if bisection.complete:
-            outcome = "is not proved" if self.findings.failure is None else "has a member that fails"
-            self.findings.notes.append(
+            outcome = "is not proved" if self.evidence.failure is None else "has a member that fails"
+            self.evidence.notes.append(
                 f"On |s| = {brief(self._prover.radius)}, the first choice, the set {outcome}."
             )
-            self._prover, self.findings.radius, self.findings.middle = prover, radius, middle
-            self.findings.keep(bisection)
+            self._prover, self.evidence.radius, self.evidence.middle = prover, radius, middle
+            self.evidence.keep(bisection)
 
     def _search(self, points: list[Values], *, auto: bool) -> None:
         def search() -> None:
             with share_of_time(0.35):
                 for failure in failures(self._region, points, self._prover, auto=auto):
-                    self.findings.failure = failure
+                    self.evidence.failure = failure
                     if not auto:
                         return
 
@@ -107,20 +107,25 @@ class _Strategy:
     def _narrow(self, bisection: RangeBisection) -> None:
         """Prove the ranges for a smaller neighbourhood, unless they fail without one."""
         if bisection.failure is None:
-            with self._step():
+            try:
                 pieces = Shrinker(self._region, self._prover, keep_strengths=False).run(bisection.stuck)
-                self.findings.pieces += pieces or []
+                self.evidence.proved += pieces or []
+            except UndecidedError as error:
+                if str(error) != self.evidence.obstacle:
+                    self.evidence.notes.append(f"The search for smaller tolerances stopped: {error}.")
 
     def _widen(self) -> None:
         """`auto`, once the set is proved with no source moved."""
-        region, findings = self._region, self.findings
-        findings.complete = False
-        self._search([region.witness, *region.corners] if region.free else [region.witness], auto=True)
+        region, evidence = self._region, self.evidence
+        evidence.complete = False
+        self._search(
+            [region.representative, *region.corners] if region.free else [region.representative], auto=True
+        )
         start, hardest = region.room(), []
-        if findings.failure is not None:
-            start = min(start, round_down(root_above(findings.failure.square_distance) * Fraction(9, 10), 2))
-            hardest.append(findings.failure.values)
+        if evidence.failure is not None:
+            start = min(start, round_down(root_above(evidence.failure.square_distance) * Fraction(9, 10), 2))
+            hardest.append(evidence.failure.values)
         with self._step():
             pieces = Shrinker(replace(region, within=start), self._prover, keep_strengths=True).run(hardest)
             if pieces:
-                findings.pieces, findings.complete = pieces, True
+                evidence.proved, evidence.complete = pieces, True

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from fractions import Fraction
 
-from verifier.arithmetic.listing import is_collection, items
 from verifier.arithmetic.numbers import Number, exact, round_nearest, text, whole
 from verifier.base.errors import InputError, quote
+from verifier.problem.containers import is_collection, items
 
 MAX_MEMBERS = 10**9
 

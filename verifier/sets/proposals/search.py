@@ -10,10 +10,10 @@ from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.problem.separation import cartesian, direction
 from verifier.problem.source import Source
-from verifier.sets.enclosure.cover import MOST_ORDERS
 from verifier.sets.proposals.descent import Descent
 from verifier.sets.prover import Failure, SetProver
 from verifier.sets.region import Region, Values
+from verifier.sets.taylor.cover import MOST_ORDERS
 
 Proposal = Callable[[], Sequence[tuple[Source, ...]]]
 

@@ -8,15 +8,15 @@ import pytest
 import verifier
 from verifier import Source
 from verifier.arithmetic.balls import lower
-from verifier.sets.enclosure.cover import ContourCover
-from verifier.sets.enclosure.spread import spread
+from verifier.sets.taylor.cover import ContourCover
+from verifier.sets.taylor.source_bounds import bound_source
 
 RADIUS, ZERO = Fraction(1, 10), Fraction(0)
 PAIR = [("0.42", "-0.17", Fraction(1)), ("-0.25", "0.5", Fraction("-0.9"))]
 
 
 def spreads(share, within=ZERO, sign=1):
-    return [spread([Source(x, y, sign * q)], within, Fraction(share)) for x, y, q in PAIR]
+    return [bound_source([Source(x, y, sign * q)], within, Fraction(share)) for x, y, q in PAIR]
 
 
 def test_the_bounds_hold_at_every_corner():

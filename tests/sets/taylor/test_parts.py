@@ -11,20 +11,20 @@ from reference import from_ball, mp, real
 
 from verifier import Interval, Source, UndecidedError
 from verifier.arithmetic.balls import ball, precision
-from verifier.sets.enclosure import weights
-from verifier.sets.enclosure.sizes import Size, balls
-from verifier.sets.enclosure.spread import spread
-from verifier.sets.enclosure.taylor import taylor
-from verifier.sets.enclosure.weights import Weights
+from verifier.sets.taylor import quadrature
+from verifier.sets.taylor.bounds import TaylorBounds, balls
+from verifier.sets.taylor.polynomials import taylor
+from verifier.sets.taylor.quadrature import Quadrature
+from verifier.sets.taylor.source_bounds import bound_source
 
 parts = st.tuples(*[st.integers(0, 9)] * 3)
 
 
 @given(parts, parts)
 def test_the_bounds_on_a_product_are_attained_by_positive_factors(a, b):
-    product = Size(*a).times(Size(*b))
+    product = TaylorBounds(*a).times(TaylorBounds(*b))
     assert (product.value, product.linear) == (a[0] * b[0], a[0] * b[1] + a[1] * b[0])
-    assert product.value + product.linear + product.rest == sum(a) * sum(b)
+    assert product.value + product.linear + product.remainder == sum(a) * sum(b)
 
 
 @pytest.mark.parametrize("step", ["1/4", "1/1000"])
@@ -36,7 +36,7 @@ def test_the_bounds_on_a_polynomial_are_attained_by_positive_coefficients(step):
     first = sum((n + 1) * n * z ** (n - 1) for n in range(8))
     rest = sum((n + 1) * ((z + step) ** n - z**n) for n in range(8)) - first * step
     assert float(size.linear[0, 0]) == pytest.approx(first * step)
-    assert rest <= float(size.rest[0, 0]) <= 1.0001 * rest
+    assert rest <= float(size.remainder[0, 0]) <= 1.0001 * rest
 
 
 def true_weights(places, s, y):
@@ -48,9 +48,9 @@ def true_weights(places, s, y):
 
 def weights_at(radius, s, square):
     with precision(128):
-        table = Weights(5, Fraction(radius))
+        table = Quadrature(5, Fraction(radius))
         (weight,) = table.at(acb(ball(Fraction(s))), [square])
-    return [from_ball(place) for place in table.places[:-1, 0]], weight
+    return [from_ball(place) for place in table.abscissae[:-1, 0]], weight
 
 
 @pytest.mark.parametrize(("ds", "dy"), [("1/2", 0), (0, "1/8"), ("1/100", "1/8"), ("-1/2", "-1/8")])
@@ -58,26 +58,26 @@ def weights_at(radius, s, square):
 def test_the_weights_stay_within_their_bounds(s, ds, dy):
     ds, dy, y = Fraction(ds), Fraction(dy), Fraction(1, 4)
     places, weight = weights_at(abs(Fraction(s)) + abs(ds), s, Interval(y - abs(dy), y + abs(dy)))
-    size = weight.size(Size(0, ball(abs(ds)), arb(0)), ball(abs(dy)))
+    size = weight.bounds(TaylorBounds(0, ball(abs(ds)), arb(0)), ball(abs(dy)))
     for i, true in enumerate(true_weights(places, real(s) + real(ds), real(y + dy))):
         value, by_s, by_y = (from_ball(column[i, 0]) for column in weight[:3])
         linear = by_s * real(ds) + by_y * real(dy)
         assert abs(linear) <= 1.000001 * float(size.linear[i, 0])
-        assert abs(true - value - linear) <= float(size.rest[i, 0]) < 0.02
+        assert abs(true - value - linear) <= float(size.remainder[i, 0]) < 0.02
 
 
 def test_a_change_of_s_that_is_all_remainder_is_bounded():
     places, weight = weights_at(2, 1, Interval(Fraction(1, 4), Fraction(1, 4)))
-    size = weight.size(Size(0, arb(0), arb(0.125)), arb(0))
+    size = weight.bounds(TaylorBounds(0, arb(0), arb(0.125)), arb(0))
     for i, true in enumerate(true_weights(places, real("9/8"), real("1/4"))):
-        assert abs(true - from_ball(weight.value[i, 0])) <= float(size.rest[i, 0])
+        assert abs(true - from_ball(weight.value[i, 0])) <= float(size.remainder[i, 0])
 
 
 @pytest.mark.parametrize(("length", "depth"), [(3, 40), (90, 1)])
 def test_each_cut_of_the_series_is_in_the_error(monkeypatch, length, depth):
-    monkeypatch.setattr(weights, "_lengths", lambda radius: (length, depth))
+    monkeypatch.setattr(quadrature, "_lengths", lambda radius: (length, depth))
     places, weight = weights_at(1, -1, Interval(Fraction(1, 4), Fraction(1, 4)))
-    rest = weight.size(Size(0, arb(0), arb(0)), arb(0)).rest
+    rest = weight.bounds(TaylorBounds(0, arb(0), arb(0)), arb(0)).remainder
     errors = [
         abs(true - from_ball(weight.value[i, 0]))
         for i, true in enumerate(true_weights(places, -mp.one, 0.25))
@@ -87,13 +87,13 @@ def test_each_cut_of_the_series_is_in_the_error(monkeypatch, length, depth):
 
 
 def test_the_constant_in_the_cauchy_estimate_is_true():
-    assert mp.hyp0f1(1, weights._WIDE / 4) / mp.hyp0f1(2, -weights._WIDE / 4) < weights._MOST
-    assert mp.besseljzero(1, 1) ** 2 > weights._WIDE
+    assert mp.hyp0f1(1, quadrature._WIDE / 4) / mp.hyp0f1(2, -quadrature._WIDE / 4) < quadrature._MOST
+    assert mp.besseljzero(1, 1) ** 2 > quadrature._WIDE
 
 
 def test_series_that_would_fill_the_memory_are_refused():
     with precision(4000), pytest.raises(UndecidedError, match="too long"):
-        Weights(95, Fraction(5))
+        Quadrature(95, Fraction(5))
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_series_that_would_fill_the_memory_are_refused():
 )
 def test_a_spread_holds_its_extreme_members_and_little_more(corners):
     within, share = Fraction(1, 50), Fraction(1, 10)
-    bounds = spread(corners, within, share)
+    bounds = bound_source(corners, within, share)
 
     def point(position):
         return complex(position.re, position.im) * complex(

@@ -9,17 +9,17 @@ from flint import acb, arb
 from verifier.arithmetic.balls import ball, precision
 from verifier.arithmetic.interval import Interval
 from verifier.base.errors import UndecidedError
-from verifier.sets.enclosure.expansion import Expansion
-from verifier.sets.enclosure.spread import Spread
-from verifier.sets.enclosure.weights import Weights
+from verifier.sets.taylor.matrix_model import MatrixModel
+from verifier.sets.taylor.quadrature import Quadrature
+from verifier.sets.taylor.source_bounds import SourceBounds
 
 MOST_ORDERS = 48
 _DOUBLINGS = 3
 _FIRST_ARCS = 4
 _DEEPEST = 14
 
-# Given the load of a set that is too large, a subset of it to go on with; or None to give up.
-Shrink = Callable[[float], Sequence[Spread] | None]
+# Given the spectral radius for a set that is too large, a subset of it to go on with; or None to give up.
+Shrink = Callable[[float], Sequence[SourceBounds] | None]
 
 
 class Arc(NamedTuple):
@@ -48,7 +48,7 @@ class Cell(NamedTuple):
     strengths: tuple[Interval, ...]
     depth: int = 0
 
-    def of(self, spreads: Sequence[Spread]) -> list[Spread] | None:
+    def of(self, sources: Sequence[SourceBounds]) -> list[SourceBounds] | None:
         """The members of a set that have these strengths. None if there are none."""
         members = [
             source._replace(
@@ -56,7 +56,7 @@ class Cell(NamedTuple):
                     max(own.lower, source.strength.lower), min(own.upper, source.strength.upper)
                 )
             )
-            for source, own in zip(spreads, self.strengths, strict=True)
+            for source, own in zip(sources, self.strengths, strict=True)
         ]
         return None if any(source.strength.width < 0 for source in members) else members
 
@@ -69,70 +69,75 @@ class Cell(NamedTuple):
 
 
 class ContourCover:
-    """Lower bounds on Δ_1 … Δ_orders, on contours up to `radius`. `models` counts the work done."""
+    """Lower bounds on Δ_1 … Δ_orders, on contours up to `radius`. `models` counts the Taylor models built."""
 
     def __init__(self, orders: int, radius: Fraction) -> None:
         self._radius, self._orders = radius, orders
-        self._tables: dict[int, Weights] = {}
+        self._tables: dict[int, Quadrature] = {}
         self.models = 0
 
     def cover(
         self,
-        spreads: Sequence[Spread],
+        sources: Sequence[SourceBounds],
         radius: Fraction,
-        most_load: float,
-        shrink: Shrink = lambda load: None,
-        zeros_inside: bool = False,
+        limit: float,
+        shrink: Shrink = lambda spectral_radius: None,
+        failing_order: int | None = None,
         cuts: int = 0,
     ) -> list[arb] | None:
         """For each m, a positive lower bound on |Δ_m/s^max(m − N, 0)| for |s| = radius and all members.
 
-        An arc that fails is cut, unless the load at its middle is above `most_load`. Then the strengths are
-        halved, up to `cuts` times. Failing that the set is too large, and the bounds are for the last subset
-        that `shrink` gave. None proves nothing.
-        The whole disc is tried first, unless there are `zeros_inside`.
+        An arc that fails is cut, unless the spectral radius at its middle is above `limit`. Then the
+        strengths are halved, up to `cuts` times. Failing that the set is too large, and the bounds are for
+        the last subset that `shrink` gave. None proves nothing.
+
+        The whole disc is tried first, unless a `failing_order` has zeros inside. The bounds then end there.
         """
         if self._orders > MOST_ORDERS:
             raise UndecidedError(
                 f"a set can be proved only up to order {MOST_ORDERS}; lower --max-order, which must exceed N"
             )
         least: list[arb] = []
-        strengths = tuple(source.strength for source in spreads)
-        cells = [Cell(arc, strengths) for arc in (Arc().pieces() if zeros_inside else [Arc()])]
+        strengths = tuple(source.strength for source in sources)
+        cells = [Cell(arc, strengths) for arc in (Arc().pieces() if failing_order else [Arc()])]
         while cells:
             cell = cells.pop()
-            if (members := cell.of(spreads)) is None:
+            if (members := cell.of(sources)) is None:
                 continue
-            expansion, reach = self._expand(members, cell.arc, radius)
-            if bounds := expansion.least_minors(reach):
+            model, reach = self._expand(members, cell.arc, radius)
+            if bounds := model.least_minors(reach, failing_order):
                 least = [a.min(b) for a, b in zip(bounds, least or bounds, strict=True)]
-            elif (load := expansion.load()) < most_load:
+            elif (spectral_radius := model.spectral_radius(failing_order)) < limit:
                 cells += [cell._replace(arc=arc) for arc in cell.arc.pieces()]
-            elif load < most_load * cuts ** (1 / len(spreads)) and self._worth_halving(
-                cell, members, radius, most_load
+            elif spectral_radius < limit * cuts ** (1 / len(sources)) and self._worth_halving(
+                cell, members, radius, limit
             ):
                 cells, cuts = cells + cell.halves(), cuts - 1
-            elif smaller := shrink(load):
-                cells, spreads = [*cells, cell], smaller
+            elif smaller := shrink(spectral_radius):
+                cells, sources = [*cells, cell], smaller
             else:
                 return None
         return least
 
-    def _worth_halving(self, cell: Cell, members: Sequence[Spread], radius: Fraction, load: float) -> bool:
-        """Whether the cell is not yet small, and fixed strengths would leave much room below the load."""
+    def _worth_halving(
+        self, cell: Cell, members: Sequence[SourceBounds], radius: Fraction, limit: float
+    ) -> bool:
+        """Whether the cell is not yet small, and fixed strengths would leave much room below the limit."""
         fixed = [source._replace(strength=Interval(*[source.strength.midpoint] * 2)) for source in members]
-        return cell.depth < _DEEPEST and self._expand(fixed, cell.arc, radius)[0].load() < 0.6 * load
+        return (
+            cell.depth < _DEEPEST and self._expand(fixed, cell.arc, radius)[0].spectral_radius() < 0.6 * limit
+        )
 
-    def _expand(self, spreads: Sequence[Spread], arc: Arc, radius: Fraction) -> tuple[Expansion, arb]:
+    def _expand(self, sources: Sequence[SourceBounds], arc: Arc, radius: Fraction) -> tuple[MatrixModel, arb]:
         """The model on an arc and the radius of its disc, at a precision that makes rounding negligible."""
         self.models += 1
         for doublings in range(_DOUBLINGS + 1):
             bits = (64 + 8 * self._orders) << doublings
             with precision(bits):
                 if bits not in self._tables:
-                    self._tables[bits] = Weights(2 * self._orders - 1, self._radius)
+                    self._tables[bits] = Quadrature(2 * self._orders - 1, self._radius)
                 centre, reach = arc.disc(radius)
-                expansion = Expansion(spreads, self._tables[bits], centre)
-            if expansion.rounding.sum() < 2**-12:
+                model = MatrixModel(sources, self._tables[bits], centre)
+            if model.rounding.sum() < 2**-12:
                 break
-        return expansion, reach
+        return model, reach

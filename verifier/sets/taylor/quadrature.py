@@ -1,26 +1,28 @@
-"""Weights that turn one source's moments into a sum over points of its segment.
+"""A quadrature rule that turns one source's moments into a sum over points of its segment.
 
-For a unit source at the node λ with ρ² = y, and each n below the number of `places` t_i,
+For a unit source at the node λ with ρ² = y, and each n below the number of `abscissae` t_i,
 
     F_0(s)·m_n(s) = F_0(s)·λ^n + s·Σ_i w_i(s, y)·(t_i·λ)^n.
 
 The weights solve Σ_i w_i·t_i^n = (F_0/F_n)·Σ_{k≥1} c_nk·s^(k−1)·(y^k − 1), where F_n(s) = Σ_k c_nk·s^k.
-The source itself is one more point, the last, with the place 1 and the weight F_0(s).
+The source itself is one more point, the last, with the abscissa 1 and the weight F_0(s).
 """
 
 import math
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_poly, arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from verifier.arithmetic.balls import ball, precision
+from verifier.arithmetic.balls import ball
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import log10
+from verifier.arithmetic.products import divide, product, series_quotient
 from verifier.base.budget import checkpoint
 from verifier.base.errors import UndecidedError
-from verifier.sets.enclosure.sizes import Balls, Size, balls, inner, moduli, real_inner
+from verifier.sets.taylor.bounds import BallArray, TaylorBounds, balls, inner, moduli, real_inner
 
 # |F_0/F_n| ≤ F_0(12)/F_1(−12) < 96 for |s| ≤ 12, by the product formula. So is |F_0|.
 _WIDE, _MOST = 12, 96
@@ -30,39 +32,39 @@ _MOST_COEFFICIENTS = 3 * 10**6
 class Weight(NamedTuple):
     """The weights of one source at a centre (s, y), and what bounds them around it. Each is a column."""
 
-    value: Balls
-    by_s: Balls
-    by_y: Balls
-    second: tuple[Balls, Balls, Balls]  # bounds on the derivatives by ss, sy and yy
-    error: Balls
+    value: BallArray
+    by_s: BallArray
+    by_y: BallArray
+    second: tuple[BallArray, BallArray, BallArray]  # bounds on the derivatives by ss, sy and yy
+    error: BallArray
 
-    def size(self, s: Size, y_reach: arb) -> Size:
+    def bounds(self, s: TaylorBounds, y_reach: arb) -> TaylorBounds:
         """The bounds for an s that varies as given, within the table's radius."""
-        by_s, s_reach = moduli(self.by_s), s.linear + s.rest
+        by_s, s_reach = moduli(self.by_s), s.linear + s.remainder
         ss, sy, yy = self.second
         curved = ss * (s_reach * s_reach / 2) + sy * (s_reach * y_reach) + yy * (y_reach * y_reach / 2)
         linear = by_s * s.linear + moduli(self.by_y) * y_reach
-        return Size(moduli(self.value), linear, by_s * s.rest + curved + self.error)
+        return TaylorBounds(moduli(self.value), linear, by_s * s.remainder + curved + self.error)
 
 
-class Weights:
+class Quadrature:
     """Each weight as p_0(s) + Σ_k p_k(s)·(y^k − 1), with polynomials p_k and an error.
 
     It holds for |s| ≤ radius < 6 and 0 ≤ y ≤ 1, and is as accurate as the current precision.
     """
 
     def __init__(self, count: int, radius: Fraction) -> None:
-        # Any distinct places are right. Chebyshev's give weights of about one sign, and 0 takes the pole.
-        places = [
+        # Any distinct abscissae are right. Chebyshev's give weights of about one sign, and 0 takes the pole.
+        abscissae = [
             fmpq(round(2**24 * math.sin(math.pi * i / (2 * count - 2)) ** 2), 2**24) for i in range(count)
         ]
-        self.places = balls([[arb(place)] for place in [*places, fmpq(1)]])
+        self.abscissae = balls([[arb(abscissa)] for abscissa in [*abscissae, fmpq(1)]])
         length, depth = _lengths(radius)
         if count * length * depth > _MOST_COEFFICIENTS:
             raise UndecidedError("the series are too long for a set; try a smaller radius or fewer orders")
         bessel = [_bessel(n, max(length, depth + 1)) for n in range(count)]
         ratios = balls([_ratio(bessel[0], series, length) for series in bessel])
-        lagrange = _lagrange(places)
+        lagrange = _lagrange(abscissae)
         self._polynomials = [[acb_poly([])] * count + [acb_poly(bessel[0][:length])]]
         for k in range(1, depth + 1):
             rows = real_inner(lagrange * balls([[series[k]] for series in bessel]), ratios)
@@ -71,7 +73,7 @@ class Weights:
         self._error = balls([[total] for total in [*moduli(lagrange).sum(axis=0), arb(1)]]) * error
         self._largest = [self._bounds(ball(radius), derivatives) for derivatives in range(3)]
 
-    def _bounds(self, radius: arb, derivatives: int) -> Balls:
+    def _bounds(self, radius: arb, derivatives: int) -> BallArray:
         """Bounds on so many derivatives of each p_k, for |s| ≤ radius."""
         rows = []
         for row in self._polynomials:
@@ -135,17 +137,15 @@ def _bessel(n: int, length: int) -> list[arb]:
 def _ratio(top: list[arb], bottom: list[arb], length: int) -> list[arb]:
     """The first Taylor coefficients of a quotient."""
     checkpoint()
-    with precision(ctx.prec, length):
-        terms = (arb_series(top, prec=length) / arb_series(bottom, prec=length)).coeffs()
-    return [*terms, *[arb(0)] * (length - len(terms))]
+    return series_quotient(arb_poly(top), arb_poly(bottom), length)
 
 
-def _lagrange(places: list[fmpq]) -> Balls:
-    """Column i holds the coefficients of the polynomial that is 1 at place i and 0 at the others."""
-    whole = math.prod((fmpq_poly([-place, 1]) for place in places), start=fmpq_poly([1]))
+def _lagrange(abscissae: list[fmpq]) -> BallArray:
+    """Column i holds the coefficients of the polynomial that is 1 at abscissa i and 0 at the others."""
+    whole = reduce(product, (fmpq_poly([-abscissa, 1]) for abscissa in abscissae))
     columns = []
-    for place in places:
+    for abscissa in abscissae:
         checkpoint()
-        others = whole // fmpq_poly([-place, 1])
-        columns.append([arb(term) for term in (others / others(place)).coeffs()])
+        others = divide(whole, fmpq_poly([-abscissa, 1]))[0]
+        columns.append([arb(term) for term in (others / others(abscissa)).coeffs()])
     return balls(columns).T

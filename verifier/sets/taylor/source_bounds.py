@@ -11,7 +11,7 @@ from verifier.problem.source import Position, Source
 _DEGREE = Fraction(22, 7 * 180)  # above π/180
 
 
-class Spread(NamedTuple):
+class SourceBounds(NamedTuple):
     """The source is within `reach` of `centre`. Its ρ² lies in `square`, and its q in `strength`."""
 
     centre: Position
@@ -20,7 +20,7 @@ class Spread(NamedTuple):
     strength: Interval
 
 
-def spread(corners: Sequence[Source], within: Fraction, share: Fraction) -> Spread:
+def bound_source(corners: Sequence[Source], within: Fraction, share: Fraction) -> SourceBounds:
     """Bounds for a source whose keys lie in the convex hull of those of `corners`, which have the same keys.
 
     The source then moves by up to `within`, staying in the disk, and its strength changes by up to `share`.
@@ -44,7 +44,9 @@ def spread(corners: Sequence[Source], within: Fraction, share: Fraction) -> Spre
         along = middle["rho"] * angle / 2
     low, high = spans["q"].lower, spans["q"].upper
     strength = Interval(low - share * abs(low), high + share * abs(high))
-    return Spread(centre, radial + along + within, _square(centre.rho_squared, radial + within), strength)
+    return SourceBounds(
+        centre, radial + along + within, _square(centre.rho_squared, radial + within), strength
+    )
 
 
 def _square(square: Fraction, change: Fraction) -> Interval:

@@ -13,49 +13,51 @@ from verifier.arithmetic.balls import precision
 from verifier.base.budget import checkpoint
 
 # NumPy only loops over the entries. Each is a ball or an integer, never a float.
-Balls = NDArray[Any]
+BallArray = NDArray[Any]
 
 # An upper bound needs few digits.
 BOUND_BITS = 53
 
 
-def balls(entries: Any) -> Balls:
+def balls(entries: Any) -> BallArray:
     return np.array(entries, dtype=object)
 
 
-def moduli(values: Balls) -> Balls:
+def moduli(values: BallArray) -> BallArray:
     """An upper bound on the modulus of each entry."""
     with precision(BOUND_BITS):
         return balls([entry.abs_upper() for entry in values.flat]).reshape(values.shape)
 
 
-def inner(left: Balls, right: Balls, kind: Any = acb_mat) -> Balls:
+def inner(left: BallArray, right: BallArray, kind: Any = acb_mat) -> BallArray:
     """leftᵀ·right, with no conjugation."""
     checkpoint()
     return balls((kind(left.T.tolist()) * kind(right.tolist())).tolist())
 
 
-def real_inner(left: Balls, right: Balls) -> Balls:
+def real_inner(left: BallArray, right: BallArray) -> BallArray:
     return inner(left, right, arb_mat)
 
 
 @dataclass(frozen=True)
-class Size:
+class TaylorBounds:
     """Bounds on the three parts of a function on a set, entry by entry.
 
-    The parts are its value at the centre, its linear term in the parameters, and all the rest.
+    The parts are its value at the centre, its linear term in the parameters, and all the remainder.
     """
 
     value: Any
     linear: Any
-    rest: Any
+    remainder: Any
 
-    def times(self, other: "Size", product: Callable[[Any, Any], Any] = operator.mul) -> "Size":
+    def times(
+        self, other: "TaylorBounds", product: Callable[[Any, Any], Any] = operator.mul
+    ) -> "TaylorBounds":
         """The same bounds for a product, which is bilinear with no negative coefficient."""
         linear = product(self.value, other.linear) + product(self.linear, other.value)
-        return Size(product(self.value, other.value), linear, self.rest_times(other, product))
+        return TaylorBounds(product(self.value, other.value), linear, self.remainder_times(other, product))
 
-    def rest_times(self, other: "Size", product: Callable[[Any, Any], Any]) -> Any:
+    def remainder_times(self, other: "TaylorBounds", product: Callable[[Any, Any], Any]) -> Any:
         """The last of the bounds of `times`."""
-        outer = product(self.value, other.rest) + product(self.rest, other.value)
-        return outer + product(self.linear + self.rest, other.linear + other.rest)
+        outer = product(self.value, other.remainder) + product(self.remainder, other.value)
+        return outer + product(self.linear + self.remainder, other.linear + other.remainder)

@@ -9,11 +9,11 @@ from reference import delta, from_ball, mp, real
 
 from verifier import Interval, Source
 from verifier.arithmetic.balls import ball, job, precision
-from verifier.sets.enclosure import expansion as expansion_module
-from verifier.sets.enclosure.cover import Arc, ContourCover
-from verifier.sets.enclosure.expansion import Expansion
-from verifier.sets.enclosure.spread import Spread, spread
-from verifier.sets.enclosure.weights import Weights
+from verifier.sets.taylor import matrix_model as expansion_module
+from verifier.sets.taylor.cover import Arc, ContourCover
+from verifier.sets.taylor.matrix_model import MatrixModel
+from verifier.sets.taylor.quadrature import Quadrature
+from verifier.sets.taylor.source_bounds import SourceBounds, bound_source
 
 ORDERS = 4
 SOURCES = Source("0.5", "0.2", 1), Source("-0.3", "0.4", "-0.6")
@@ -48,13 +48,13 @@ class Model:
         self.u, self.u_reach = Fraction(u), Fraction(u_reach)
         dy, dq = Fraction(square), Fraction(strength)
         self.spreads = [
-            Spread(s.position, Fraction(reach), Interval(y - dy, y + dy), Interval(s.q - dq, s.q + dq))
+            SourceBounds(s.position, Fraction(reach), Interval(y - dy, y + dy), Interval(s.q - dq, s.q + dq))
             for s, reach in zip(SOURCES, nodes, strict=True)
             for y in [s.position.rho_squared]
         ]
         with precision(128):
-            table = Weights(2 * ORDERS - 1, (self.u + self.u_reach) ** 2)
-            self.expansion = Expansion(self.spreads, table, acb(ball(self.u)))
+            table = Quadrature(2 * ORDERS - 1, (self.u + self.u_reach) ** 2)
+            self.expansion = MatrixModel(self.spreads, table, acb(ball(self.u)))
         self.basis = mp.matrix([[from_ball(entry) for entry in row] for row in self.expansion.basis])
 
     def at(self, direction, share):
@@ -117,7 +117,9 @@ def test_each_linear_term_is_true_and_nearly_attained(reach):
 )
 def test_the_rest_is_true_and_not_wasteful(u, reach):
     model, small = Model(u, **reach), mp.mpf(10) ** -15
-    rest, whole = (bound(ball(model.u_reach)) for bound in (model.expansion.rest, model.expansion.deviation))
+    rest, whole = (
+        bound(ball(model.u_reach)) for bound in (model.expansion.remainder, model.expansion.deviation)
+    )
     found = []
     for direction in directions(4):
         linear = (model.at(direction, small) - model.at(direction, -small)) / (2 * small)
@@ -134,7 +136,7 @@ def test_the_model_holds_when_any_of_four_reordered_nodes_moves(moving):
     order, u, size = [3, 1, 2, 0], mp.mpf("0.5"), 6
     squares, strengths = zip(*((real(s.position.rho_squared), real(s.q)) for s in sources), strict=True)
     with precision(128):
-        table = Weights(2 * size - 1, Fraction(1, 4))
+        table = Quadrature(2 * size - 1, Fraction(1, 4))
 
     def change(basis, step):
         nodes = [mp.mpc(real(s.x), -real(s.y)) + step * (j == moving) for j, s in enumerate(sources)]
@@ -142,17 +144,19 @@ def test_the_model_holds_when_any_of_four_reordered_nodes_moves(moving):
         return true_matrix(basis, *columns, u) - mp.eye(size)
 
     for reach in (Fraction(1, 10**9), Fraction(1, 100)):
-        spreads = [spread([s], ZERO, ZERO) for s in sources]
+        spreads = [bound_source([s], ZERO, ZERO) for s in sources]
         spreads[moving] = spreads[moving]._replace(reach=reach)
         with precision(128):
-            expansion = Expansion(spreads, table, acb(0.5))
+            expansion = MatrixModel(spreads, table, acb(0.5))
         basis = mp.matrix([[from_ball(entry) for entry in row] for row in expansion.basis])
         step, small = real(reach) * mp.expj(1), mp.mpf(10) ** -15
         linear = (change(basis, step * small) - change(basis, -step * small)) / (2 * small)
         found = ratios(change(basis, step), expansion.deviation(arb(0)))
         assert max(found) <= 1
         assert reach > 1e-6 or min(found[1:]) > 0.99
-        assert reach < 1e-6 or 0.04 < max(ratios(change(basis, step) - linear, expansion.rest(arb(0)))) <= 1
+        assert (
+            reach < 1e-6 or 0.04 < max(ratios(change(basis, step) - linear, expansion.remainder(arb(0)))) <= 1
+        )
 
 
 def test_a_poor_basis_counts_against_the_matrix(monkeypatch):
@@ -167,8 +171,8 @@ def test_a_poor_basis_counts_against_the_matrix(monkeypatch):
 def test_at_a_point_the_lower_bounds_are_the_determinants(sources, u):
     with precision(128):
         centre = acb(*(ball(Fraction(part)) for part in u))
-        bounds = Expansion(
-            [spread([s], ZERO, ZERO) for s in sources], Weights(7, Fraction(4)), centre
+        bounds = MatrixModel(
+            [bound_source([s], ZERO, ZERO) for s in sources], Quadrature(7, Fraction(4)), centre
         ).least_minors(arb(0))
     s = from_ball(centre) ** 2
     for m, bound in enumerate(bounds, 1):
@@ -179,7 +183,7 @@ def test_the_bounds_hold_at_the_far_side_of_an_arc():
     """At the largest |F_0|, and where a strength that scales the whole matrix is least."""
     source, share = SOURCES[0], Fraction(1, 2)
     with precision(128):
-        expansion = Expansion([spread([source], ZERO, share)], Weights(3, Fraction(4)), acb(1.5))
+        expansion = MatrixModel([bound_source([source], ZERO, share)], Quadrature(3, Fraction(4)), acb(1.5))
         bounds = expansion.least_minors(arb(2**-7))
     weakest = [Source(source.x, source.y, source.q * (1 - share))]
     least = min(abs(delta(weakest, 1, (1.5 + side * mp.mpf(2) ** -7) ** 2)) for side in (-1, 1))
@@ -211,7 +215,7 @@ def test_the_arcs_cover_the_contour():
 def test_the_cover_takes_the_least_over_its_arcs():
     sources, radius = (Source("0.35", "0.1", 1), Source("0.29", "0.1", 1)), Fraction(1, 10)
     with job(None):
-        bounds = ContourCover(3, radius).cover([spread([s], ZERO, ZERO) for s in sources], radius, 0.9)
+        bounds = ContourCover(3, radius).cover([bound_source([s], ZERO, ZERO) for s in sources], radius, 0.9)
     for m, bound in enumerate(bounds, 1):
         least = min(abs(delta(sources, m, 0.1 * mp.expjpi(k / 2))) for k in range(4)) / 0.1 ** max(m - 2, 0)
         assert 0 < float(bound) <= least
@@ -220,7 +224,9 @@ def test_the_cover_takes_the_least_over_its_arcs():
 def test_one_source_is_bounded_at_its_nearest_to_the_centre():
     within, radius = Fraction(9, 100), Fraction(1, 10)
     with job(None):
-        bounds = ContourCover(2, radius).cover([spread([Source("0.1", 0, 1)], within, ZERO)], radius, 0.9)
+        bounds = ContourCover(2, radius).cover(
+            [bound_source([Source("0.1", 0, 1)], within, ZERO)], radius, 0.9
+        )
     assert 0 < float(bounds[1]) <= abs(delta([Source("0.01", 0, 1)], 2, mp.mpf("0.1"))) * 10
 
 

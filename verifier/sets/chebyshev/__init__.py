@@ -1,0 +1,1 @@
+"""Chebyshev models of the determinants themselves, for ranges of one or two fields."""
