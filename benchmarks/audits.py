@@ -46,7 +46,12 @@ def times() -> int:
         if result.lifting_up_to <= 10_000:
             checked = f"{check(result, timeout=None).verdict}, {time.process_time() - middle:.2g} s"
         both = sum("sympy" in order.routes for order in result.orders)
-        cells = [name, f"{middle - start:.2g} s", f"{both} of {len(result.orders)}", f"{result.lifting_up_to:,}"]
+        cells = [
+            name,
+            f"{middle - start:.2g} s",
+            f"{both} of {len(result.orders)}",
+            f"{result.lifting_up_to:,}",
+        ]
         print("|", " | ".join([*cells, checked]), "|", flush=True)
     return 0
 

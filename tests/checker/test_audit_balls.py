@@ -14,14 +14,19 @@ from verifier.checker.audit.roots import _sign, _sign_changes
 RING = Balls(12, Clock(None))
 PARTS = st.integers(-(10**6), 10**6)
 BALLS = st.builds(
-    Ball, st.lists(st.tuples(PARTS, PARTS), min_size=1, max_size=4), st.sampled_from([0, 10**5]), st.integers(-9, 9)
+    Ball,
+    st.lists(st.tuples(PARTS, PARTS), min_size=1, max_size=4),
+    st.sampled_from([0, 10**5]),
+    st.integers(-9, 9),
 )
 
 
 def member(ball):
     """A polynomial on the edge of the ball, as pairs of fractions."""
     (re, im), *rest = ball.terms
-    return [(ball.value(a), ball.value(b)) for a, b in [(re + (ball.error if re > 0 else -ball.error), im), *rest]]
+    return [
+        (ball.value(a), ball.value(b)) for a, b in [(re + (ball.error if re > 0 else -ball.error), im), *rest]
+    ]
 
 
 def distance(ball, exact):

@@ -10,7 +10,7 @@ from support import CASES, DATA, EXAMPLES, expected, run
 import verifier
 from verifier import Configuration, Source, audit
 from verifier.lifting import sums, vanishing
-from verifier.lifting.structure import silent_moments
+from verifier.lifting.structure import zero_moments
 from verifier.lifting.sums import Sum
 from verifier.lifting.symbolic import leading
 
@@ -203,7 +203,7 @@ def test_numbers_that_outgrow_their_limits_leave_the_order_undecided(monkeypatch
 
 
 @pytest.mark.parametrize(
-    ("sources", "silent"),
+    ("sources", "zero"),
     [
         (
             degrees(*[(0.5, Fraction(360 * k, 7) + Fraction(1, 99991), 1) for k in range(7)]),
@@ -220,8 +220,8 @@ def test_numbers_that_outgrow_their_limits_leave_the_order_undecided(monkeypatch
         ([Source(rho=0.5, phi=0, q=1), Source(rho=0.5, phi="1e-60", q=-1)], {0}),
     ],
 )
-def test_moments_are_silent_only_when_they_cancel_exactly_on_each_ring(sources, silent):
-    assert silent_moments(sources, 8) == silent
+def test_moments_are_zero_only_when_they_cancel_exactly_on_each_ring(sources, zero):
+    assert zero_moments(sources, 8) == zero
 
 
 def test_more_precise_balls_settle_a_lone_first_minor():

@@ -10,7 +10,7 @@ from support import EXAMPLES
 
 import verifier
 from verifier.base import budget
-from verifier.lifting import nearness, vanishing, verdict
+from verifier.lifting import shares, vanishing, verdict
 from verifier.lifting.symbolic import leading
 
 job = import_module("verifier.jobs.audit")
@@ -74,7 +74,7 @@ def test_residues_that_stall_keep_the_orders_that_they_proved(stall, monkeypatch
 
 
 def test_shares_that_never_become_accurate_are_left_out(monkeypatch):
-    monkeypatch.setattr(nearness, "_scales", lambda sources, top: [arb.nan()] * (top + 1))
+    monkeypatch.setattr(shares, "_scales", lambda sources, top: [arb.nan()] * (top + 1))
     result = verifier.audit(PAIR, timeout=None)
     assert [order.share is not None for order in result.orders] == [False, False, True, False, False]
 

@@ -109,9 +109,11 @@ def with_roots(*roots):
     return terms
 
 
-def exact_roots(terms, ladder=(280, 1120, 4480)):
+def exact_roots(terms, precisions=(280, 1120, 4480)):
     parameter = Strength([Source(0.5, 0, 1)], SourceField(0, "q"))
-    return variation.exact_roots(parameter, without_factor(terms, [EIGHTHS.zero, EIGHTHS.one]), [], ladder)
+    return variation.exact_roots(
+        parameter, without_factor(terms, [EIGHTHS.zero, EIGHTHS.one]), [], precisions
+    )
 
 
 def test_roots_that_are_multiple_zero_or_not_real_are_told_apart():

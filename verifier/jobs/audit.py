@@ -21,9 +21,9 @@ from verifier.base.result import Judgement, Verdict, all_of
 from verifier.base.words import listed
 from verifier.counts.reasons import failures_at_zero
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
-from verifier.lifting.nearness import surviving_shares
 from verifier.lifting.parameters import Parameter, parameter_for
 from verifier.lifting.routes import Confirmed, compare_routes
+from verifier.lifting.shares import surviving_shares
 from verifier.lifting.vanishing import Order, Vanishing, departs, vanishing_orders
 from verifier.lifting.variation import Failures, by_balls, by_sums
 from verifier.lifting.verdict import Conclusion, conclude

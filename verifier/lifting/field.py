@@ -22,15 +22,17 @@ class ExactField(Embedding):
     """The nodes, once the disk is turned back through the angle of one source.
 
     Turning the disk multiplies Δ_m by a constant of modulus 1, and changes nothing else. The source is the
-    one with the least company on its circle, as that keeps the moments of a symmetric layout short.
+    one whose circle holds the fewest, as that keeps the moments of a symmetric layout short.
     """
 
     def __init__(self, sources: Sequence[Source], further: Sequence[Position] = ()) -> None:
         """`node` takes any position whose angle is that of a source, or of one of the `further` points."""
         super().__init__(sources)
         positions = [source.position for source in sources]
-        company = Counter(self.rho_squared)
-        self._rotation = min(positions or further, key=lambda p: (p.rho_squared == 0, company[p.rho_squared]))
+        on_circle = Counter(self.rho_squared)
+        self._rotation = min(
+            positions or further, key=lambda p: (p.rho_squared == 0, on_circle[p.rho_squared])
+        )
         turned = [self._turned(p) for p in (*positions, *further)]
         self._order = math.lcm(4, _common_denominator(p.turn for p in turned))
         self.ring = _ring(self._order, _common_denominator(p.radians for p in turned), len(turned))

@@ -20,10 +20,10 @@ def identically_zero(sources: Sequence[Source], orders: Collection[int]) -> Iter
     then every term of the determinant has a zero factor.
     """
     circles = _Circles(sources, 2 * max(orders) - 1)
-    loud: list[bool] = []
+    nonzero: list[bool] = []
     for m in sorted(orders):
-        loud += [not circles.silent(n) for n in range(len(loud), 2 * m - 1)]
-        if not loud[m - 1] and not _has_perfect_matching(hankel(loud, m)):
+        nonzero += [not circles.is_zero(n) for n in range(len(nonzero), 2 * m - 1)]
+        if not nonzero[m - 1] and not _has_perfect_matching(hankel(nonzero, m)):
             yield m
 
 
@@ -35,9 +35,12 @@ def _has_perfect_matching(pattern: list[list[bool]]) -> bool:
     return bool(structural_rank(csr_matrix(pattern)) == len(pattern))
 
 
-def silent_moments(sources: Sequence[Source], count: int) -> set[int]:
+def zero_moments(sources: Sequence[Source], count: int) -> set[int]:
     """Indices n < count for which M_n ≡ 0 is proved."""
-    return set(filter(_Circles(sources, count).silent, range(count)))
+    return set(filter(_Circles(sources, count).is_zero, range(count)))
+
+
+silent_moments = zero_moments
 
 
 def power_sum_vanishes(sources: Sequence[Source], n: int) -> bool:
@@ -69,6 +72,6 @@ class _Circles:
         for field in self._fields:
             field.rescale()
 
-    def silent(self, n: int) -> bool:
+    def is_zero(self, n: int) -> bool:
         """True only if Σ q·p^n = 0 on each circle, so that M_n ≡ 0."""
         return n in self._possible and all(_vanishes(field, n) for field in self._fields)

@@ -108,7 +108,7 @@ class Sum:
 
 
 class Ring:
-    """The sums in one ζ, w and z. It raises TooLargeError after `allowance` products of terms.
+    """The sums in one ζ, w and z. It raises TooLargeError after `products_left` products of terms.
 
     Each of `primes` divides `steps` and not `conductor`. The ring knows that its roots of unity sum to zero.
     """
@@ -119,7 +119,7 @@ class Ring:
         self.modulus = fmpq_poly(fmpz_poly.cyclotomic(conductor))
         self.degree = self.modulus.degree()
         self.is_small = self.degree <= _DIVIDING_DEGREE
-        self.allowance = math.inf
+        self.products_left = math.inf
         self._overhead = 2000 + (steps * unit).bit_length()
         self.zero, self.one = self.reduced({}), self.number(Fraction(1))
 
@@ -147,8 +147,8 @@ class Ring:
         """The sum of the products, added to `start`."""
         parts = dict(start.terms) if start else {}
         for left, right in pairs:
-            self.allowance -= len(left.terms) * len(right.terms)
-            if self.allowance < 0:
+            self.products_left -= len(left.terms) * len(right.terms)
+            if self.products_left < 0:
                 raise TooLargeError
             for (a, b), first in left.terms.items():
                 for (c, d), second in right.terms.items():

@@ -67,7 +67,7 @@ class _Search:
     def __init__(self, sources: Sequence[Source], top: int) -> None:
         self._sources, self._count = sources, len(sources)
         self.facts = {m: Vanishing(generic_order(m, len(sources))) for m in range(1, top + 1)}
-        self._ladder = list(_precisions(top))
+        self._precisions = list(_doubling_precisions(top))
         self._closed_form = cache(partial(ClosedForm, sources, top))
 
     def pending(self) -> list[int]:
@@ -76,26 +76,26 @@ class _Search:
     def run(self) -> None:
         """Cheap steps go first, so that a hard order does not take the time of an easy one."""
         for m in self.pending():
-            self._by_balls(m, self._ladder[:1], pivoting=False)
+            self._by_balls(m, self._precisions[:1], pivoting=False)
         if not self.pending():
             return
         for m in identically_zero(self._sources, self.pending()):
             self.facts[m] = Vanishing(generic_order(m, self._count), "infinite", method="structure")
         for m in self.pending():
-            self._by_balls(m, self._ladder[1:2], pivoting=False)
+            self._by_balls(m, self._precisions[1:2], pivoting=False)
         length, expansion = height(self._sources), cache(lambda: Expansion(ExactField(self._sources)))
         # Exact series cost about as much as balls on a matrix four times as large.
         steps = [(4 * m if exact else self._size(m), exact, m) for m in self.pending() for exact in (0, 1)]
         for _, exact, m in sorted(steps):
             if not exact:
                 # A failure rounded to `length` bits leaves a coefficient that this precision resolves.
-                enough = self._ladder[1] + 4 * length * (self._size(m) + 2)
-                self._by_balls(m, [bits for bits in self._ladder[1:] if bits <= enough])
+                enough = self._precisions[1] + 4 * length * (self._size(m) + 2)
+                self._by_balls(m, [bits for bits in self._precisions[1:] if bits <= enough])
             elif self.facts[m].order is None:
                 self._by_series(m, expansion())
         for m in sorted(self.pending(), key=self._size):
             if not departs(m, self.facts[m], self._count):
-                self._by_balls(m, self._ladder[2:])
+                self._by_balls(m, self._precisions[2:])
 
     def _size(self, m: int) -> int:
         """The order of the matrix in the closed form."""
@@ -129,7 +129,7 @@ class _Search:
         self.facts[m] = replace(self.facts[m], why_undecided=why)
 
 
-def _precisions(top: int) -> Iterator[int]:
+def _doubling_precisions(top: int) -> Iterator[int]:
     bits = 96 + 12 * top
     while bits <= most_bits(top):
         yield bits

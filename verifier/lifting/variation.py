@@ -84,7 +84,7 @@ def by_sums(parameter: Parameter, m: int, near: Sequence[Interval] = ()) -> Fail
     directions = [proposal for proposal in proposals if isinstance(proposal, Position)]
     field = ExactField(parameter.others, [*parameter.positions, *directions])
     if field.has_variables:
-        field.ring.allowance = _MAX_PRODUCTS
+        field.ring.products_left = _MAX_PRODUCTS
     if not (terms := trimmed(_polynomial(parameter, field, m, exact_minor))):
         return Failures(m, "always")
     for factor in parameter.excluded(field):
@@ -99,7 +99,7 @@ def by_sums(parameter: Parameter, m: int, near: Sequence[Interval] = ()) -> Fail
 
 
 def exact_roots(
-    parameter: Parameter, terms: Polynomial, known: Sequence[Proposal], ladder: Sequence[int]
+    parameter: Parameter, terms: Polynomial, known: Sequence[Proposal], precisions: Sequence[int]
 ) -> tuple[Interval, ...]:
     """The `known` values and those at the real roots of a polynomial in t, as far as they are in range.
 
@@ -110,7 +110,7 @@ def exact_roots(
     direct = cache(lambda: terms)
     real = cache(lambda: real_factor(trimmed(terms)))
     simple = cache(lambda: squarefree(real()))
-    for bits in [bits for bits in ladder if bits >= enough] or ladder[-1:]:
+    for bits in [bits for bits in precisions if bits >= enough] or precisions[-1:]:
         for stage in (direct, real, simple):
             with precision(bits):
                 roots = _roots(parameter, [term.enclose() for term in stage()], bits // 2)

@@ -22,7 +22,7 @@ from verifier.checker.intervals import intervals
 from verifier.checker.rings import combine
 from verifier.checker.zeros import TooLarge
 
-_PATIENCE = 300  # bits at which an open question is taken for an exact equality
+_EQUALITY_BITS = 300  # bits at which an open question is taken for an exact equality
 _NO_COEFFICIENT = "The determinant is identically zero, so it has no leading coefficient."
 _OPEN_ROOTS = (
     "A root may be repeated, or too near an end of its interval, or the exact numbers that would prove it "
@@ -140,7 +140,7 @@ class AuditClaims:
 
     def _at_least(self, order: AuditOrder, claimed: int) -> Outcome:
         low, high = (0, math.inf) if claimed <= self.facts.generic_order(order.m) else self._bounds(order)
-        if low < claimed <= min(high, 2 * MAX_ORDER) and self.facts.bits > _PATIENCE:
+        if low < claimed <= min(high, 2 * MAX_ORDER) and self.facts.bits > _EQUALITY_BITS:
             low = self.facts.zero_terms(order.m, claimed)
         if claimed <= max(low, self.facts.generic_order(order.m)):
             return True, f"τ_{order.m} is at least {claimed}."
@@ -159,7 +159,7 @@ class AuditClaims:
             return None
         answers = []
         for part, sign, ends in zip((leading[1].real, leading[1].imag), (1, -1), claimed, strict=True):
-            at_zero = not all(end.mantissa for end in ends) or self.facts.bits > _PATIENCE
+            at_zero = not all(end.mantissa for end in ends) or self.facts.bits > _EQUALITY_BITS
             if 0 in part and at_zero and self._part_is_zero(order.m, leading[0], sign):
                 part = part.ctx.zero
             answers += [_below(ends[0].enclosed(part.ctx), part), _below(part, ends[1].enclosed(part.ctx))]
@@ -190,7 +190,7 @@ class AuditClaims:
                 return True, "Exact series give this number."
             if exact.plain:
                 return False, "Exact series give another number."
-        return (None, "Exact arithmetic does not reach it.") if self.facts.bits > 4 * _PATIENCE else None
+        return (None, "Exact arithmetic does not reach it.") if self.facts.bits > 4 * _EQUALITY_BITS else None
 
     def _share(self, order: AuditOrder, ends: Ends) -> Outcome:
         m, iv = order.m, intervals(self.facts.bits + 128)
@@ -206,7 +206,7 @@ class AuditClaims:
             answers = [
                 answer or self._share_is(m, end) or None for answer, end in zip(answers, ends, strict=True)
             ]
-        if None in answers and False not in answers and self.facts.bits > 4 * _PATIENCE:
+        if None in answers and False not in answers and self.facts.bits > 4 * _EQUALITY_BITS:
             return None, "It may rest on an equality that exact arithmetic does not reach."
         return _inside(answers, "share")
 

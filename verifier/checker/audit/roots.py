@@ -26,7 +26,7 @@ Place: TypeAlias = int | Literal["unlisted", "outside"]
 
 _PRECISIONS = (256, 1024, 4096)
 # Bisection goes so many bits deeper than the listed intervals are written.
-_DEPTH = 96
+_DEPTH = 128
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -56,8 +56,8 @@ class Roots:
         minor = determinant(ring, balls.matrix(self._said.m, VARIABLE), ring.dot)
         terms = [minor.coefficient(k) for k in range(self._parameter.degree(self._said.m) + 1)]
         if not any(map(_is_nonzero, terms)):
-            vague = any(self._exact_terms(())) or (kind == "at most" and self._parameter.key != "q")
-            return None if vague else (kind == "always", "It departs at every value.")
+            unsettled = any(self._exact_terms(())) or (kind == "at most" and self._parameter.key != "q")
+            return None if unsettled else (kind == "always", "It departs at every value.")
         if kind == "always":
             return False, "The determinant is not zero at every value."
         removed: tuple[int, ...] = ()
@@ -113,7 +113,7 @@ class Roots:
         Roots at which a second part is not zero are left out. None if the precision does not suffice.
         """
         written = [end.denominator.bit_length() for ends in self._said.values for end in ends]
-        limit = min(2 * bits, _DEPTH + int(high).bit_length() + max(written, default=0))
+        limit = min(2 * bits, _DEPTH + bits // 16 + int(high).bit_length() + max(written, default=0))
         pieces, places = [(low, high, limit)], []
         while pieces:
             low, high, depth = pieces.pop()
