@@ -3,6 +3,7 @@
 No library is imported here, since a container of its type exists only once the caller has imported it.
 """
 
+import sys
 from collections.abc import Iterable, Mapping, MappingView, Set
 from itertools import islice
 from typing import Any
@@ -64,7 +65,7 @@ def collected(given: Any) -> Any:
 
 
 def without_unit(given: Any) -> tuple[Any, str]:
-    """The numbers in a quantity of pint or astropy, or in a labelled array, and its unit if it has one."""
+    """The values in a quantity of pint or astropy, or in a labelled array, and its unit if it has one."""
     numbers, unit = given, None
     if is_a(given, "xarray", "DataArray", "Variable"):
         numbers, unit = without_unit(given.data)
@@ -76,5 +77,9 @@ def without_unit(given: Any) -> tuple[Any, str]:
         numbers, unit = given.value, given.unit
         if hasattr(numbers, "unmasked"):
             numbers = numbers.astype(float).filled(float("nan"))
+    elif is_a(given, "numpy", "ndarray") and hasattr(given, "units"):  # as in unyt and quantities
+        numbers, unit = given.view(sys.modules["numpy"].ndarray), given.units
+    elif is_a(given, "polars", "Series") and getattr(given.dtype, "time_unit", "") == "ns":
+        numbers = given if getattr(given.dtype, "time_zone", None) else given.to_numpy()  # it iterates in µs
     spelled = "" if unit is None else str(unit).strip()
     return numbers, "" if spelled in ("dimensionless", "1", "-") else spelled

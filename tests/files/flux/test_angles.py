@@ -16,7 +16,7 @@ from verifier.files.flux import as_flux
 
 @st.composite
 def layouts(draw):
-    """A rounded ring in any order, perhaps with one sensor moved, and with one near a whole turn from another."""
+    """A rounded ring in any order. One sensor may be moved, and one may be near a turn from the first."""
     unit, turn = draw(st.sampled_from([("deg", 360), ("rad", math.tau)]))
     size, places = draw(st.integers(3, 9)), draw(st.sampled_from([0, 0, 1, 2, 5])) + (unit == "rad")
     first, digit = draw(st.sampled_from([0, 0, -0.5, 0.1234])) * turn, 10.0**-places
@@ -84,7 +84,11 @@ def test_the_assumption_states_a_grid_only_where_one_is_used(read, angles, optio
     assert "exactly" not in flux.angle_assumption(exactly=False)
 
 
-LOGGER = "Scan,Time,101 <a 1> (V),102 <a 2> (V),103 <a 12> (V),Batt\n,s,left,top,right,\n1,0.5,1,2,3,12.6\n2,1,4,5,7,12.5"
+LOGGER = """Scan,Time,101 <a 1> (V),102 <a 2> (V),103 <a 12> (V),Batt
+,s,left,top,right,
+1,0.5,1,2,3,12.6
+2,1,4,5,7,12.5
+"""
 
 
 @pytest.mark.parametrize(

@@ -148,6 +148,8 @@ def test_polars():
     )
     for given in (frame, frame.lazy(), (TIMES, frame.drop("t").lazy()), (frame["t"], frame.drop("t"))):
         assert_is_the_record(as_flux(given)[0])
+    fine = pl.Series("t", [0, 10**9 + 7]).cast(pl.Duration("ns"))
+    assert Flux(fine, READINGS[:2]).times[1] == Flux({"t": fine, "0 deg": [1, 2]}).times[1] == 1.000000007
     assert Configuration(pl.LazyFrame({"q": [1, 2], "x": [0.1, 0.3], "y": [0.2, -0.4]})) == SOURCES
 
 

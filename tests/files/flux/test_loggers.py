@@ -116,6 +116,7 @@ NAMED = {"sensors": {f"CH{k + 1}": 90 * k for k in range(4)}}
         (export("t,E,N,W,S,Battery", tail=",3.{n}"), {**EVEN, "ignore": "Battery"}),
         (export("t,E,N,W,S,Status", tail=",OK", separator="\t").replace("-0.", "- 0."), EVEN),
         (export(CHANNELS), EVEN),
+        (export(f"Scan,t,{CHANNELS}", "{n}.0,{t}"), EVEN),
     ],
 )
 def test_an_export_is_read(read, text, options):
@@ -142,6 +143,8 @@ REFUSED = [
     (export(f"t,{CHANNELS},CH5", tail=",12.{bit}"), EVEN, "'CH5' stays at one level"),
     (export("", tail=",{bit}"), EVEN, "'column 6' holds whole numbers"),
     ("0.1 - 0.5 - 0.25\n0.2 - 0.75 - 0.5\n", EVEN, "column 2 may be .* the sign"),
+    (export("t,q,q,q,q|s,V,mV,V,V"), {"angles": "0,1,20,30"}, "is in 'V', but .* is in 'mV'"),
+    (export("t,0°,90°,180°,270°|,0°,95°,180°,270°"), {}, "column 3 .* is headed both"),
     (export("t,CH1 (V),CH2 (mV),CH3 (V),CH4 (V)"), NAMED, "is in 'V', but .* is in 'mV'"),
     (export(f"Time,{CHANNELS}|Time,V,V,V,V") + SECOND_RUN, EVEN, "row 11 is a header unlike the first"),
     (export(f"Time,ms,{CHANNELS}", "{clock},{millis}"), EVEN, "'ms'.* does not clearly hold the fractions"),
@@ -165,6 +168,8 @@ def test_an_export_is_refused_by_name(read, text, options, message):
     ("times", "seconds"),
     [
         ("00:30:00|24:00:00|48:00:00|120:00:00.5", [1800, 86400, 172800, 432000.5]),
+        ("23:59:59|24:00:01", [0, 2]),
+        ("09:00:00|33:00:01", [0, 86401]),
         ("03/17/26 11:59:59 PM|03/18/26 12:00:01 AM", [0, 2]),
     ],
 )

@@ -96,13 +96,16 @@ def _check_later_header(sample: ColumnSample, time: int, sensors: Sequence[int],
 def reading_unit(sample: ColumnSample, sensors: Sequence[int]) -> str:
     """The unit that the header rows state for the sensors, if any. Several units are refused."""
     table, found = sample.table, ""
-    for row in (table.units, *sample.descriptions):
+    rows = [{index: table.units[index] for index in sensors}] if table.units else []
+    for row in sample.descriptions:
+        cells = {i: named[1].strip() if (named := _IN_BRACKETS.search(row[i])) else row[i] for i in sensors}
+        units = {index: unit for index, unit in cells.items() if _READING_UNIT.fullmatch(folded(unit))}
+        if row is not table.titles or 2 * len(units) > len(cells):  # among names, K and V may be letters
+            rows.append(units)
+    for units in rows:
         stated: dict[str, int] = {}
-        for index in sensors if row else ():
-            named = _IN_BRACKETS.search(row[index])
-            unit = named[1].strip() if named else row[index] if row is not table.titles else ""
-            if row is table.units or _READING_UNIT.fullmatch(folded(unit)):
-                stated.setdefault(row[index] if row is table.units else unit, index)
+        for index, unit in units.items():
+            stated.setdefault(unit, index)
         if len(stated) > 1:
             first, second, *_ = (f"{table.column(i)} is in {quote(unit)}" for unit, i in stated.items())
             raise InputError(f"{first}, but {second}. Use one unit, or leave a column out with --ignore.")

@@ -105,6 +105,7 @@ def _from_headers(candidates: Mapping[int, Candidate], headed: dict[int, Angle],
                     f"angles: {entry} contradicts {candidates[index].where}. Leave the option out."
                 )
         return _placed(candidates, given, options.unit, "header", "decimals")
+    _check_other_rows(candidates, headed)
     # Whole degrees are coarse enough to fit a ring by chance, so that needs all of it, or the user's word.
     complete = options.even or not any(candidates[index].ignored for index in headed)
     sensors = _placed(candidates, headed, headed[first].unit, "header", "any" if complete else "decimals")
@@ -117,6 +118,19 @@ def _from_headers(candidates: Mapping[int, Candidate], headed: dict[int, Angle],
     return _noted(
         sensors, f"Angles are read from names: {quote(name)} is at {brief(angle.value)} {angle.unit}."
     )
+
+
+def _check_other_rows(candidates: Mapping[int, Candidate], headed: dict[int, Angle]) -> None:
+    """Two header rows may both give a sensor's angle only if they agree."""
+    for index, angle in headed.items():
+        column = candidates[index]
+        for cell in () if column.ignored else (column.title, *column.others):
+            other = parse_angle(folded(cell)) if cell != column.name else None
+            if other and not _rounds_to(float(typed_direction(angle, angle.unit)), other):
+                raise InputError(
+                    f"{column.where} is headed both {quote(column.name)} and {quote(cell)}. Remove one of "
+                    "the header rows, or give the angles with --sensor."
+                )
 
 
 def _rounds_to(radians: float, angle: Angle) -> bool:

@@ -65,7 +65,9 @@ class ColumnSample:
         if not (is_counter(name) or (is_unnamed(name) and index == 0)):
             return False
         cells = self.cells(index)
-        if not all(cell.isdecimal() for cell in cells if is_numeric(cell)):
+        # A spreadsheet may write a counter as 1.0 or 1.00E+00. Only a header tells that from a time.
+        whole = _is_whole if len(name) > 1 and not is_unnamed(name) else str.isdecimal
+        if not all(whole(cell) for cell in cells if is_numeric(cell)):
             return False
         rising = all(a.isdecimal() and b.isdecimal() and float(a) < float(b) for a, b in pairwise(cells))
         return len(name) > 1 or (rising and bool(cells or not name))
@@ -89,6 +91,13 @@ def sample_columns(table: Table) -> ColumnSample:
     )
     data = [cells for _, cells in first if any(map(is_value, cells)) and not is_comment(cells)]
     return ColumnSample(table, [cells for cells in data if not table.repeats_header(cells)])
+
+
+def _is_whole(cell: str) -> bool:
+    try:
+        return float(cell.replace(",", ".")) % 1 == 0
+    except ValueError:
+        return False
 
 
 def _describes(cells: list[str]) -> bool:

@@ -238,7 +238,11 @@ def _found(table: Table, lines: list[Line], first: Line, separator: str) -> Foun
         if is_rule(splits[0]):
             continue
         fitting = [c for c in splits if width / 2 < len(trimmed(c)) <= table.full_width and width <= len(c)]
-        if adjoining and fitting:
+        # A comment with angles, above a header with angles, is a header that was replaced.
+        replaced = is_comment(splits[0]) and all(
+            any(map(has_angle, _names(c))) for c in (splits[0], table.header)
+        )
+        if adjoining and fitting and not replaced:
             others.insert(0, (line.number, headers(fitting[0])))
             adjoining = separator != " " or not is_comment(fitting[0])
         else:

@@ -131,13 +131,13 @@ def time_axis(given: object) -> tuple[NDArray[np.float64], str | None, tuple[str
 def elapsed(cells: Sequence[str], place: Callable[[int], str], durations: bool = False) -> Elapsed:
     """Clock times as seconds since the earliest, or durations as seconds. `place` names a cell in errors.
 
-    Times with no date and no zone count from 0 if the header says that they are `durations`, or if one of
-    them is past 24 hours, as no time of day is.
+    Times with no date and no zone count from 0 if the header says that they are `durations`. So do times
+    that go past 24 hours, as no time of day does, if they begin within the first tenth of that length.
     """
     moments = [_moment(cell, place, index) for index, cell in enumerate(cells)]
     notes: tuple[str, ...] = ()
     bare = not any(m.date or m.duration or m.zone is not None for m in moments)
-    if bare and (durations or any(moment.ticks > _DAY for moment in moments)):
+    if bare and (durations or max(m.ticks for m in moments) > max(_DAY, 10 * moments[0].ticks)):
         moments = [moment._replace(duration=True) for moment in moments]
         reason = "their header says" if durations else "they go past 24 hours"
         notes = (f"Times such as {cells[0].strip()} count from 0, as {reason}.",) * bool(moments[0].ticks)
@@ -219,7 +219,9 @@ def _ticks(moments: list[_Moment], place: Callable[[int], str]) -> list[int]:
     if moments[0].date:
         days = _days([moment.date for moment in moments], place)
         return [tick + days[moment.date] * _DAY for tick, moment in zip(ticks, moments, strict=True)]
-    return ticks if moments[0].duration else _past_midnight(ticks, place)
+    return (
+        ticks if moments[0].duration or max(m.ticks for m in moments) > _DAY else _past_midnight(ticks, place)
+    )
 
 
 def _past_midnight(ticks: list[int], place: Callable[[int], str]) -> list[int]:
