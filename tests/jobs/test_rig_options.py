@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+import re
 from fractions import Fraction as F
 
 import numpy as np
@@ -238,3 +239,35 @@ def test_other_commands_refuse_another_model(tmp_path, command, key):
     (path := tmp_path / "rig.toml").write_text(f"{key}\n[[source]]\nx = 0.5\ny = 0\nq = 1\n")
     outcome = run(command, path)
     assert (outcome.code, f"rig.toml: {key.split()[0]}: " in outcome.err) == (2, True)
+
+
+def refusal(record, **options):
+    with pytest.raises(InputError, match="needs bounds") as caught:
+        verifier.recover(EXAMPLES / record, **options)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "units", [{}, {"disk_radius": 0.05, "diffusivity": 9.7e-5, "start": 12, "offset": 22}]
+)
+def test_temperatures_given_as_flux_get_a_message_that_names_the_rim(units):
+    words = refusal("thermocouples.csv", angles="even", **units)
+    assert "--rim insulated" in words
+    assert "suggest" not in words
+
+
+@pytest.mark.slow
+def test_flux_in_the_wrong_units_is_not_taken_for_temperatures():
+    words = refusal("plate.csv")
+    assert "--rim" not in words
+    assert "Check the units" in words
+
+
+@pytest.mark.slow
+def test_the_bounds_suggested_for_an_imperfect_rig_are_true_and_not_loose():
+    rig = read_rig(EXAMPLES / "thermocouples.toml") | dict.fromkeys(
+        ["sigma", "max_rho", "max_total_strength"]
+    )
+    suggested = dict(re.findall(r"suggest --(\S+) (\S+)", refusal("thermocouples.csv", rig=rig)))
+    for name, truth in {"sigma": 0.01, "max-rho": 0.0293, "max-total-strength": 6000}.items():
+        assert truth < float(suggested[name]) < 2 * truth

@@ -13,7 +13,6 @@ from verifier.jobs.recover.exploration import explore
 from verifier.problem.bounds import Bounds
 from verifier.problem.record import Record
 from verifier.problem.rig import Rig
-from verifier.problem.units import Units
 
 
 def fitted(sample: Sample, start: Sources) -> Fit:
@@ -37,7 +36,3 @@ def witness(sources: Sequence[SourceEnclosure], record: Record, rig: Rig, bounds
     """A few readings that no sources near these seem to match within the noise, and a dual vector on them."""
     fit = summary(fitted(sampled(record, rig, bounds), centres(sources)))
     return fit.witness if fit.floor > bounds.noise else None
-
-
-def explored_fit(record: Record, bounds: Bounds, units: Units) -> SeriesFit | None:
-    return rough_fit(record, bounds, Rig.of(units))

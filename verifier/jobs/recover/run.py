@@ -114,7 +114,7 @@ def recover(
             return Recovery("undecided", str(late), bounds, (), (), units=stated.units, rig=stated)
         if bounds is None:
             with time_limit(_SUGGESTING):
-                raise InputError(missing(record, stated.units, lacking))
+                raise InputError(missing(record, stated, lacking))
         bounds = for_record(bounds, record)
         hypotheses = assumptions(record, bounds, stated)
         notes = record.notes + (_THINNED,) * (record.sensors > MAX_SENSORS and bounds.gaussian)
