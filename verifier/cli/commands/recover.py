@@ -8,10 +8,9 @@ import typer
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.cli import rig_options as shared
 from verifier.cli.common import JsonOption, LatexOption, PlotOption, TimeoutOption, finish, progress
-from verifier.cli.rig_options import SENSORS, given_options, option
+from verifier.cli.rig_options import given_options, option
 from verifier.plots.saving import check_plot_path, drawing
 
-_BOUNDS, _COUNT = "Bounds that you vouch for", "An exact count"
 _SIGMA = (
     "A bound on the standard deviation of independent Gaussian errors: one for all sensors, one each "
     "(5,20,8), or auto to bound each from the record. --noise adds to them."
@@ -22,19 +21,14 @@ def recover(
     context: typer.Context,
     flux: Annotated[Path, typer.Argument(metavar="FLUX", help="The readings, in a text or .xlsx table.")],
     rig: shared.RigOption = None,
-    noise: Annotated[
-        str | None, option("E", _BOUNDS, "A bound on each reading's error, of any kind.")
-    ] = None,
-    sigma: Annotated[str | None, option("S", _BOUNDS, _SIGMA)] = None,
+    noise: Annotated[str | None, option("E", "A bound on each reading's error, of any kind.")] = None,
+    sigma: Annotated[str | None, option("S", _SIGMA)] = None,
     confidence: Annotated[
-        str | None,
-        option("C", _BOUNDS, "With --sigma, the chance that all claims are true. Default: 0.999."),
+        str | None, option("C", "With --sigma, the chance that all claims are true. Default: 0.999.")
     ] = None,
-    max_rho: Annotated[
-        str | None, option("P", _BOUNDS, "A bound on each source's distance from the centre.")
-    ] = None,
+    max_rho: Annotated[str | None, option("P", "A bound on each source's distance from the centre.")] = None,
     max_total_strength: Annotated[
-        str | None, option("Q", _BOUNDS, "A bound on the sum of |q| over all sources.")
+        str | None, option("Q", "A bound on the sum of |q| over all sources.")
     ] = None,
     disk_radius: shared.DiskRadiusOption = None,
     diffusivity: shared.DiffusivityOption = None,
@@ -49,16 +43,13 @@ def recover(
     gain: shared.GainOption = None,
     offset: shared.OffsetOption = None,
     heat_flux: shared.HeatFluxOption = None,
-    time_column: Annotated[str | None, option("NAME", SENSORS, "The column that holds the time.")] = None,
-    ignore: Annotated[list[str] | None, option("NAME", SENSORS, "A column to leave out. Repeatable.")] = None,
+    time_column: Annotated[str | None, option("NAME", "The column that holds the time.")] = None,
+    ignore: Annotated[list[str] | None, option("NAME", "A column to leave out. Repeatable.")] = None,
     positive: Annotated[
-        bool | None,
-        typer.Option("--positive/--no-positive", help="No source is a sink.", rich_help_panel=_COUNT),
+        bool | None, typer.Option("--positive/--no-positive", help="No source is a sink.")
     ] = None,
-    min_strength: Annotated[str | None, option("Q", _COUNT, "No source is weaker. Needs --positive.")] = None,
-    min_separation: Annotated[
-        str | None, option("D", _COUNT, "No two sources are closer. Needs --positive.")
-    ] = None,
+    min_strength: Annotated[str | None, option("Q", "No source is weaker. Needs --positive.")] = None,
+    min_separation: Annotated[str | None, option("D", "No two sources are closer. Needs --positive.")] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
     as_latex: LatexOption = False,
@@ -69,6 +60,8 @@ def recover(
     Proves that there are at least k sources and, if there are exactly k, encloses each position and
     strength, for every rig within the tolerances. It needs --noise or --sigma, --max-rho and
     --max-total-strength; leave one out to get a suggestion from the data.
+
+    An option marked ± may have a tolerance, which is a hard bound: 9.7e-5±3%, 12+-0.2 or 12+/-0.2.
     """
     from verifier.jobs.recover.run import recover as run
 

@@ -12,14 +12,12 @@ from verifier.base.errors import InputError
 from verifier.base.words import plural
 from verifier.cli import rig_options as shared
 from verifier.cli.common import JsonOption, TimeoutOption, progress
-from verifier.cli.rig_options import SENSORS, given_options, option
+from verifier.cli.rig_options import given_options, option
 from verifier.files.atomic import check_writable
 from verifier.reports.layout import printable
 
 if TYPE_CHECKING:
     from verifier.jobs.simulate import Rehearsal
-
-_RECORD = "The record"
 
 
 def simulate(
@@ -30,21 +28,16 @@ def simulate(
         typer.Argument(metavar="CONFIG", help="The sources, in a rig file or a TOML, JSON or CSV file."),
     ] = None,
     rig: shared.RigOption = None,
-    duration: Annotated[
-        str | None, option("T", _RECORD, "How long to record after the sources start.")
-    ] = None,
+    duration: Annotated[str | None, option("T", "How long to record after the sources start.")] = None,
     step: Annotated[
-        str | None, option("DT", _RECORD, "The time step. Default: 0.02·R²/A, adjusted to 50 to 5,000 steps.")
+        str | None, option("DT", "The time step. Default: 0.02·R²/A, adjusted to 50 to 5,000 steps.")
     ] = None,
-    baseline: Annotated[str | None, option("T", _RECORD, "Also record so long before the start.")] = None,
-    noise: Annotated[str | None, option("E", _RECORD, "Add uniform noise within ±E.")] = None,
+    baseline: Annotated[str | None, option("T", "Also record so long before the start.")] = None,
+    noise: Annotated[str | None, option("E", "Add uniform noise within ±E.")] = None,
     sigma: Annotated[
-        str | None,
-        option("S", _RECORD, "Add Gaussian noise of standard deviation S, or of one a sensor: 5,20,8."),
+        str | None, option("S", "Add Gaussian noise of standard deviation S, or of one a sensor: 5,20,8.")
     ] = None,
-    seed: Annotated[
-        str | None, option("K", _RECORD, "The same seed gives the same noise and the same rig.")
-    ] = None,
+    seed: Annotated[str | None, option("K", "The same seed gives the same noise and the same rig.")] = None,
     disk_radius: shared.DiskRadiusOption = None,
     diffusivity: shared.DiffusivityOption = None,
     start: shared.StartOption = None,
@@ -52,9 +45,7 @@ def simulate(
     heat_loss: shared.HeatLossOption = None,
     rim: shared.RimOption = None,
     conductivity: shared.ConductivityOption = None,
-    sensors: Annotated[
-        str | None, option("L", SENSORS, "How many evenly spaced sensors, from angle 0.")
-    ] = None,
+    sensors: Annotated[str | None, option("L", "How many evenly spaced sensors, from angle 0.")] = None,
     sensor: shared.SensorOption = None,
     angles: shared.AnglesOption = None,
     angle_error: shared.AngleErrorOption = None,
@@ -66,8 +57,10 @@ def simulate(
 ) -> None:
     """Write what a rig would read from some sources to a flux file.
 
-    Constants with a tolerance are drawn from within it, by --seed. Give `recover` the same rig file, or the
-    same options. The readings are computed in double precision, and are not a proof.
+    An option marked ± may have a tolerance, such as 12+-0.2, and is then drawn from within it, by --seed.
+    Give `recover` the same rig file, or the same options.
+
+    The readings are computed in double precision, and are not a proof.
     """
     from verifier.jobs import simulate as job
     from verifier.jobs.options import resolved
