@@ -266,6 +266,13 @@ def test_a_failure_at_half_a_turn_in_radians_is_enclosed():
     assert [inside(1 + mp.pi, value) for value in found.values] == [True]
 
 
+def test_a_failure_at_the_one_angle_that_has_no_real_variable_is_found():
+    sources = [Source("10/29", "21/58", 85), Source(rho=0.25, phi_deg=0, q=-128)]
+    (found,) = audit(Configuration(sources, max_order=3), vary="phi_deg2").failures
+    assert found.kind == "exactly"
+    assert [inside(180 + mp.degrees(mp.atan2(21, 20)), value) for value in found.values] == [True]
+
+
 def test_balls_alone_cover_a_failure_at_the_angle_zero_from_both_sides():
     parameter = parameter_for(polar((0.5, 180, 85), (0.25, 9, -128)), SourceField(1, "phi_deg"))
     first, last = variation.by_balls(parameter, 3).values

@@ -104,7 +104,7 @@ class Audit(Judgement):
         return None if self.varied is None else f"{self.varied_key}{self.varied}"
 
     def to_dict(self) -> dict[str, Any]:
-        vary = {
+        vary: dict[str, Any] = {
             "source": self.varied,
             "orders": [failures.to_dict() for failures in self.failures],
         }

@@ -104,7 +104,7 @@ def _order_of_roots(positions: Sequence[Position]) -> tuple[int, list[int]]:
         order = math.lcm(order, position.turn.denominator)
         if order.bit_length() > _MAX_ORDER_BITS:
             raise UndecidedError("the angles in degrees have too long a common denominator; shorten them")
-    primes, rest = [], order
+    primes, rest = list[int](), order
     for divisor in range(2, _TRIAL_LIMIT):
         if divisor * divisor > rest:
             return order, [*primes, rest] if rest > 1 else primes

@@ -41,10 +41,14 @@ class Moved(NamedTuple):
 
 
 class Parameter(ABC):
-    """The determinant is interpolated from v = first, first + 1, …, and `positions` must have nodes."""
+    """The determinant is interpolated from v = first, first + 1, …, and `positions` must have nodes.
+
+    The values in `at_infinity` have no value of t, so exact sums must test them apart.
+    """
 
     first = 2
     positions: tuple[Position, ...]
+    at_infinity: tuple[Proposal, ...] = ()
 
     def __init__(self, sources: Sequence[Source], field: SourceField) -> None:
         self.key, self.source = field.key, sources[field.source]
@@ -158,7 +162,7 @@ class Coordinate(Parameter):
     def allows(self, value: Interval) -> bool | None:
         room, ends = 1 - self._foot.rho_squared, (value.lower, value.upper)
         signed = self.key != "rho"
-        if max(value.lower, -value.upper, 0) ** 2 >= room or not (signed or value.upper >= 0):
+        if max(value.lower, -value.upper, _ZERO) ** 2 >= room or not (signed or value.upper >= 0):
             return False
         return all(end * end < room and (signed or end >= 0) for end in ends) or None
 
@@ -175,6 +179,7 @@ class Angle(Parameter):
         polar = [source for source in self.others if source.rho]
         self._reference = _direction(polar[0]) if polar else _EAST
         self.positions = (self._reference,)
+        self.at_infinity = (_CHART.rotated(_turn(self._reference) + Fraction(1, 2), self._reference.radians),)
 
     def degree(self, m: int) -> int:
         return _degree_in_node(m, self.count) if self._rho else 0
@@ -206,9 +211,8 @@ class Angle(Parameter):
         return None if (bound := _root_bound(terms)) is None else [(-bound, bound + 1)]
 
     def values(self, t: arb) -> list[arb]:
-        start = self._reference
-        chart = acb(ball(_CHART.re), ball(_CHART.im)) * acb(ball(start.re), ball(start.im))
-        return self._in_one_turn((chart * unit_factor(start)).arg() + 2 * t.atan())
+        chart = _CHART.rotated(_turn(self._reference), self._reference.radians)
+        return self._in_one_turn(_argument(chart) + 2 * t.atan())
 
     def _in_one_turn(self, radians: arb) -> list[arb]:
         """An angle within one turn of 0, and the same a turn later, in the field's unit."""
@@ -236,8 +240,9 @@ class Angle(Parameter):
 
     def proposed_values(self, proposal: Proposal) -> list[Fraction | arb]:
         assert isinstance(proposal, Position)
-        quarters = [(1, 0), (0, 1), (-1, 0), (0, -1)].index((proposal.re, proposal.im))  # type: ignore[arg-type]
-        turn = proposal.turn + Fraction(quarters, 4)
+        if proposal in self.at_infinity:
+            return [*self._in_one_turn(_argument(proposal))]
+        turn = _turn(proposal)
         if self.key == "phi_deg" and not proposal.radians:
             return [360 * turn]
         if self.key == "phi" and not turn and self.allows(Interval(proposal.radians, proposal.radians)):
@@ -259,6 +264,12 @@ def _degree_in_node(m: int, count: int) -> int:
 def _direction(source: Source) -> Position:
     """The point of modulus 1 at the angle of a source in polar form, even if that is at the centre."""
     return _EAST.rotated((source.phi_deg or _ZERO) / 360, source.phi or _ZERO)
+
+
+def _turn(direction: Position) -> Fraction:
+    """The share of a turn in a direction that `_direction` or a rotation of it gives."""
+    quarters = 1 - direction.re if direction.re else 2 - direction.im
+    return direction.turn + quarters / 4
 
 
 def _argument(point: Position) -> arb:

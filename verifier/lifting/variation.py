@@ -81,6 +81,7 @@ def by_sums(parameter: Parameter, m: int, near: Sequence[Interval] = ()) -> Fail
     """
     with precision(256):
         proposals = {proposal for interval in near for proposal in parameter.proposals(interval)}
+    proposals |= set(parameter.at_infinity)
     directions = [proposal for proposal in proposals if isinstance(proposal, Position)]
     field = ExactField(parameter.others, [*parameter.positions, *directions])
     if field.has_variables:

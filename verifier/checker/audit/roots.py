@@ -114,7 +114,7 @@ class Roots:
         """
         written = [end.denominator.bit_length() for ends in self._said.values for end in ends]
         limit = min(2 * bits, _DEPTH + bits // 16 + int(high).bit_length() + max(written, default=0))
-        pieces, places = [(low, high, limit)], []
+        pieces, places = [(low, high, limit)], list[Place]()
         while pieces:
             low, high, depth = pieces.pop()
             place = self._place(low, high)
