@@ -119,7 +119,7 @@ def _failures(axes: Axes, result: Audit) -> None:
     axes.set(xlabel=f"{result.varied_field}{_UNITS.get(key, '')}", ylabel="order m")
     axes.set(title=f"Where lifting (m > N) or a leading minor (m < N) fails{rings}")
     axes.set(xlim=(left, right), ylim=(0.4, 1.1 * len(result.orders) + 0.9))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_yticks(range(1, len(result.orders) + 1, 1 + len(result.orders) // 16))
     axes.legend(fontsize=8, loc="upper right", ncols=2)
     axes.grid(alpha=0.3)
 
