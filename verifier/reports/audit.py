@@ -27,7 +27,8 @@ def describe(result: Audit) -> Report:
     count, top = len(result.sources), len(result.orders)
     blocks: list[Block] = [
         f"Lifting (the order is m − N for N < m ≤ {top}, where N = {count}): {result.lifting}\n"
-        f"Leading minors (Δ_m(0) ≠ 0 for m < N, which Theorem 3.4 also needs): {result.leading_minors}",
+        f"Leading minors (Δ_m(0) ≠ 0 for m < N, which the paper's Theorem 3.4 also needs): "
+        f"{result.leading_minors}",
         _higher_orders(result),
         Table(
             ("m", "order at 0", "paper", "leading coefficient (rounded)", "share", "found by"),
