@@ -8,22 +8,21 @@ import functools
 import sys
 
 import pytest
-from flint import acb_poly, arb_poly, fmpq_poly, fmpz_poly
+from flint import acb_poly, arb_poly, fmpq_poly, fmpz_mod_poly, fmpz_poly
 
-TYPES = (fmpz_poly, fmpq_poly, arb_poly, acb_poly)
+TYPES = (fmpz_poly, fmpq_poly, arb_poly, acb_poly, fmpz_mod_poly)
 HOME = "verifier.arithmetic.products"
 
 # These reach no product of polynomials.
 FREE = {
     *("coeffs", "degree", "length", "leading_coefficient", "numer", "denom", "content", "height_bits"),
     *("is_zero", "is_one", "is_constant", "is_gen", "str", "repr", "left_shift", "right_shift", "truncate"),
-    *("derivative", "integral", "root_bound", "cyclotomic", "inflate", "deflate", "deflation"),
+    *("derivative", "integral", "root_bound", "cyclotomic", "inflate", "deflate", "deflation", "context"),
 }
 # These are free when the other operand is a number.
 WITH_NUMBERS = {"__mul__", "__rmul__", "__call__", "__truediv__", "__floordiv__", "__mod__"}
 OPERATORS = WITH_NUMBERS | {"__pow__", "__divmod__"}
 
-PENDING = ("verifier.lifting", "verifier.inversion", "verifier.sets")
 offences = []
 
 
@@ -35,7 +34,7 @@ def guarded(kind, name):
         if name not in WITH_NUMBERS or isinstance(arguments[1], TYPES):
             caller = sys._getframe(1)
             module = caller.f_globals.get("__name__", "")
-            if module.startswith("verifier.") and module != HOME and not module.startswith(PENDING):
+            if module.startswith("verifier.") and module != HOME:
                 offences.append(f"{module}, line {caller.f_lineno}: {kind.__name__}.{name}")
         return method(*arguments, **options)
 

@@ -101,6 +101,6 @@ def test_no_failure_reads_as_a_verdict(stop, code, monkeypatch):
     def fail(*_):
         raise stop
 
-    monkeypatch.setattr("verifier.jobs.moments.silent_moments", fail)
+    monkeypatch.setattr("verifier.jobs.moments.zero_moments", fail)
     outcome = run(*PROVED)
     assert (outcome.code, outcome.out) == (code, "")

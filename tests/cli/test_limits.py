@@ -59,7 +59,7 @@ def in_moments(statement):
     """Code that makes `verifier moments` run this statement in the middle of its work."""
     return (
         "import ctypes, os, time, verifier.jobs.moments as job, verifier.cli.supervisor as supervisor\n"
-        f"supervisor._PATIENCE_WHEN_SHORT = 0.3\ndef fail(*_):\n    {statement}\njob.silent_moments = fail"
+        f"supervisor._PATIENCE_WHEN_SHORT = 0.3\ndef fail(*_):\n    {statement}\njob.zero_moments = fail"
     )
 
 
@@ -153,7 +153,7 @@ def warn_in_moments(monkeypatch, category):
             warnings.warn("a\x1b[2Jb", category, stacklevel=1)
         return ()
 
-    monkeypatch.setattr("verifier.jobs.moments.silent_moments", warn)
+    monkeypatch.setattr("verifier.jobs.moments.zero_moments", warn)
 
 
 def test_no_control_character_reaches_standard_error(monkeypatch):

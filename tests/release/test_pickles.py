@@ -25,6 +25,9 @@ RECORDS = {
     for path in FILES
     for name, record in json.loads(gzip.decompress(path.read_bytes())).items()
 }
+# Plots are slow, so each kind of result is drawn from its oldest pickle, and only `recover` from all.
+_OLDEST = {record["class"]: name for name, record in reversed(RECORDS.items()) if record["json"]}
+PLOTTED = sorted({*_OLDEST.values(), *(name for name in RECORDS if "recover" in name)})
 
 
 def load(name):
@@ -76,7 +79,7 @@ def test_an_old_pickle_keeps_every_field_and_pickles_again_under_public_names(na
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name, record in RECORDS.items() if record["json"]])
+@pytest.mark.parametrize("name", PLOTTED)
 def test_an_old_result_can_be_plotted(name, tmp_path):
     result = load(name)
     if isinstance(result, verifier.Sweep):  # it points to its table, which is not in the pickle

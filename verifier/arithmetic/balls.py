@@ -31,15 +31,15 @@ if hasattr(os, "register_at_fork"):
 
 
 @contextmanager
-def precision(bits: int, cap: int = 10) -> Iterator[None]:
-    """Set FLINT's precision and series cap, which all threads share, and restore the caller's after."""
+def precision(bits: int) -> Iterator[None]:
+    """Set FLINT's precision, which all threads share, and restore the caller's after."""
     with _lock:
-        saved = ctx.prec, ctx.cap
+        saved = ctx.prec
         try:
-            ctx.prec, ctx.cap = bits, cap
+            ctx.prec = bits
             yield
         finally:
-            ctx.prec, ctx.cap = saved
+            ctx.prec = saved
 
 
 @contextmanager

@@ -17,7 +17,6 @@ from verifier.problem.source import Source
 
 # Every moment but m_0 is analytic for |s| < j_{1,1}² = 14.68…, and so is F_0·m_0.
 OUTER_RADIUS = 13
-REACH = OUTER_RADIUS
 # m_0 itself is analytic for |s| < j_{0,1}² = 5.78….
 INNER_RADIUS = 5
 

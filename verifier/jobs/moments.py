@@ -17,7 +17,7 @@ from verifier.base.result import Judgement, Verdict
 from verifier.determinants.nodes import nodes
 from verifier.determinants.point_moments import moment
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
-from verifier.lifting.structure import power_sum_vanishes, silent_moments
+from verifier.lifting.structure import power_sum_vanishes, zero_moments
 from verifier.problem.configuration import MAX_ORDER
 from verifier.problem.source import Source
 
@@ -88,14 +88,14 @@ def _enclose(
     found: dict[int, ComplexInterval],
 ) -> None:
     """Fill `found` with the best enclosures so far, doubling the precision until each is narrow."""
-    silent = silent_moments(sources, count)
+    zeros = zero_moments(sources, count)
     needed = math.ceil((digits + 1) * math.log2(10))
     pending, bits = list(range(count)), needed + 64
     while pending and bits <= _MAX_BITS:
         with precision(bits):
             balls, s = nodes(sources), acb(*map(ball, point))
             for n in list(pending):
-                value = acb(0) if n in silent else moment(balls, n, s)
+                value = acb(0) if n in zeros else moment(balls, n, s)
                 if not any(point) and value.contains(0) and power_sum_vanishes(sources, n):
                     value = acb(0)
                 if value.is_finite() and value.abs_upper() < arb(2) ** _EXTREME_BITS:

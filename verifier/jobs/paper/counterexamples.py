@@ -17,7 +17,7 @@ _GAIN = 2
 def counting_theorem(entry: Entry, bench: PaperComputations) -> Finding:
     """A theorem gives lifting at every order, and yet the exact orders do not give N."""
     (value,) = entry.at
-    result = audit(bench.member(entry.family, value), series_up_to=0, timeout=None)
+    result = audit(bench.member(entry.family, value), series_up_to=0, lifting_up_to=0, timeout=None)
     checkpoint()
     orders = [order.vanishing_order for order in result.orders]
     estimate = paper_estimate([order if isinstance(order, int) else None for order in orders])

@@ -87,6 +87,6 @@ def _certified(
 def _audited(row: SweepRow, configuration: Configuration) -> SweepRow:
     from verifier.jobs.audit import audit
 
-    result = audit(configuration, series_up_to=0, timeout=None)
+    result = audit(configuration, series_up_to=0, lifting_up_to=0, timeout=None)
     reason = row.reason or ("" if result.verdict == "proved" else result.reason)
     return replace(row, lifting=result.lifting, leading_minors=result.leading_minors, reason=reason)
