@@ -8,7 +8,9 @@ from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verifier.arithmetic.arrays import Balls, above, norm
+from verifier.arithmetic.arrays import Balls
+from verifier.arithmetic.rounding import above
+from verifier.arithmetic.rounding import norm
 from verifier.arithmetic.balls import ball, lower, precision, upper
 
 exactly = np.vectorize(Fraction, otypes=[object])

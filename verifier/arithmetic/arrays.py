@@ -1,10 +1,4 @@
-"""Arrays of balls in NumPy doubles, with every rounding bounded.
-
-The bounds rest on IEEE 754 alone. With u = 2⁻⁵³, each of + − × ÷ √ errs by a share of at most u, or by
-2⁻¹⁰⁷⁴ if it underflows. So a sum of n products, in any order and with or without fused operations, errs by
-at most 2nu times the sum of their moduli, and by 4(n + 1)u times that if they are complex. No other
-function of NumPy, such as exp, is trusted. An overflow gives infinity or NaN, which passes no test.
-"""
+"""Arrays of balls in NumPy doubles. `rounding.py` derives the margins that bound every rounding."""
 
 import math
 from collections.abc import Sequence
@@ -16,45 +10,21 @@ from flint import arb
 from numpy.typing import ArrayLike, NDArray
 
 from verifier.arithmetic.doubles import DOUBLE, roundoff
+from verifier.arithmetic.rounding import UNIT, Reals, down, inflate, modulus, norm, product_error, up
 
-Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-UNIT = 2.0**-53
-_TINY = 2.0**-400
 _LARGEST_EXPONENT = 128
+_SQUARINGS = 7
 
 
-def up(value: ArrayLike) -> Reals:
-    """An upper bound on the exact result of the one operation that gave `value`."""
-    return np.asarray(np.nextafter(value, np.inf))
-
-
-def down(value: ArrayLike) -> Reals:
-    """A lower bound on the exact result of the one operation that gave `value`."""
-    return np.asarray(np.nextafter(value, -np.inf))
-
-
-def inflate(value: ArrayLike) -> Reals:
-    """An upper bound on a formula in +, × and √ of nonnegative numbers, with under 2²² roundings a term."""
-    return np.asarray(np.multiply(value, 1 + 2.0**-30) + _TINY)
-
-
-def norm(values: NDArray[Any], axis: int = -1) -> Reals:
-    """An upper bound on the Euclidean norm."""
-    squares = values.real**2 + values.imag**2 if np.iscomplexobj(values) else values * values
-    return inflate(np.sqrt(squares.sum(axis)))
-
-
-def above(value: arb) -> float:
-    """A double that is no less than any number in the ball."""
-    return float(up(float(value.upper())))
-
-
-def _modulus(values: NDArray[Any]) -> Reals:
-    return inflate(np.sqrt(values.real**2 + values.imag**2)) if np.iscomplexobj(values) else np.abs(values)
+def powers(values: NDArray[Any], count: int) -> NDArray[Any]:
+    """Powers 0, 1, … by repeated multiplication, a row for each value."""
+    factors = np.ones((len(values), count), dtype=values.dtype)
+    factors[:, 1:] = values[:, None]
+    return np.cumprod(factors, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,14 +70,7 @@ class Balls:
     @property
     def size(self) -> Reals:
         """An upper bound on the modulus."""
-        return up(_modulus(self.mid) + self.rad)
-
-    @property
-    def least(self) -> Reals:
-        """A lower bound on the modulus."""
-        return np.maximum(
-            0, down(_modulus(self.mid) * (1 - 2.0**-29) - 2 * _TINY - self.rad * (1 + 2.0**-29))
-        )
+        return up(modulus(self.mid) + self.rad)
 
     @property
     def T(self) -> "Balls":
@@ -129,7 +92,7 @@ class Balls:
     def __add__(self, other: "Balls | ArrayLike") -> "Balls":
         other = Balls.exact(other)
         mid = self.mid + other.mid
-        return Balls(mid, inflate(self.rad + other.rad + UNIT * _modulus(mid)))
+        return Balls(mid, inflate(self.rad + other.rad + UNIT * modulus(mid)))
 
     def __sub__(self, other: "Balls | ArrayLike") -> "Balls":
         return self + -Balls.exact(other)
@@ -139,7 +102,7 @@ class Balls:
 
     def __mul__(self, other: "Balls | ArrayLike") -> "Balls":
         other = Balls.exact(other)
-        mine, theirs = _modulus(self.mid), _modulus(other.mid)
+        mine, theirs = modulus(self.mid), modulus(other.mid)
         spread = mine * (other.rad + 8 * UNIT * theirs) + self.rad * (theirs + other.rad)
         return Balls(self.mid * other.mid, inflate(spread))
 
@@ -147,8 +110,8 @@ class Balls:
 
     def __matmul__(self, other: "Balls | ArrayLike") -> "Balls":
         other = Balls.exact(other)
-        share, theirs = 4 * (self.mid.shape[-1] + 1) * UNIT, _modulus(other.mid)
-        spread = _modulus(self.mid) @ (other.rad + share * theirs)
+        share, theirs = product_error(self.mid.shape[-1]), modulus(other.mid)
+        spread = modulus(self.mid) @ (other.rad + share * theirs)
         if self.rad.any():
             spread = spread + self.rad @ (theirs + other.rad)
         return Balls(self.mid @ other.mid, inflate(spread))
@@ -158,24 +121,46 @@ class Balls:
 
     def sum(self, axis: int = -1) -> "Balls":
         share = 2 * self.mid.shape[axis] * UNIT
-        return Balls(self.mid.sum(axis), inflate((self.rad + share * _modulus(self.mid)).sum(axis)))
+        return Balls(self.mid.sum(axis), inflate((self.rad + share * modulus(self.mid)).sum(axis)))
 
     def sums(self, starts: Indices) -> "Balls":
         """The sum of the rows from each of the increasing `starts` to the next."""
         share = 2 * np.diff(starts, append=len(self.mid)).max() * UNIT
-        spread = np.add.reduceat(self.rad + share * _modulus(self.mid), starts)
+        spread = np.add.reduceat(self.rad + share * modulus(self.mid), starts)
         return Balls(np.add.reduceat(self.mid, starts), inflate(spread))
 
+    def powers(self, count: int) -> "Balls":
+        """Powers 0 to `count` − 1, a row for each ball."""
+        found, factor = Balls.exact(np.ones((len(self.mid), 1), dtype=self.mid.dtype)), self[:, None]
+        while (known := found.mid.shape[1]) < count:
+            found, factor = Balls.joined([found, found[:, : count - known] * factor], axis=1), factor * factor
+        return found
+
+    def spectral_norm(self) -> float:
+        """An upper bound on the spectral norm of a real matrix, which is within about 1% of it.
+
+        Its square is the spectral radius of the Gram matrix, and that of a power is at most any row sum.
+        """
+        power, scales = self @ self.T, []
+        for _ in range(_SQUARINGS):
+            scales.append(2.0 ** min(1000, math.frexp(power.size.max())[1]))
+            power = power * (1 / scales[-1])
+            power = power @ power
+        bound = inflate(power.size.sum(axis=1).max())
+        for scale in reversed(scales):
+            bound = inflate(scale * np.sqrt(bound))
+        return float(inflate(np.sqrt(bound)))
+
     def decay(self) -> "Balls":
-        """exp(−x), for real balls of radius at most 1 about 0 ≤ x ≤ 128. Others get an infinite radius.
+        """exp(−x), for real balls of radius at most 1 about x ≥ 0. Others get an infinite radius.
 
         The series of exp(x/128) has positive terms, so 20 of them and their rounding err by a share of 64u.
-        Seven squarings and a division make that less than 2¹⁴u.
+        Seven squarings and a division make that less than 2¹⁴u. Beyond 128, the ball reaches down to zero.
         """
-        small, total = self.mid / _LARGEST_EXPONENT, np.zeros(self.mid.shape)
+        small, total = np.minimum(1, self.mid / _LARGEST_EXPONENT), np.zeros(self.mid.shape)
         for power in range(20, -1, -1):
             total = total * small + 1 / math.factorial(power)
-        for _ in range(7):
+        for _ in range(_SQUARINGS):
             total *= total
-        valid = (small >= 0) & (small <= 1) & (self.rad <= 1)
-        return Balls(1 / total, np.where(valid, inflate((2**14 * UNIT + 2 * self.rad) / total), np.inf))
+        share = 2**14 * UNIT + 2 * self.rad + (self.mid > _LARGEST_EXPONENT)
+        return Balls(1 / total, np.where((small >= 0) & (self.rad <= 1), inflate(share / total), np.inf))

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Mask, Reals, inflate, norm, up
+from verifier.arithmetic.arrays import Complexes, Mask
+from verifier.arithmetic.rounding import FEW_ROUNDINGS, Reals, inflate, norm, up
 
 WHOLE = np.array([[-1.0, 1.0, -1.0, 1.0]])
-# Far more than the rounding of a few operations on numbers up to 2.
-MARGIN = 2.0**-48
 
 
 def _nearest(boxes: Reals) -> Reals:
@@ -16,13 +15,15 @@ def _nearest(boxes: Reals) -> Reals:
 
 def meets_disc(boxes: Reals) -> Mask:
     """False only for a box that is proved to have no point in the disc."""
-    empty = (boxes[:, ::2] > boxes[:, 1::2]).any(axis=1) | ((_nearest(boxes) ** 2).sum(axis=1) > 1 + MARGIN)
+    empty = (boxes[:, ::2] > boxes[:, 1::2]).any(axis=1) | (
+        (_nearest(boxes) ** 2).sum(axis=1) > 1 + FEW_ROUNDINGS
+    )
     return np.asarray(~empty)
 
 
 def trimmed(boxes: Reals) -> Reals:
     """Smaller boxes with the same points in the disc."""
-    reach = up(np.sqrt(np.maximum(0, 1 + MARGIN - _nearest(boxes)[:, ::-1] ** 2))).repeat(2, axis=1)
+    reach = up(np.sqrt(np.maximum(0, 1 + FEW_ROUNDINGS - _nearest(boxes)[:, ::-1] ** 2))).repeat(2, axis=1)
     return np.asarray(np.clip(boxes, -reach, reach))
 
 

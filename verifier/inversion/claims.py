@@ -37,10 +37,12 @@ class Isolated:
 class Enclosures:
     """There are at least as many sources as `sources`, and if there are no more, one is in each of these.
 
-    With no `sources` this claims nothing.
+    With no `sources` this claims nothing. `provisional` ones are as true as any, but a misfit can make them
+    small, so they are reported only if there are no others.
     """
 
     sources: Sources
+    provisional: bool = False
 
 
 @dataclass(frozen=True)

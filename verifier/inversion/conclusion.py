@@ -66,7 +66,8 @@ def conclude(claims: Sequence[Claim], bounds: Bounds) -> Conclusion:
     least = max(counts)
     positive = next((claim for claim in reversed(claims) if isinstance(claim, PositiveCount)), None)
     # Enclosures of fewer sources than there are say nothing.
-    found = [c.sources for c in claims if isinstance(c, Enclosures) and len(c.sources) == least]
+    current = [claim for claim in claims if isinstance(claim, Enclosures) and len(claim.sources) == least]
+    found = [claim.sources for claim in current if not claim.provisional] or [c.sources for c in current]
     if positive is None or positive.exactly is None:
         sources = reduce(_sharper, found) if found else ()
         # If the last row is what k sources give, a false assumption explains their failure as well as one

@@ -14,15 +14,16 @@ from verifier.arithmetic.arrays import Indices
 from verifier.arithmetic.balls import ball, lower, upper
 from verifier.arithmetic.boxes import cover
 from verifier.arithmetic.numbers import brief, round_down, round_up, text
+from verifier.arithmetic.rounding import inflate
 from verifier.base.budget import checkpoint
 from verifier.inversion.claims import Claim, Contradiction
 from verifier.inversion.moments.functional import Atom, MomentDiscs
 from verifier.inversion.moments.last_row import as_typed, since_start
 from verifier.inversion.moments.prony import beyond
 from verifier.inversion.proposals.duals import proposed, separating
-from verifier.measurement.averages import elapsed
 from verifier.measurement.errors import pointwise_transient
 from verifier.measurement.events import largest_size
+from verifier.measurement.grouping import since
 from verifier.measurement.reduced_record import ReducedRecord
 from verifier.problem.bounds import Bounds
 from verifier.problem.record import Record
@@ -57,8 +58,8 @@ def by_whole_record(model: ReducedRecord) -> Iterator[Claim]:
     """A contradiction, if for some dual vector c the errors and the largest |c·A| cannot make up c·data."""
     dual = proposed(lambda: separating(model), 1, len(model.data))
     if (needed := model.measured(dual)[0][0]) > 0:
-        least, most = model.ranges(dual, cover(_HALVINGS))
-        if needed > np.maximum(-least, most).max():
+        largest = model.kernel.combined(dual).ranges(cover(_HALVINGS)).size.max()
+        if needed > inflate(largest + model.nuisance_bound(dual, cover(_HALVINGS - 3)).max()):
             yield Contradiction(
                 "no sources within the bounds come close enough to the whole record. Raise the noise or a "
                 "bound, or check the units, the start and the angles"
@@ -83,7 +84,7 @@ def _largest(flux: Record, rows: Indices) -> tuple[arb, str]:
 
 def _before_start(flux: Record, bounds: Bounds, units: Units) -> str | None:
     """The flux is zero up to the start. A time of 0 is exact, and any other may be rounded."""
-    early = (elapsed(flux, units).upper <= 0) | ((flux.times == 0) & (units.start == 0))
+    early = (since(flux, units.start, units.rate).upper <= 0) | ((flux.times == 0) & (units.start == 0))
     if not early.any():
         return None
     size, words = _largest(flux, np.flatnonzero(early))

@@ -1,163 +1,139 @@
-"""A record reduced to averages over neighbouring times and sensors, and the same averages of every mode.
+"""A record reduced to averages over neighbouring times and sensors, with what is known of their errors.
 
-Which readings go together depends on the times, the angles, the gaps and the bounds, never on the values.
+With the gain G and the offset B of its sensor, a reading y is G·S + B + e, where S is the true signal. Let B₀ be
+the middle of the offsets, and g₀ that of g = 1/G. Then, exactly,
+
+    g₀·(y − B₀) = S + (g₀ − g)·(y − B₀) + g·(B − B₀) + g·e.
+
+So each sensor's gain and offset move the averages along two known directions.
 """
 
-import math
 from fractions import Fraction
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from flint import acb, arb
 
-from verifier.arithmetic.arrays import Balls, Indices, Reals, inflate
+from verifier.arithmetic.arrays import Balls, Indices
 from verifier.arithmetic.balls import ball
+from verifier.arithmetic.expansions import DEGREE
+from verifier.arithmetic.rounding import Reals, above, inflate
 from verifier.base.budget import checkpoint
-from verifier.base.errors import UndecidedError
-from verifier.measurement.modes import MAX_ORDER, MAX_ZERO, Modes, modes, steady_tail, transient_tail
-from verifier.measurement.sensors import Sway, conjugates, radians, waves
+from verifier.determinants.nodes import unit_factor
+from verifier.measurement.grouping import Grouping
 from verifier.problem.bounds import Bounds
-from verifier.problem.record import Record
-from verifier.problem.units import Units
+from verifier.problem.record import Direction, Record
+from verifier.problem.rig import Rig
+from verifier.problem.source import Position
 
-MAX_SENSORS = 4096
-_MAX_GROUPS = 96
-_MAX_SPANS = 32
-# Earlier rows tell little and take many modes, so only a short record uses them.
-_EARLY = 0.015
-# The flux hardly moves after the first of these times, and needs only the steady modes after the second.
-_LATE, _SETTLED = 3.0, 8.0
-_LEAST_TOLERANCE = 1e-12
-_LEAST_RHO = Fraction(1, 2**40)
-_LIMITS = range(8, MAX_ZERO + 1, 8)
-_BLOCK = 1 << 17
+# The times in a bin differ by at most about this share, so that a cubic in the time is good to ten digits.
+_BIN = 0.008
 
 
-class Grouping(NamedTuple):
-    """The rows of each span of time, in order, and the columns in use, cut into groups at `starts`."""
+class Bins(NamedTuple):
+    """The rows of one span, in bins. In bin b, each time is centres[b] + radii[b]·ξ with |ξ| ≤ 1.
 
-    spans: list[Indices]
-    columns: Indices
-    starts: Indices
-
-
-class Averages(NamedTuple):
-    """Average g is `values[g]`, over `counts[g]` readings. It is for the unit disk, in units of Q.
-
-    Without their errors, and for a unit source at p = `rho`·w, it would be within `tails[g]` of
-    Re Σ_k kernel[g, k]·wⁿ·h(u), summed over the `modes`.
+    `moments[i, b, l]` is the sum of ξⁱ over the readings of column l in that bin.
     """
 
-    values: Balls
-    counts: Reals
-    kernel: Balls
-    tails: Reals
-    modes: Modes
-    rho: Fraction
-    sway: Sway | None
+    centres: Reals
+    radii: Reals
+    moments: Balls
 
 
-class Series:
-    """How many modes a record needs, for the rest to be far below its noise. The bounds are the user's."""
+class Averages:
+    """Average i is over `counts[i]` readings of the group `groups[i]`, in the span `spans[i]`.
 
-    def __init__(self, flux: Record, bounds: Bounds, units: Units) -> None:
-        self.flux, self.units, self.bounds = flux, units, bounds.scaled(units)
-        self.times = elapsed(flux, units)
-        mean_error = self.bounds.noise + 8 * (self.bounds.sigma or 0) / math.isqrt(flux.readings.size)
-        share = min(Fraction(1), Fraction(mean_error) / bounds.max_total_strength)
-        self.tolerance = max(_LEAST_TOLERANCE, float(share) / 100)
-        self.rho = max(self.bounds.max_rho, _LEAST_RHO)
+    `values` are g₀·(y − B₀), for the unit disk and in units of the total strength. `points` are exp(−iθ) for
+    the columns in use. `ages` are about the times since the last switch, and only choose the bins.
+    """
 
-    def rate(self, time: float) -> float:
-        """The λ from which modes may be left out at this time."""
-        rate = max(5.0, 1 / time)
-        while rate < MAX_ZERO**2 and transient_tail(rate, time) > self.tolerance:
-            rate *= 1.1
-        return rate
-
-    @property
-    def earliest(self) -> float:
-        """About the first time that the modes reach."""
-        return (1 + math.log(MAX_ZERO / (4 * math.pi * self.tolerance))) / (0.9 * MAX_ZERO**2)
-
-    def grouping(self) -> Grouping:
-        """Spans of time in geometric steps, and groups of neighbouring sensors."""
-        times, present = self.times.lower, ~np.isnan(self.flux.readings)
-        rows = np.flatnonzero(present.any(axis=1))
-        rows = rows[times[rows] >= max(self.earliest, min(_EARLY, times[rows[-1]] / 4))]
-        if not len(rows):
-            raise UndecidedError(
-                "the record ends before the heat can be followed to the sensors. It must last "
-                f"{self.earliest / float(self.units.rate):.2g} from the start, and preferably 100 times that"
-            )
-        first, last = np.minimum(_LATE, times[rows[[0, -1]]])
-        edges = np.searchsorted(times[rows], [*np.geomspace(first, last, _MAX_SPANS), _SETTLED])
-        cuts = np.arange(len(rows)) if len(rows) <= _MAX_SPANS else np.unique([0, *edges[edges < len(rows)]])
-        columns = np.flatnonzero(present[rows].any(axis=0))
-        columns = columns[_evenly(len(columns), MAX_SENSORS)]
-        if not self.flux.even and len(columns) > _MAX_GROUPS:
-            columns = columns[np.argsort(np.angle(conjugates(self.flux, columns).mid))]
-        return Grouping(np.split(rows, cuts[1:]), columns, _evenly(len(columns), _MAX_GROUPS))
-
-    def averages(self, grouping: Grouping) -> Averages:
-        """The averages that hold a reading, span by span. No row may come before `earliest`."""
-        spans, columns, starts = grouping
-        firsts = [float(min(_SETTLED, self.times[rows].lower.min())) for rows in spans]
-        rates = [self.rate(first) for first in firsts]
-        limit = next((limit for limit in _LIMITS if limit**2 >= max(rates)), MAX_ZERO)
-        needed = math.log(math.pi * float(1 - self.rho) * self.tolerance) / math.log(self.rho)
-        table = modes(self.rho, min(MAX_ORDER, max(1, math.ceil(needed))), limit)
-        points = conjugates(self.flux, columns)
-        harmonics = waves(points, int(table.orders.max()) + 1)
-        rates = [min(rate, limit**2) for rate in rates]
-        parts = [
-            self._sums(rows, grouping, table, harmonics, r) for rows, r in zip(spans, rates, strict=True)
-        ]
-        totals = Balls.joined([total for total, _ in parts])
-        kernel = Balls.joined([sums for _, sums in parts])
-        counts = totals.mid[:, 1]
-        kept = np.flatnonzero(counts)
-        shares = Balls.typed(1 / counts[kept])
-        scale = Balls.of([ball(self.units.gain / self.bounds.max_total_strength)])
-        late = np.array([transient_tail(*pair) for pair in zip(rates, firsts, strict=True)])
-        tails = inflate(late[kept // len(starts)] + steady_tail(self.rho, table.steady))
-        error, sway = radians(self.bounds.angle_error, "deg"), None
-        if error:
-            sway = Sway(points, starts, kept % len(starts), Balls.of([ball(self.rho)]), error)
-        values = totals[kept, 0] * shares * scale
-        return Averages(values, counts[kept], kernel[kept] * shares[:, None], tails, table, self.rho, sway)
-
-    def _sums(
-        self, rows: Indices, grouping: Grouping, table: Modes, harmonics: Balls, rate: float
-    ) -> tuple[Balls, Balls]:
-        """For each group in one span: the sum and the number of its readings, and the sum of each mode.
-
-        The modes with λ proved above `rate` are left out. Counts are exact, as sums of zeros and ones.
-        """
-        _, columns, starts = grouping
-        count = int(np.flatnonzero(~(table.rates.lower > rate)).max()) + 1
-        rates = table.rates[table.steady : count]
-        totals, decays = Balls.exact(np.zeros((len(columns), 2))), Balls.exact(np.zeros(count - table.steady))
-        step = max(1, _BLOCK // (len(columns) + len(rates.mid)))
-        for start, stop in pairwise([*range(0, len(rows), step), len(rows)]):
+    def __init__(self, record: Record, rig: Rig, bounds: Bounds, grouping: Grouping, ages: Reals) -> None:
+        self.grouping = spans, columns, starts = grouping
+        self.points = _conjugates([record.direction(column) for column in columns.tolist()])
+        self.bins, totals, present = [], [], []
+        for rows in spans:
             checkpoint()
-            readings = self.flux.readings[np.ix_(rows[start:stop], columns)]
-            present = 1.0 * ~np.isnan(readings)
-            pairs = np.stack([np.nan_to_num(readings), present], axis=2)
-            totals += Balls.typed(pairs, self.flux.reading_type).sum(axis=0)
-            decays += present.T @ (self.times[rows[start:stop], None] * rates).decay()
-        steady = harmonics[:, : table.steady] * totals.mid[:, 1:]
-        sums = Balls.joined([steady, harmonics[:, table.orders[table.steady : count]] * decays], axis=1)
-        rest = Balls.exact(np.zeros((len(starts), len(table.orders) - count)))
-        return totals.sums(starts), Balls.joined([sums.sums(starts), rest], axis=1)
+            readings = record.readings[np.ix_(rows, columns)]
+            self.bins.append(_bins(Balls.typed(record.times[rows], record.time_type), ages[rows], readings))
+            totals.append(Balls.typed(np.nan_to_num(readings), record.reading_type).sum(axis=0).sums(starts))
+            present.append(np.count_nonzero(~np.isnan(readings), axis=0))
+        self._present = 1.0 * np.array(present)
+        counts = np.add.reduceat(self._present, starts, axis=1)
+        self.spans, self.groups = np.nonzero(counts)
+        self.counts = counts[self.spans, self.groups]
+        means = Balls.joined(totals)[np.flatnonzero(counts)] * Balls.typed(1 / self.counts)
+        ends = [
+            1 / (gain * rig.reading_scale * bounds.max_total_strength)
+            for gain in (rig.gain.lower, rig.gain.upper)
+        ]
+        self.values = (means - _ball(rig.offset.midpoint)) * _ball(sum(ends, Fraction(0)) / 2)
+        # The most that a reading of 1 can count for.
+        self.largest_scale = max(map(abs, ends))
+        self.noise = above(ball(bounds.noise * self.largest_scale))
+        self._gain_share = abs((ends[0] - ends[1]) / (ends[0] + ends[1]))
+        self._offset = rig.offset.width / 2 * self.largest_scale
+        self.uncalibrated = bool(self._gain_share or self._offset)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def deviations(self, sensors: Reals) -> Reals:
+        """Bounds on the standard deviation of each average, from those of the readings in each column."""
+        scaled = inflate(sensors * above(ball(self.largest_scale)))
+        variances = np.add.reduceat(self._present * scaled**2, self.grouping.starts, axis=1)
+        return inflate(np.sqrt(variances[self.spans, self.groups]) / self.counts)
+
+    def calibration(self, values: Balls) -> Balls:
+        """The directions of the gains and the offsets, as columns, for averages with these values.
+
+        A rig with a tolerance on either has one sensor in each group.
+        """
+        own = 1.0 * (self.groups[:, None] == np.arange(len(self.grouping.starts)))
+        parts = [Balls.exact(own[:, :0])]
+        if self._gain_share:
+            parts.append((values * _ball(self._gain_share))[:, None] * own)
+        if self._offset:
+            parts.append(_ball(self._offset) * own)
+        return Balls.joined(parts, axis=1)
+
+    def approx_miscalibrated(self, samples: Reals, random: np.random.Generator) -> Reals:
+        """About how random gains and offsets would move each column of sample averages."""
+        gains, offsets = random.choice([-1, 1], (2, len(self.grouping.starts), samples.shape[1]))[
+            :, self.groups
+        ]
+        return np.asarray(float(self._gain_share) * gains * samples + float(self._offset) * offsets)
 
 
-def elapsed(flux: Record, units: Units) -> Balls:
-    """The times of the unit disk, for all the numbers that round to the record's."""
-    times = Balls.typed(flux.times, flux.time_type)
-    return (times - Balls.of([ball(units.start)])) * Balls.of([ball(units.rate)])
+def radians(angle: Fraction, unit: str) -> float:
+    """An upper bound on an angle's error."""
+    return above(ball(angle) * (arb.pi() / 180 if unit == "deg" else 1)) if angle else 0.0
 
 
-def _evenly(count: int, most: int) -> Indices:
-    """Up to `most` of the numbers below `count`, evenly spread from 0."""
-    return np.arange(min(count, most)) * count // min(count, most)
+def _ball(value: Fraction) -> Balls:
+    return Balls.of([ball(value)])
+
+
+def _bins(times: Balls, ages: Reals, readings: Reals) -> Bins:
+    steps = np.floor(np.log(np.clip(ages, 1e-300, 1e300)) / _BIN)
+    firsts: Indices = np.flatnonzero(np.diff(steps, prepend=np.nan) != 0)
+    lengths = np.diff(firsts, append=len(ages))
+    centres = times.mid[firsts] / 2 + times.mid[firsts + lengths - 1] / 2
+    offsets = times - centres.repeat(lengths)
+    radii = np.maximum.reduceat(offsets.size, firsts)
+    present = 1.0 * ~np.isnan(readings)
+    if present.all():
+        present = present[:, :1]
+    shares = (offsets * Balls.typed(1 / radii.repeat(lengths))).powers(DEGREE + 1)
+    sums = [(shares[:, i, None] * present).sums(firsts)[None] for i in range(DEGREE + 1)]
+    return Bins(centres, radii, Balls.joined(sums))
+
+
+def _conjugates(angles: list[Direction]) -> Balls:
+    def point(angle: Direction) -> acb:
+        checkpoint()
+        return unit_factor(Position(Fraction(1), Fraction(0), angle.turn % 1, angle.radians))
+
+    points = [point(angle) for angle in angles]
+    cosines, sines = Balls.of([z.real for z in points]), Balls.of([z.imag for z in points])
+    return Balls(cosines.mid - 1j * sines.mid, inflate(cosines.rad + sines.rad))

@@ -14,8 +14,8 @@ from verifier.base.budget import checkpoint
 from verifier.determinants.nodes import unit_factor
 from verifier.inversion.moments.functional import Atom, MomentDiscs
 from verifier.inversion.moments.rank import MAX_MOMENTS
+from verifier.measurement.averages import radians
 from verifier.measurement.errors import aliasing, survival, transient
-from verifier.measurement.sensors import radians
 from verifier.problem.bounds import Bounds
 from verifier.problem.record import Record, direction
 from verifier.problem.source import Position

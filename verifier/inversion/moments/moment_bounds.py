@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from flint import acb, acb_poly, arb
 
-from verifier.arithmetic.arrays import Balls, Reals, inflate, norm
+from verifier.arithmetic.arrays import Balls
 from verifier.arithmetic.boxes import cover, scattered
 from verifier.arithmetic.discs import Disc
+from verifier.arithmetic.rounding import Reals, inflate, norm
 from verifier.arithmetic.taylor_models import Polynomials
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
@@ -51,16 +52,20 @@ def moments(model: ReducedRecord) -> MomentDiscs:
     duals = attempt(lambda: _moment_weights(model).reshape(-1, 2, len(model.data)), None)
     if duals is None or not (len(duals) and np.isfinite(duals).all()):
         return MomentDiscs([])
-    duals = duals[: model.kernel.coefficients.mid.shape[2]]
+    duals = duals[: model.kernel.coefficients.shape[2]]
     count, rows = len(duals), duals.reshape(-1, len(model.data))
-    fitted = model.combined(rows)
-    fitted = fitted.reshape(count, 2, *fitted.mid.shape[2:])
-    powers = np.zeros(fitted.mid.shape, dtype=np.complex128)
-    powers[np.arange(count), :, np.arange(count), 0] = 1, -1j
-    boxes = cover(_HALVINGS)
-    sway = norm(model.swayed(rows, boxes).reshape(len(boxes), count, 2)).max(axis=0)
+    fitted = model.kernel.combined(rows)
+    coefficients = fitted.coefficients.reshape(count, 2, *fitted.coefficients.shape[2:])
+    targets = np.zeros(coefficients.shape, dtype=np.complex128)
+    targets[np.arange(count), :, np.arange(count), 0] = 1, -1j
+    misses = Balls.exact(coefficients) - targets
+    errors = norm(fitted.errors.reshape(count, 2, -1), 1)
+    errors[:, 0] += misses.rad.sum(axis=(1, 2, 3))
+    boxes = cover(_HALVINGS - 2)
+    nuisance = norm(model.nuisance_bound(rows, boxes).reshape(len(boxes), count, 2)).max(axis=0)
     values = (Balls.exact(rows) @ model.data).reshape(count, 2)
-    biases = inflate(Polynomials(fitted - powers).largest(boxes) + sway + norm(values.rad))
+    misfit = Polynomials(misses.mid, inflate(errors)).largest(cover(_HALVINGS))
+    biases = inflate(misfit + nuisance + norm(values.rad))
     radii = inflate(biases + norm(model.noise_bound(rows).reshape(count, 2)))
     return FittedMoments(
         [
@@ -69,7 +74,7 @@ def moments(model: ReducedRecord) -> MomentDiscs:
         ],
         duals=Balls.exact(duals[:, 0] + 1j * duals[:, 1]),
         biases=[arb(size) for size in biases.tolist()],
-        radius=model.noise.radius,
+        radius=model.errors.radius,
     )
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Balls, Complexes, Reals
+from verifier.arithmetic.arrays import Complexes
 from verifier.arithmetic.boxes import WHOLE, cover, halves, meets_disc
-from verifier.arithmetic.taylor_models import Polynomials
+from verifier.arithmetic.rounding import Reals, down
 from verifier.base.budget import checkpoint
 from verifier.inversion.positive.zones import Zone, any_of
 from verifier.measurement.reduced_record import ReducedRecord
@@ -37,10 +37,11 @@ def lower_bounds(
     level: float,
     accuracy: Sequence[float],
 ) -> LowerBounds:
-    """LowerBounds over the unit disc less the `empty` zones, of at most `level` inside and at most 0 outside.
+    """Bounds over the unit disc less the `empty` zones, of at most `level` inside and at most 0 outside.
 
     Every point of that set stays in some box, and every box ends in the minimum of each side that it may
     touch. Floats only say when to stop dividing: once a box is within `accuracy` of the least value seen.
+    The nuisance terms then lower each side by the most that they reach on it.
     """
     wanted, room = np.array([[level], [0.0]]), np.array(accuracy)[:, None]
     proved, seen, dips = wanted, wanted, []
@@ -65,6 +66,12 @@ def lower_bounds(
         if not divide.any():
             break
         boxes = halves(boxes[divide])
+    if model.nuisance is not None:
+        boxes = _possible(cover(_FIRST_HALVINGS), empty)
+        moves = _by_side(
+            -np.nan_to_num(model.nuisance_bound(dual[None], boxes)[:, 0], nan=np.inf), zone, boxes
+        )
+        proved = down(proved + moves.min(axis=1, keepdims=True, initial=0))
     points = np.concatenate([np.empty((0, 4)), *dips])
     return LowerBounds(float(proved[0, 0]), float(proved[1, 0]), points[:, 0] + 1j * points[:, 2])
 
@@ -87,11 +94,11 @@ def _possible(boxes: Reals, empty: Sequence[Zone]) -> Reals:
 
 def _ranges(model: ReducedRecord, dual: Reals) -> Callable[[Reals], tuple[Reals, Reals]]:
     """A function that gives, for each box, a lower bound on c·A and about its mean."""
-    combined = Polynomials(model.combined(dual[None]))
+    combined = model.kernel.combined(dual[None])
 
     def ranges(boxes: Reals) -> tuple[Reals, Reals]:
         values = combined.ranges(boxes)
-        lower = (values + Balls(np.zeros((len(boxes), 1)), model.swayed(dual[None], boxes))).lower[:, 0]
+        lower = values.lower[:, 0]
         return np.where(np.isnan(lower), -np.inf, lower), values.mid[:, 0]
 
     return ranges

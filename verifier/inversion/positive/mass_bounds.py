@@ -11,7 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Reals
+from verifier.arithmetic.arrays import Complexes
+from verifier.arithmetic.rounding import Reals
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.inversion.positive.lower_bounds import lower_bounds

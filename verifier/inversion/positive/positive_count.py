@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import brief, round_down, round_up
+from verifier.arithmetic.rounding import inflate
 from verifier.base.attempt import attempt
 from verifier.base.words import plural
 from verifier.inversion.claims import Claim, Contradiction, PositiveCount
@@ -97,7 +98,7 @@ def _weighed(masses: MassBounds, disc: Disc, alone: Disc, known: Interval, preci
     within 2w of this one.
     """
     shown = _region(masses.model, disc, known).radius / masses.model.length
-    wider = Disc(disc.centre, float(2 * shown - Fraction(disc.radius)) * (1 + 1e-9))
+    wider = Disc(disc.centre, float(inflate(float(2 * shown - Fraction(disc.radius)))))
     low = max(known.lower, masses.least(Zone((alone,)), precision))
     if (high := masses.most(Zone((wider,)), precision)) < low:
         raise Refutation(TOO_FINE if masses.empty else _NOT_POSITIVE)

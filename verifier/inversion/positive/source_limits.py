@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Reals
 from verifier.arithmetic.boxes import WHOLE, halves, meets_disc
+from verifier.arithmetic.rounding import FEW_ROUNDINGS, MANY_ROUNDINGS, Reals
 from verifier.base.attempt import attempt
 from verifier.inversion.positive.lower_bounds import is_void
 from verifier.inversion.positive.mass_bounds import MassBounds
@@ -15,8 +15,6 @@ from verifier.inversion.positive.zones import Disc, Zone
 from verifier.inversion.proposals.regions import SMALLEST, WHOLE_RADIUS, Region, core_radius
 
 _MOST_PIECES = 150
-# Far more than the rounding of the few operations on doubles that it follows.
-_ROOM = 1e-9
 TOO_FINE = "the readings need sources that are weaker or closer together than stated"
 
 
@@ -82,7 +80,7 @@ def exclusive_disc(masses: MassBounds, place: Region, separation: Fraction) -> t
     if not (SMALLEST / 2 < radius < widest and masses.least(Zone((core,)), 0, Fraction(0)) > 0):
         core = place.disc
     reach = max(separation / 2, separation - Fraction(core.radius))
-    disc = Disc(centre, float(min(reach, Fraction(WHOLE_RADIUS))) * (1 - _ROOM))
+    disc = Disc(centre, float(min(reach, Fraction(WHOLE_RADIUS))) * (1 - FEW_ROUNDINGS))
     return disc, [Zone((disc,), (core,))] if core.radius < disc.radius else []
 
 
@@ -110,7 +108,10 @@ def is_vacant(masses: MassBounds, zone: Zone, strength: Fraction | None) -> bool
 def _cover(box: Reals) -> Disc:
     """A disc that contains the box."""
     left, right, bottom, top = box.tolist()
-    return Disc(complex(left + right, bottom + top) / 2, math.hypot(right - left, top - bottom) / 2 + _ROOM)
+    return Disc(
+        complex(left + right, bottom + top) / 2,
+        math.sqrt((right - left) * (right - left) + (top - bottom) * (top - bottom)) / 2 + MANY_ROUNDINGS,
+    )
 
 
 def _quarters(masses: MassBounds, piece: Zone, box: Reals) -> list[Reals]:

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Mask, Reals
-
-# A squared distance takes four roundings, each within 2^−53 of its value. No radius is near underflow.
-_ROUNDING = 2.0**-48
+from verifier.arithmetic.arrays import Complexes, Mask
+from verifier.arithmetic.rounding import FEW_ROUNDINGS, Reals
 
 
 class Disc(NamedTuple):
-    """A closed disc. Its doubles are exact. A box is a row (x0, x1, y0, y1)."""
+    """A closed disc. Its doubles are exact. A box is a row (x0, x1, y0, y1).
+
+    A squared distance takes four roundings. No radius is near underflow.
+    """
 
     centre: complex
     radius: float
@@ -22,13 +23,13 @@ class Disc(NamedTuple):
         """True only for a box that has no point in the disc."""
         low, high = self._offsets(boxes)
         nearest = np.maximum(np.maximum(low, -high), 0)
-        return np.asarray((nearest**2).sum(axis=1) > self.radius**2 * (1 + _ROUNDING))
+        return np.asarray((nearest**2).sum(axis=1) > self.radius**2 * (1 + FEW_ROUNDINGS))
 
     def holds(self, boxes: Reals) -> Mask:
         """True only for a box that lies wholly in the disc."""
         low, high = self._offsets(boxes)
         farthest = np.maximum(-low, high)
-        return np.asarray((farthest**2).sum(axis=1) < self.radius**2 * (1 - _ROUNDING))
+        return np.asarray((farthest**2).sum(axis=1) < self.radius**2 * (1 - FEW_ROUNDINGS))
 
     def _offsets(self, boxes: Reals) -> tuple[Reals, Reals]:
         centre = np.array([self.centre.real, self.centre.imag])

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Reals
 from verifier.arithmetic.boxes import scattered
+from verifier.arithmetic.rounding import Reals
 from verifier.arithmetic.taylor_models import TaylorModels
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
@@ -16,8 +16,6 @@ from verifier.measurement.reduced_record import ReducedRecord
 _FITTED = 6
 _PENALTY = 0.3
 _POINTS, _REWEIGHTINGS = 1000, 20
-# How much of the residual is mixed into duals. Noise that is seen there cannot be elsewhere too.
-_MIXTURES = np.array([0, 0.3, 0.7, 1.3, 2.5])
 
 
 def proposed(step: Callable[[], Reals], *shape: int) -> Reals:
@@ -58,26 +56,11 @@ class Ridge:
         _, residual, _ = self.fit(penalty * np.maximum(np.abs(fit) * self.noise / length, 1e-3), 0)
         return np.concatenate([residual[:, None], duals, -duals], axis=1)
 
-    def bounding(self, aims: Reals) -> Reals:
-        """For one tuple: duals that pick out `aims[source, aim]`, which combine that source's first three
-        terms. They come as [source, aim, CHOICES, component].
-        """
-        choices = []
-        for share in (_PENALTY, 1e-6):
-            penalty = self.noise**2 * np.where(self.boxed % _FITTED < 3, share, _PENALTY)
-            _, residual, duals = self.fit(penalty, 3)
-            duals = unit_duals(aims @ duals.reshape(len(aims), 3, -1))
-            choices.append(duals[:, :, None] + _MIXTURES[:, None] * unit_duals(residual))
-        return np.concatenate(choices, axis=2)
-
-
-CHOICES = 2 * len(_MIXTURES)
-
 
 def separating(model: ReducedRecord) -> Reals:
     """The residual of sources at many points, reweighted until their strengths add up to about 1."""
     values = model.approx(scattered(_POINTS))
-    strengths, noise = np.full(_POINTS, 1 / _POINTS), model.noise.radius
+    strengths, noise = np.full(_POINTS, 1 / _POINTS), model.errors.radius
     best, most, scale = model.data, -np.inf, 1.0
     for _ in range(_REWEIGHTINGS):
         checkpoint()

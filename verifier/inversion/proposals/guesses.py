@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Reals
+from verifier.arithmetic.arrays import Complexes
 from verifier.arithmetic.boxes import scattered
-from verifier.base.budget import checkpoint
+from verifier.arithmetic.least_squares import NormalEquations, levenberg_marquardt
+from verifier.arithmetic.rounding import Reals
 from verifier.measurement.reduced_record import ReducedRecord
 
 _MOST = 16
-_SAMPLES, _STARTS, _STEPS = 300, 6, 60
+_SAMPLES, _STARTS = 300, 6
 # A slight pull on the strengths, in units of the noise, keeps pairs from growing into dipoles.
 _PULL = 0.05
 # A further source is kept if it takes this many times its share of the squared residual.
@@ -37,7 +38,7 @@ class Guess(NamedTuple):
         rows = slopes.reshape(-1, len(model.data))
         left, sizes, _ = np.linalg.svd(rows)
         sizes = np.maximum(np.pad(sizes, (0, len(rows) - len(sizes))), 1e-30)
-        errors = np.linalg.norm(left / sizes, axis=1).reshape(-1, 3) * _near(model, self).noise.radius
+        errors = np.linalg.norm(left / sizes, axis=1).reshape(-1, 3)
         radii = errors[:, 1:].max(axis=1)
         gaps = np.abs(self.positions[:, None] - self.positions) + np.diag(np.full(len(radii), np.inf))
         return float(
@@ -58,7 +59,8 @@ def guesses(model: ReducedRecord, most: int | None = None) -> Iterator[Guess]:
         ]
         best, residual = _descend(model, np.array(starts))
         guess = Guess(best[:, 1] + 1j * best[:, 2], best[:, 0], float(np.linalg.norm(residual)), False)
-        noise_bound = _near(model, guess).noise_bound(residual[None])[0]
+        moved = np.abs(guess.strengths @ (model.approx_nuisance(guess.positions) @ residual)).sum()
+        noise_bound = model.noise_bound(residual[None])[0] + moved
         yield (guess := guess._replace(fits=bool(guess.misfit**2 <= noise_bound)))
         misfits.append(guess.misfit)
         if guess.fits and (guess.misfit < 0.25 or not _helps(model, count, *misfits[-2:])):
@@ -93,11 +95,6 @@ def _helps(model: ReducedRecord, count: int, before: float, after: float) -> boo
     return spare >= 3 and (before**2 - after**2) / 3 > _SIGNIFICANT * after**2 / spare
 
 
-def _near(model: ReducedRecord, guess: Guess) -> ReducedRecord:
-    x, y = guess.positions.real, guess.positions.imag
-    return model.given(np.stack([x, x, y, y], axis=1), np.abs(guess.strengths))
-
-
 def _added(model: ReducedRecord, best: Reals, points: Complexes, values: Reals) -> Iterator[Complexes]:
     """The sources so far, with one more at each of a few places where it would help most."""
     positions = best[:, 1] + 1j * best[:, 2]
@@ -122,8 +119,8 @@ def _inside(positions: Complexes) -> Complexes:
     return np.asarray(positions / np.maximum(1, np.abs(positions)))
 
 
-def _linear(model: ReducedRecord, positions: Complexes) -> tuple[Reals, Reals, Reals, Reals]:
-    """For each start: the best strengths, the residual, its cost, and its slopes with the strengths free."""
+def _linear(model: ReducedRecord, positions: Complexes) -> tuple[Reals, Reals, NormalEquations]:
+    """For each start: the best strengths, the residual, and the equations for a step with the strengths free."""
     slopes = model.approx_slopes(positions.ravel()).reshape(*positions.shape, 3, -1)
     values = slopes[:, :, 0]
     gram = values @ values.swapaxes(1, 2)
@@ -132,31 +129,27 @@ def _linear(model: ReducedRecord, positions: Complexes) -> tuple[Reals, Reals, R
     strengths = duals @ model.data
     residual = model.data - (strengths[:, None] @ values)[:, 0]
     rows = (slopes[:, :, 1:] * strengths[:, :, None, None]).reshape(len(positions), -1, len(model.data))
+    rows -= rows @ values.swapaxes(1, 2) @ duals
     cost = (residual**2).sum(axis=1) + _PULL**2 * (strengths**2).sum(axis=1)
-    return strengths, residual, cost, rows - rows @ values.swapaxes(1, 2) @ duals
+    return (
+        strengths,
+        residual,
+        NormalEquations(cost, rows @ rows.swapaxes(1, 2), (rows @ residual[..., None])[..., 0]),
+    )
 
 
-def _descend(model: ReducedRecord, positions: Complexes) -> tuple[Reals, Reals]:
-    """Levenberg–Marquardt on the positions, from all starts at once: the best (q, x, y), and its residual."""
-    state, damping = _linear(model, positions), np.full(len(positions), 1e-2)
-    for _ in range(_STEPS):
-        checkpoint()
-        _, residual, cost, rows = state
-        active = np.flatnonzero(damping < 1e3)
-        if not len(active):
-            break
-        gram = rows[active] @ rows[active].swapaxes(1, 2)
-        shift = damping[active] * (np.trace(gram, axis1=1, axis2=2) / len(gram[0]) + 1e-30)
-        right = rows[active] @ residual[active, :, None]
-        step = np.linalg.solve(gram + shift[:, None, None] * np.eye(len(gram[0])), right)[:, :, 0]
-        moved = _inside(positions[active] + step[:, ::2] + 1j * step[:, 1::2])
-        fresh = _linear(model, moved)
-        better, stalled = fresh[2] < cost[active], np.abs(fresh[2] - cost[active]) < 1e-4 * cost[active]
-        for old, new in zip((positions, *state), (moved, *fresh), strict=True):
-            old[active[better]] = new[better]
-        stalled &= damping[active] < 1e-3
-        damping[active] = np.where(
-            stalled, np.inf, np.maximum(1e-12, damping[active] * np.where(better, 0.2, 8))
-        )
-    index = state[2].argmin()
-    return np.stack([state[0][index], positions[index].real, positions[index].imag], axis=1), state[1][index]
+def _descend(model: ReducedRecord, starts: Complexes) -> tuple[Reals, Reals]:
+    """The least-squares sources from all starts at once: the best as rows (q, x, y), and its residual."""
+
+    def positions(points: Reals) -> Complexes:
+        return np.ascontiguousarray(points).view(np.complex128)
+
+    points, equations = levenberg_marquardt(
+        lambda points: _linear(model, positions(points))[2],
+        starts.view(np.float64),
+        project=lambda points: _inside(positions(points)).view(np.float64),
+        isotropic=True,
+    )
+    best = positions(points)[equations.cost.argmin()]
+    strengths, residual, _ = _linear(model, best[None])
+    return np.stack([strengths[0], best.real, best.imag], axis=1), residual[0]

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Indices, Mask, Reals
+from verifier.arithmetic.arrays import Complexes, Indices, Mask
 from verifier.arithmetic.boxes import scattered
+from verifier.arithmetic.rounding import Reals
 from verifier.base.budget import checkpoint
 from verifier.inversion.positive.zones import Zone, any_of
 from verifier.measurement.reduced_record import ReducedRecord
@@ -45,6 +46,7 @@ class DualProposer:
     data: Reals
     points: Complexes
     kernel: Reals
+    nuisance: Reals
     total: float = 1
     empty: tuple[Zone, ...] = ()
     noise: float = 1
@@ -53,7 +55,9 @@ class DualProposer:
     @classmethod
     def of(cls, model: ReducedRecord) -> "DualProposer":
         points = np.append(scattered(800), _ring(1, 120))
-        return cls(model, model.data, points, model.approx(points))._fitted()
+        return cls(
+            model, model.data, points, model.approx(points), model.approx_nuisance(_ring(1, 48))
+        )._fitted()
 
     def including(self, points: Complexes) -> "DualProposer":
         points = points / np.maximum(1, np.abs(points))
@@ -98,7 +102,7 @@ class DualProposer:
             proposals.append(proposer._proposal(dual, levels, points, strengths))
             if not dual.any():
                 return proposals[-1]
-            noise = (proposer._noise(dual, points, strengths) / np.linalg.norm(dual)) ** 2
+            noise = (proposer._noise(dual) / np.linalg.norm(dual)) ** 2
             used = max(residual @ residual - self.misfit, 1e-4 * noise)
             share = max(noise - self.misfit, 0.1 * noise) / used
             if turn >= 2 and 0.7 < share < 1.4:
@@ -127,15 +131,17 @@ class DualProposer:
         points = np.concatenate([np.empty(0), *(centre + radius * pattern for centre, radius in discs)])
         return self.including(points[np.abs(points) < 1 + _SPACING])
 
-    def _noise(self, dual: Reals, points: Complexes, strengths: Reals) -> float:
-        """What noise and doubt about the kernel add to c·z, for sources like these."""
-        boxes = np.repeat(np.column_stack([points.real, points.imag]), 2, axis=1)
-        noise = (self.model.noise_bound(dual[None]) + strengths @ self.model.swayed(dual[None], boxes))[0]
+    def _noise(self, dual: Reals) -> float:
+        """About what the errors and the nuisance terms add to c·z."""
+        noise = (
+            self.model.noise_bound(dual[None])[0]
+            + self.total * np.abs(self.nuisance @ dual).sum(axis=1).max()
+        )
         return float(max(self.noise * noise, _RESOLUTION * np.linalg.norm(self.data) * np.linalg.norm(dual)))
 
     def _proposal(self, dual: Reals, levels: Reals, points: Complexes, strengths: Reals) -> Proposal:
         shortfall = (levels - self.kernel @ dual).max(initial=0)
-        estimate = dual @ self.data + self._noise(dual, points, strengths) + self.total * shortfall
+        estimate = dual @ self.data + self._noise(dual) + self.total * shortfall
         return Proposal(dual, float(estimate), points, strengths)
 
     def _solve(self, levels: Reals, pull: float, chosen: Indices) -> tuple[Indices, Reals, Reals]:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Reals
+from verifier.arithmetic.arrays import Complexes
+from verifier.arithmetic.rounding import Reals
 from verifier.base.attempt import attempt
 from verifier.inversion.positive.zones import Disc, Zone
 from verifier.inversion.proposals.positive_duals import DualProposer

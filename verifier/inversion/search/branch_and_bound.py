@@ -1,17 +1,18 @@
-"""Set inversion: cut the disc into boxes, and exclude every k-tuple of them that cannot give the data."""
+"""Branch and bound: cut the disc into cells, and exclude every k-tuple of them that cannot give the data."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Indices, Mask, Reals
+from verifier.arithmetic.arrays import Indices, Mask
 from verifier.arithmetic.boxes import frames
+from verifier.arithmetic.rounding import Reals
 from verifier.base.budget import checkpoint
+from verifier.base.progress import report_progress
 from verifier.inversion.proposals.duals import Ridge, proposed
 from verifier.inversion.search.cells import Cells
 from verifier.inversion.search.contractor import Strengths, contract, needs
-from verifier.inversion.search.refinement import refine
 from verifier.inversion.search.source_boxes import SourceBoxes
 
 # This bounds the memory, to about 500 MB.
@@ -42,47 +43,57 @@ class Tuples(NamedTuple):
         return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
-def search(
-    cells: Cells,
-    count: int,
-    work: float,
-    positive: bool = False,
-    patient: bool = False,
-    cut_short: Callable[[], object] = lambda: None,
-) -> Iterator[SourceBoxes | None]:
-    """Ever smaller boxed that hold any `count` sources with these data, one in each.
+class Search:
+    """The search for `count` sources, with strengths that may be zero, so that fewer are covered too.
 
-    Strengths may be zero, so fewer sources are covered too. None proves that there are no such sources. The
-    search ends after about `work` tuples, and may then have yielded nothing. Unless it is `patient`, it also
-    ends when enclosures have stopped shrinking. It calls `cut_short` if more work would have gone on.
+    It ends after about `work` tuples. It has then been `cut_short` if more work would have gone on. Without
+    `strengths`, every source starts in the first cell. With them, source j starts in cell j.
     """
-    model, ones = cells.model, np.ones((1, count))
-    left = Tuples(np.zeros((1, count), dtype=np.intp), 0 * ones if positive else -ones, ones)
-    done, tried, limit = -_CELL_WORK * cells.count, np.inf, work
-    while True:
-        largest = left.strengths.largest
-        busy = (largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED
-        spent = done + _CELL_WORK * cells.count + 2 * busy.sum()
-        parts = None
-        if busy.any() and spent <= limit and len(busy) <= _MAX_TUPLES:
-            parts = _split(cells, left.taken(np.flatnonzero(busy)))
-        hull = _hull(cells, left)
-        if hull is not None and (parts is None or hull.radii.sum() < 0.7 * tried):
-            tried, boxed = hull.radii.sum(), refine(model, hull)
-            yield boxed
-            if boxed is None or boxed.sharp:
+
+    def __init__(
+        self, cells: Cells, count: int, work: float, positive: bool, strengths: Strengths | None = None
+    ) -> None:
+        self.cells, self.work, self.limit, self.spent, self.cut_short = cells, work, work, 0.0, False
+        ones = np.ones((1, count))
+        self._left = Tuples(np.zeros((1, count), dtype=np.intp), 0 * ones if positive else -ones, ones)
+        if strengths is not None:
+            self._left = Tuples(np.arange(count)[None], *strengths)
+
+    def hurry(self) -> None:
+        """Allow only about as much work again."""
+        self.limit = min(self.limit, 2 * self.spent + 5000)
+
+    def hulls(self) -> Iterator[SourceBoxes | None]:
+        """Ever smaller boxes that hold the sources, one in each. None proves that there are no such sources."""
+        cells, left = self.cells, self._left
+        done, tried, progress = -_CELL_WORK * cells.count, np.inf, _Progress(left.cells.shape[1])
+        while len(left.cells):
+            busy = (left.strengths.largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED
+            self.spent, parts = done + _CELL_WORK * cells.count + 2 * busy.sum(), None
+            if busy.any() and self.spent <= self.limit and len(busy) <= _MAX_TUPLES:
+                parts = _split(cells, left.taken(np.flatnonzero(busy)))
+            hull = _hull(cells, left)
+            if hull is not None and (parts is None or hull.radii.sum() < 0.7 * tried):
+                tried = hull.radii.sum()
+                yield hull
+            if parts is None:
+                self.cut_short = bool(busy.any() and self.spent > self.work)
                 return
-            if not patient and boxed.enclosures(model):
-                limit = min(work, 2 * spent + 5000)
-        if parts is None:
-            if busy.any() and spent > work:
-                cut_short()
-            return
-        done += len(parts.cells)
-        left = Tuples.joined([left.taken(np.flatnonzero(~busy)), *_survivors(cells, parts)])
-        if not len(left.cells):
-            yield None
-            return
+            kept = [left.taken(np.flatnonzero(~busy))]
+            for start in range(0, len(parts.cells), _BLOCK):
+                checkpoint()
+                progress.report((done + start) / self.work)
+                kept.append(_narrowed(cells, parts.taken(slice(start, start + _BLOCK))))
+            done, left = done + len(parts.cells), Tuples.joined(kept)
+        yield None
+
+
+class _Progress:
+    def __init__(self, count):
+        self.stage = f"Searching for {count} sources"
+
+    def report(self, share):
+        report_progress(self.stage, share)
 
 
 def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
@@ -103,16 +114,10 @@ def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
     return parts.taken(np.asarray(ordered.all(axis=1)))
 
 
-def _survivors(cells: Cells, tuples: Tuples) -> Iterator[Tuples]:
-    for start in range(0, len(tuples.cells), _BLOCK):
-        checkpoint()
-        yield _narrowed(cells, tuples.taken(slice(start, start + _BLOCK)))
-
-
 def _narrowed(cells: Cells, part: Tuples) -> Tuples:
-    data, radius, taylor_models = cells.data, cells.model.noise.radius, cells.taylor_models(part.cells)
+    data, radius, taylor_models = cells.data, cells.model.errors.radius, cells.taylor_models(part.cells)
     shape = len(part.cells), 1 + 2 * part.cells.shape[1], len(data)
-    duals = proposed(lambda: Ridge(data, taylor_models, part.strengths, radius).excluding(), *shape)
+    duals = proposed(lambda: Ridge(data, taylor_models, part.strengths, 1).excluding(), *shape)
     strengths, excluded = contract(duals, taylor_models, needs(duals, data, radius), part.strengths)
     return Tuples(part.cells, *strengths).taken(~excluded)
 

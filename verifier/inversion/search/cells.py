@@ -1,39 +1,52 @@
-"""A tree of boxes that cover the disc, each with a model of the kernel that is sharp even on a large box."""
+"""A tree of boxes that cover the disc, each with an enclosure of the kernel that is sharp even on a large box."""
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Balls, Indices, Reals, inflate, norm
+from verifier.arithmetic.arrays import Balls, Indices
 from verifier.arithmetic.boxes import WHOLE, halves
+from verifier.arithmetic.rounding import Reals, inflate, norm
 from verifier.arithmetic.taylor_models import TaylorModels
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.inversion.search.contractor import truncated
 from verifier.measurement.reduced_record import ReducedRecord
 
-# A cell keeps so many terms and components. With the first limit, that takes at most 170 MB.
-_MAX_CELLS, _TERMS, _COMPONENTS = 30_000, 15, 44
+# A cell keeps so many components, and so many terms, or more with a nuisance. All cells take at most 170 MB.
+_COMPONENTS, _TERMS, _TERMS_WITH_NUISANCE, _MAX_NUMBERS = 44, 15, 40, 20_000_000
 _BLOCK = 256
-# SourceBoxes in the order of the cells are exact down to this width.
+# Places in the order of the cells are exact down to this width.
 _NARROWEST = 2.0**-52
 # Tiles are cut this often, and then further while their Taylor models are rough, up to a number.
 _TILE_DEPTH, _MAX_TILES = 9, 3000
 _FEWEST_TILES = 4
+# Boxes with sides below this need a Taylor model of low degree only.
+_SMALL = 0.02
 
 
 class Cells:
     """The tree grows on demand. Children take the two halves of their parent's place in [0, 1], which orders
-    the points of the disc. `terms` and `remainder` are `truncated` taylor_models of the components of `data`.
+    the points of the disc. `terms` and `remainder` are `truncated` Taylor models of the components of `data`,
+    which hold for every rig within the tolerances.
 
-    `slope` and `curve` are about the size of a patch's first-order terms, and of what cutting would remove.
+    `slope` and `curve` are about the size of the first-order terms, and of what cutting a cell would remove.
+    With `roots`, the tree has those boxes as its first cells, in that order, and covers only them.
     """
 
-    def __init__(self, model: ReducedRecord) -> None:
+    def __init__(self, model: ReducedRecord, roots: Reals | None = None) -> None:
         self.model, self.data, self.count = model, model.data[:_COMPONENTS], 0
-        self.boxes, self.terms = np.empty((_MAX_CELLS, 4)), np.empty((_MAX_CELLS, _TERMS, len(self.data)))
-        self.remainder, self.curve, self.slope, self.start, self.width = np.empty((5, _MAX_CELLS))
-        self.children = np.zeros(_MAX_CELLS, dtype=np.intp)
-        self._tile_starts, self._tiles = self._tiled()
-        self._add(WHOLE, np.zeros(1), np.ones(1))
+        self._kernel = model.kernel.leading(_COMPONENTS)
+        self._nuisance = None if model.nuisance is None else model.nuisance.leading(_COMPONENTS)
+        self._kept = _TERMS if model.nuisance is None else _TERMS_WITH_NUISANCE
+        most = _MAX_NUMBERS // (self._kept * _COMPONENTS)
+        self.boxes, self.terms = np.empty((most, 4)), np.empty((_BLOCK, self._kept, len(self.data)))
+        self.remainder, self.curve, self.slope, self.start, self.width = np.empty((5, most))
+        self.children = np.zeros(most, dtype=np.intp)
+        if roots is None:
+            self._tile_starts, self._tiles = self._tiled()
+            self._add(WHOLE, np.zeros(1), np.ones(1))
+        else:
+            self._tile_starts, width = np.zeros(0), 2.0 ** -len(roots).bit_length()
+            self._add(roots, width * np.arange(len(roots)), np.full(len(roots), width))
 
     def taylor_models(self, cells: Indices) -> TaylorModels:
         return TaylorModels(self.terms[cells], self.remainder[cells])
@@ -41,7 +54,7 @@ class Cells:
     def cut(self, cells: Indices) -> bool:
         """Give these cells children, at `children` and the next index. False if there is no room."""
         fresh = np.unique(cells[self.children[cells] == 0])
-        if self.count + 2 * len(fresh) > _MAX_CELLS or (self.width[fresh] <= _NARROWEST).any():
+        if self.count + 2 * len(fresh) > len(self.boxes) or (self.width[fresh] <= _NARROWEST).any():
             return False
         for start in range(0, len(fresh), _BLOCK):
             part, first = fresh[start : start + _BLOCK], self.count
@@ -49,21 +62,35 @@ class Cells:
             self.children[part] = first + 2 * np.arange(len(part))
         return True
 
-    def _taylor(self, boxes: Reals) -> TaylorModels:
-        """Without the sway."""
-        terms, remainder = self.model.kernel.taylor_models(boxes)
-        return truncated(TaylorModels(terms[:, 0, :, : len(self.data)], remainder[:, 0]), _TERMS)
+    def _taylor(self, boxes: Reals) -> tuple[TaylorModels, Reals]:
+        """The terms after the first three are sorted by length. It also gives the length of those that stay
+        as a box shrinks. Each source gets its own nuisance parameters here, which can only widen the result.
+        """
+        small = (boxes[:, 1::2] - boxes[:, ::2]).max() < _SMALL
+        terms, remainder = (part[:, 0] for part in self._kernel.taylor_models(boxes, 4 if small else 7))
+        lasting = np.zeros(len(boxes))
+        if self._nuisance is not None:
+            further, remainders = self._nuisance.taylor_models(boxes, 2)
+            lasting = norm(further[:, :, 0]).sum(axis=1)
+            terms = np.concatenate([terms, further.reshape(len(boxes), -1, len(self.data))], axis=1)
+            remainder = inflate(remainder + remainders.sum(axis=1))
+        order = np.argsort(
+            -np.where(np.arange(terms.shape[1]) < 3, np.inf, norm(terms)), axis=1, kind="stable"
+        )
+        terms = terms[np.arange(len(boxes))[:, None], order]
+        terms = np.pad(terms, ((0, 0), (0, max(0, self._kept - terms.shape[1])), (0, 0)))
+        return truncated(TaylorModels(terms, remainder), self._kept), lasting
 
     def _tiled(self) -> tuple[Reals, TaylorModels]:
-        """Small cells of the same tree that cover the disc: their boxed in order, and their taylor_models."""
+        """Small cells of the same tree that cover the disc: their places in order, and their Taylor models."""
         level = WHOLE, np.zeros(1), np.ones(1)
         for _ in range(_TILE_DEPTH):
             level = _parts(*level)
         done: list[tuple[Reals, Reals, Reals]] = []
-        room = _MAX_TILES - len(level[0])
+        room = _MAX_TILES * _TERMS // self._kept - len(level[0])
         while len(level[0]):
-            terms, remainder = self._taylor(level[0])
-            rough = remainder > 0.02 * self.model.noise.radius + 1e-3 * norm(terms[:, 1:3]).sum(axis=1)
+            (terms, remainder), lasting = self._taylor(level[0])
+            rough = remainder > 0.02 + 0.2 * lasting + 1e-3 * norm(terms[:, 1:3]).sum(axis=1)
             rough &= (rough.sum() <= room) & (level[2] > _NARROWEST)
             done.append((level[1][~rough], terms[~rough], remainder[~rough]))
             level, room = _parts(*(array[rough] for array in level)), room - rough.sum()
@@ -73,15 +100,20 @@ class Cells:
 
     def _add(self, boxes: Reals, starts: Reals, widths: Reals) -> None:
         """A cell that holds several tiles is their union, as it is in the same tree."""
-        terms, remainder = self._taylor(boxes)
+        (terms, remainder), lasting = self._taylor(boxes)
         firsts, stops = np.searchsorted(self._tile_starts, [starts, starts + widths])
         for index in np.flatnonzero(stops - firsts >= _FEWEST_TILES):
             tiles = TaylorModels(*(array[firsts[index] : stops[index]] for array in self._tiles))
-            terms[index], remainder[index] = truncated(_enclosing(tiles), _TERMS)
+            terms[index], remainder[index] = truncated(_enclosing(tiles), self._kept)
         new, sizes = slice(self.count, self.count + len(boxes)), norm(terms)
-        self.terms[new], self.remainder[new] = terms, inflate(remainder + self.model.sway_norms(boxes))
-        self.slope[new] = sizes[:, 1:3].sum(axis=1)
-        self.curve[new] = sizes[:, 3:].sum(axis=1) + remainder + self.slope[new] / 100
+        if new.stop > len(self.terms):
+            self.terms = np.concatenate(
+                [self.terms, np.empty((new.stop // 2 + len(boxes), *terms.shape[1:]))]
+            )
+        self.terms[new], self.remainder[new], self.slope[new] = terms, remainder, sizes[:, 1:3].sum(axis=1)
+        self.curve[new] = (
+            np.maximum(0, sizes[:, 3:].sum(axis=1) + remainder - lasting) + self.slope[new] / 100
+        )
         self.boxes[new], self.start[new], self.width[new], self.count = boxes, starts, widths, new.stop
 
 
@@ -90,22 +122,22 @@ def _parts(boxes: Reals, starts: Reals, widths: Reals) -> tuple[Reals, Reals, Re
 
 
 def _enclosing(tiles: TaylorModels) -> TaylorModels:
-    """One patch that holds the values of all the tiles. Its terms lie along their principal axes.
+    """One enclosure that holds the values of all the tiles. Its terms lie along their principal axes.
 
     For any origin o and any rows V, a value is o + Vᵀy + r, where y = V(value − o). Both y and r are linear
     in the terms of a tile, so the tiles bound them.
     """
     checkpoint()
-    size = tiles.terms.shape[2]
-    origin, axes = tiles.terms[:, 0].mean(axis=0), np.zeros((_TERMS - 1, size))
-    shifts = np.zeros((_TERMS, size))
+    _, kept, size = tiles.terms.shape
+    origin, axes = tiles.terms[:, 0].mean(axis=0), np.zeros((kept - 1, size))
+    shifts = np.zeros((kept, size))
     shifts[0] = origin
     terms = (Balls.exact(tiles.terms) - shifts).reshape(-1, size)
     axes[:size] = np.nan_to_num(
-        attempt(lambda: _principal(terms.mid).reshape(axes[:size].shape), axes[:size])
+        attempt(lambda: _principal(terms.mid)[: kept - 1].reshape(axes[:size].shape), axes[:size])
     )
-    along = (terms.mid @ axes.T).reshape(len(tiles.remainder), _TERMS, -1)
-    rest = (terms - Balls.exact(along.reshape(-1, _TERMS - 1)) @ axes).norm().reshape(-1, _TERMS)
+    along = (terms.mid @ axes.T).reshape(len(tiles.remainder), kept, -1)
+    rest = (terms - Balls.exact(along.reshape(-1, kept - 1)) @ axes).norm().reshape(-1, kept)
     spread = Balls(along[:, 0], inflate(np.abs(along[:, 1:]).sum(axis=1)))
     middle = (spread.lower.min(axis=0) + spread.upper.max(axis=0)) / 2
     reach = (spread - middle).size.max(axis=0)
@@ -116,4 +148,4 @@ def _enclosing(tiles: TaylorModels) -> TaylorModels:
 
 
 def _principal(rows: Reals) -> Reals:
-    return np.asarray(np.linalg.eigh(rows.T @ rows)[1].T[:-_TERMS:-1])
+    return np.asarray(np.linalg.eigh(rows.T @ rows)[1].T[::-1])

@@ -1,17 +1,27 @@
 """Routes of proof that test boxes for the sources against dual vectors. They take any layout and any rig."""
 
 from collections.abc import Generator, Iterator
+from functools import partial
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Indices, Reals
+from verifier.arithmetic.arrays import Indices
+from verifier.arithmetic.rounding import Reals
+from verifier.base.attempt import attempt
+from verifier.base.progress import report_progress
 from verifier.inversion.claims import AtLeast, Claim, Enclosures, Sources
-from verifier.inversion.search.branch_and_bound import search
+from verifier.inversion.enclosures import are_disjoint
+from verifier.inversion.search.branch_and_bound import Search
 from verifier.inversion.search.cells import Cells
-from verifier.inversion.search.refinement import excludes, refine
+from verifier.inversion.search.local_events import local_events
+from verifier.inversion.search.refinement import Refined, centred, excludes, refine
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.measurement.reduced_record import ReducedRecord
 from verifier.measurement.reduction import Reduction
+
+# The record is reduced again when a shared constant has been narrowed to this share, up to so many times.
+_NARROWER, _MOST_REDUCTIONS = 0.4, 8
+_LOCAL_ROUNDS = 2
 
 
 def by_signal(model: ReducedRecord) -> Iterator[Claim]:
@@ -19,19 +29,102 @@ def by_signal(model: ReducedRecord) -> Iterator[Claim]:
     yield AtLeast(int(model.measured(model.data[None])[0][0] > 0))
 
 
-def by_refinement(model: ReducedRecord, start: SourceBoxes) -> Generator[Claim, None, bool]:
-    boxed = refine(model, start)
-    yield AtLeast(len(start.boxes) + 1) if boxed is None else Enclosures(boxed.enclosures(model))
-    return boxed is None or (boxed.sharp and bool(boxed.enclosures(model)))
+class Refinement:
+    """What follows if there are at most `count` sources. Fewer count as so many, with some of the strength 0.
+
+    `known` is what is proved under that hypothesis, and `refuted` says that the hypothesis is false.
+    """
+
+    def __init__(self, reduction: Reduction, model: ReducedRecord, count: int) -> None:
+        self.reduction, self.model, self.count = reduction, model, count
+        self.known: Refined | None = None
+        self.refuted = False
+
+    @property
+    def sources(self) -> Sources:
+        return () if self.known is None else self.known.boxed.enclosures(self.model)
+
+    @property
+    def settled(self) -> bool:
+        """Whether a search could add nothing."""
+        return self.refuted or (self.known is not None and self.known.boxed.sharp and bool(self.sources))
+
+    def contract(self, boxed: SourceBoxes) -> Iterator[Claim]:
+        """Claims from boxes that are proved to hold the sources, one each, under the hypothesis."""
+        before, self.known = self.known, Refined(boxed, (self.known or self.model).constants)
+        for _ in range(_MOST_REDUCTIONS):
+            yield self._taken(refine(self.model, self.known))
+            if self.known is None:
+                return
+            old, new = self.model.constants, self.known.constants
+            if all(new.interval(name).width > _NARROWER * old.interval(name).width for name in old.uncertain):
+                break
+            self._reduce(self.known)
+        if before is not None and before.boxed.radii.sum() < self.known.boxed.radii.sum():
+            self.known = self.known._replace(boxed=before.boxed)
+
+    def finish(self) -> Iterator[Claim]:
+        """The final enclosures. Once there are any, the hypothesis means exactly `count` sources, and so the
+        events at the true sources apply.
+        """
+        if self.known is None or not (sources := self.sources):
+            return
+        report_progress("Narrowing the discs")
+        if self.reduction.constants.uncertain and self.model.constants == self.reduction.constants:
+            self._reduce(self.known)
+        events = None
+        for _ in range(_LOCAL_ROUNDS):
+            if self.model.local is None:
+                break
+            events = attempt(partial(local_events, *self.model.local, self.known.boxed), None) or events
+            yield self._taken(refine(self.model, self.known, events))
+            if self.known is None:
+                return
+        final = centred(self.model, self.known, events)
+        yield Enclosures((final and final.enclosures(self.model)) or self.sources or sources)
+
+    def _reduce(self, known: Refined) -> None:
+        boxed = known.boxed
+        self.model = self.reduction.record(known.constants, (boxed.centres, boxed.strengths.largest[0]))
+
+    def _taken(self, known: Refined | None) -> Claim:
+        self.known, self.refuted = known, known is None
+        return AtLeast(self.count + 1) if known is None else Enclosures(self.sources, provisional=True)
 
 
-def by_search(
-    cells: Cells, count: int, work: float, positive: bool, patient: bool
-) -> Generator[Claim, None, bool]:
-    stops: list[int] = []
-    for boxed in search(cells, count, work, positive, patient, lambda: stops.append(0)):
-        yield AtLeast(count + 1) if boxed is None else Enclosures(boxed.enclosures(cells.model))
-    return bool(stops)
+def by_search(refinement: Refinement, search: Search, patient: bool = False) -> Generator[Claim, None, None]:
+    """Claims from a branch and bound over all places of the sources, and the refinement of what it leaves.
+
+    Unless it is `patient`, the search soon ends once there are enclosures.
+    """
+    for hull in search.hulls():
+        if hull is None:
+            refinement.known, refinement.refuted = None, True
+            yield AtLeast(refinement.count + 1)
+        else:
+            yield from refinement.contract(hull)
+        if refinement.settled:
+            return
+        if refinement.sources and not patient:
+            search.hurry()
+
+
+def by_regions(reduction: Reduction, model: ReducedRecord, regions: Sources, work: float) -> Iterator[Claim]:
+    """Claims for as many positive sources as there are `regions`, each of which is proved to hold a source.
+
+    If there are no more sources, each region holds one, and its strength is the region's. So the search starts
+    from the regions. They must be disjoint as they are reported.
+    """
+    if not are_disjoint(regions):
+        return
+    boxed, refinement = SourceBoxes.holding(model, regions), Refinement(reduction, model, len(regions))
+    yield Enclosures(regions, provisional=True)
+    yield from refinement.contract(boxed)
+    if refinement.known is not None and not refinement.settled:
+        boxed = refinement.known.boxed
+        search = Search(Cells(refinement.model, boxed.boxes), len(regions), work, True, boxed.strengths)
+        yield from by_search(refinement, search)
+    yield from refinement.finish()
 
 
 def by_single_readings(

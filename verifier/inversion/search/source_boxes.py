@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from verifier.arithmetic.arrays import Balls, Complexes, Reals, norm
+from verifier.arithmetic.arrays import Balls, Complexes
 from verifier.arithmetic.balls import ball
 from verifier.arithmetic.boxes import frames, trimmed
+from verifier.arithmetic.rounding import Reals, norm
 from verifier.inversion.claims import Sources
 from verifier.inversion.enclosures import are_disjoint, enclosure
 from verifier.inversion.search.contractor import Strengths

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes, Reals
+from verifier.arithmetic.arrays import Complexes
+from verifier.arithmetic.rounding import Reals
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.inversion.proposals.guesses import Guess, guesses, likeliest

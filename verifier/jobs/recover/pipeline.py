@@ -5,9 +5,13 @@ Guesses steer the work, so a bad guess can leave a result undecided, but cannot 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache
 from typing import TypeVar
+
+import numpy as np
 
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint, share_of_time
@@ -17,8 +21,9 @@ from verifier.inversion.conclusion import Conclusion, conclude
 from verifier.inversion.contradictions import by_single_values, by_whole_record
 from verifier.inversion.moments.routes import RowRemarks, by_last_row, by_moments
 from verifier.inversion.positive.positive_count import Shortfall, by_positivity
+from verifier.inversion.search.branch_and_bound import Search
 from verifier.inversion.search.cells import Cells
-from verifier.inversion.search.routes import by_refinement, by_search, by_signal, by_single_readings
+from verifier.inversion.search.routes import Refinement, by_regions, by_search, by_signal, by_single_readings
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.jobs.recover.estimate import witness
 from verifier.jobs.recover.exploration import Exploration, explore
@@ -42,7 +47,7 @@ class Diagnostics:
 
     `stop` is why a route gave up, and `late` whether that was for lack of time. `work_limit` is the number of
     sources whose search ended, or was not tried, because it takes more work than the time limit allows.
-    `shortfall` is why positive sources were not counted exactly.
+    `shortfall` is why positive sources were not counted exactly. `deviations` are proved bounds on unknown ones.
     """
 
     conclusion: Conclusion = field(default_factory=Conclusion)
@@ -53,6 +58,7 @@ class Diagnostics:
     stop: str | None = None
     late: bool = False
     work_limit: int | None = None
+    deviations: tuple[Fraction, ...] = ()
 
 
 class Pipeline:
@@ -106,11 +112,14 @@ class Pipeline:
 
     def _whole_record(self) -> Steps:
         self.seen.model = model = self.reduction.record()
-        row = self.seen.last_row
+        self.seen.deviations, row = self.reduction.deviations(), self.seen.last_row
         if sources := self.known.sources:
-            sharp = yield from by_refinement(model, SourceBoxes.holding(model, sources))
-            if not sharp and usual_work(len(sources)) <= LEAST_WORK:
-                yield from by_search(Cells(model), len(sources), LEAST_WORK, self.bounds.positive, True)
+            refinement = Refinement(self.reduction, model, len(sources))
+            yield from refinement.contract(SourceBoxes.holding(model, sources))
+            if not refinement.settled and usual_work(len(sources)) <= LEAST_WORK:
+                search = Search(Cells(model), len(sources), LEAST_WORK, self.bounds.positive)
+                yield from by_search(refinement, search, patient=True)
+            yield from refinement.finish()
         elif not self._explore(model).explained and not row.located:
             yield from by_whole_record(model)
         while True:
@@ -140,22 +149,54 @@ class Pipeline:
         if (self.known.least or 0) <= most and len(seen.candidates) not in (1, 2):
             start = yield from by_moments(model, self.known.least or 0)
             if start is not None and len(start.boxes) <= most:
-                if (yield from by_refinement(model, start)) and self.known.sources:
+                refinement = Refinement(self.reduction, model, len(start.boxes))
+                yield from refinement.contract(start)
+                yield from refinement.finish()
+                if refinement.settled and self.known.sources:
                     return
         yield from by_signal(model)
-        cells = None
-        while (count := self.known.least) and count <= most:
-            misfit = count <= len(seen.candidates) and not seen.candidates[count - 1].fits
-            work, limited = search_work(seen.candidates, count, self.seconds)
-            if usual_work(count) <= work:
-                cells = cells or Cells(model)
-                limited &= yield from by_search(cells, count, work, self.bounds.positive, misfit)
+        cells = cache(lambda: Cells(self._focused(model)))
+        likely = next((len(candidate.positions) for candidate in seen.candidates if candidate.fits), 0)
+        # Enclosures for the likely count exclude every smaller one too, so that search comes first.
+        tried = likely if (self.known.least or 0) < likely <= most else None
+        if tried is not None:
+            yield from self._search(cells, tried)
+        while (count := self.known.least) and count <= most and count != tried:
+            yield from self._search(cells, count)
             if self.known.least == count:
-                self.seen.work_limit = count if limited else None
                 return
+
+    def _search(self, cells: Callable[[], Cells], count: int) -> Steps:
+        candidates = self.seen.exploration.candidates
+        work, limited = search_work(candidates, count, self.seconds)
+        if usual_work(count) <= work:
+            refinement = Refinement(self.reduction, cells().model, count)
+            search = Search(cells(), count, work, self.bounds.positive)
+            yield from by_search(
+                refinement, search, patient=count <= len(candidates) and not candidates[count - 1].fits
+            )
+            yield from refinement.finish()
+            limited &= search.cut_short
+        if limited:
+            self.seen.work_limit = count
+
+    def _focused(self, model: ReducedRecord) -> ReducedRecord:
+        """The same record, scaled for the nuisance terms of the likeliest sources."""
+        best = self.seen.exploration.likeliest
+        if model.nuisance is None or best is None:
+            return model
+        points = best.positions / float(model.length)
+        return self.reduction.record(
+            None, (points / np.maximum(1, np.abs(points)), best.strengths / float(model.strength))
+        )
 
     def _positive(self, model: ReducedRecord) -> Steps:
         before = self.known
         yield from by_positivity(model, self.bounds, before.least or 0)
-        if (self.known.least, self.known.sources) != (before.least, before.sources):
+        known = self.known
+        if (known.least, known.sources) == (before.least, before.sources):
+            return
+        if known.positive is not None and len(regions := known.positive.regions) == known.least:
+            yield from by_regions(self.reduction, model, regions, LEAST_WORK * 5)
+        if not self.known.sources:
             yield from self._locate(model)

@@ -30,7 +30,7 @@ from verifier.jobs.recover.explanation import explained
 from verifier.jobs.recover.pipeline import Diagnostics, Pipeline
 from verifier.jobs.recover.result import Recovery
 from verifier.jobs.recover.suggestions import missing
-from verifier.measurement.averages import MAX_SENSORS
+from verifier.measurement.grouping import most_sensors
 from verifier.problem.rig import Rig
 from verifier.problem.tolerances import split
 
@@ -39,7 +39,7 @@ __all__ = ["Recovery", "recover"]
 _BITS = 320
 # The seconds that suggestions for missing bounds may take.
 _SUGGESTING = 30.0
-_THINNED = f"The proof uses {MAX_SENSORS:,} of the sensors, spread evenly among them."
+_THINNED = "The proof from the whole record uses {:,} of the sensors, spread evenly among them."
 
 
 @takes_rig_file
@@ -117,12 +117,11 @@ def recover(
                 raise InputError(missing(record, stated, lacking))
         bounds = for_record(bounds, record)
         hypotheses = assumptions(record, bounds, stated)
-        notes = record.notes + (_THINNED,) * (record.sensors > MAX_SENSORS and bounds.gaussian)
+        most = most_sensors(stated, bounds)
+        notes = record.notes + (_THINNED.format(most),) * (record.sensors > most)
         blank = Recovery(
             "undecided", "", bounds, hypotheses, notes, units=stated.units, flux=record, rig=stated
         )
-        if not stated.ideal or isinstance(bounds.sigma, str | tuple):
-            return replace(blank, reason="the proofs do not take this rig")
         seen = Pipeline(record, stated, bounds, valid_timeout(timeout)).run()
         proved = _concluded(blank, seen)
         return attempt(lambda: explained(proved, seen), proved)
@@ -138,6 +137,7 @@ def _concluded(blank: Recovery, seen: Diagnostics) -> Recovery:
         at_least=found.stated,
         sources=found.sources,
         exactly=found.exactly,
+        deviations=seen.deviations,
     )
     if found.positive is None:
         return result

@@ -1,0 +1,78 @@
+"""The set in which the error of a reduced record lies, given by a bound on each linear function of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from verifier.arithmetic.arrays import Balls
+from verifier.arithmetic.rounding import Reals, inflate, norm
+
+
+class LocalEvent(NamedTuple):
+    """The Gaussian noise in a few combinations of the averages, the `rows`, has a norm of at most `quantile`.
+
+    The rows must be combinations of those of the `mixing` of an ErrorSet.
+    """
+
+    rows: Balls
+    quantile: float
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorSet:
+    """An error mixing·(deviations∘g + b) + directions·η + f.
+
+    Each |b_i| is at most `bounded[i]`, each |η_i| at most 1, and ‖f‖ at most `floor`. The part of the Gaussian
+    vector g in the row space of mixing·diag(deviations) has a norm of at most `quantile`: that is an event.
+    Any positive `shares`, one for g and one for each b_i and η_i, serve to enclose the set in a ball.
+    """
+
+    mixing: Balls
+    deviations: Reals
+    quantile: float
+    bounded: Reals
+    directions: Balls
+    floor: float
+    shares: Reals
+
+    @cached_property
+    def generators(self) -> Balls:
+        """The columns that b and η multiply, if each is scaled to [−1, 1]."""
+        return Balls.joined([self.mixing * self.bounded, self.directions], axis=1)
+
+    @cached_property
+    def radius(self) -> float:
+        """A bound on the norm of the error.
+
+        With each part multiplied by the root of its share, g, b and η together have a norm of at most the root
+        of the sum of the shares. The columns are divided by the same roots.
+        """
+        columns = Balls.joined(
+            [self.mixing * inflate(self.quantile * self.deviations), self.generators], axis=1
+        )
+        factors = inflate(np.sqrt(self.shares.sum() / self.shares))
+        factors = np.concatenate([factors[:1].repeat(len(self.deviations)), factors[1:]])
+        return float(inflate((columns * factors).spectral_norm() + self.floor))
+
+    def bound(self, duals: Reals, event: LocalEvent | None = None) -> Reals:
+        """A bound on |c·error| for each row c, however it was chosen.
+
+        With a further `event`, c·mixing is split into a combination of its rows and a rest. Only the rest
+        pays the larger quantile.
+        """
+        mixed, length = duals @ self.mixing, norm(duals)
+        sizes = mixed.size
+        gaussian = self.quantile * norm(sizes * self.deviations)
+        if event is not None:
+            part = self.approx_parts(mixed.mid, event) @ event.rows
+            rest = self.quantile * norm((mixed - part).size * self.deviations)
+            gaussian = np.fmin(gaussian, event.quantile * norm(part.size * self.deviations) + rest)
+        return inflate(
+            gaussian + sizes @ self.bounded + (duals @ self.directions).size.sum(axis=1) + self.floor * length
+        )
+
+    def approx_parts(self, mixed: Reals, event: LocalEvent) -> Reals:
+        """About the combination of the event's rows that is nearest to each row of `mixed`."""
+        return np.asarray((mixed * self.deviations) @ np.linalg.pinv(event.rows.mid * self.deviations))
