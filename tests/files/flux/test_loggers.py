@@ -168,6 +168,7 @@ def test_an_export_is_refused_by_name(read, text, options, message):
     ("times", "seconds"),
     [
         ("00:30:00|24:00:00|48:00:00|120:00:00.5", [1800, 86400, 172800, 432000.5]),
+        ("0|10|20|30|40|50|100", [0, 10, 20, 30, 40, 50, 100]),
         ("23:59:59|24:00:01", [0, 2]),
         ("09:00:00|33:00:01", [0, 86401]),
         ("03/17/26 11:59:59 PM|03/18/26 12:00:01 AM", [0, 2]),
@@ -184,6 +185,10 @@ def test_only_a_blank_row_does_not_start_the_clock(read, first, origin, note):
     flux = read(f"time,0 deg,90 deg\n09:00:00,{first}\n09:00:07,1,2\n09:00:09,3,4\n")
     assert flux.times[-1] == 9 - origin
     assert note in " ".join(flux.notes)
+
+
+def test_a_day_that_is_written_once(read):
+    assert read("Date,Time,0 deg\nMar 17,09:00:00,1\n,09:00:07,2\n").times.tolist() == [0, 7]
 
 
 def test_an_ignored_sensor_moves_no_time(read):

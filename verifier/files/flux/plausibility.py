@@ -72,7 +72,9 @@ def _is_packed_clock(sample: ColumnSample, time: int, times: Doubles) -> bool:
         if len(distinct) <= _FEWEST_STEPS + 1 or (seconds >= 60).any() or not np.ptp(np.diff(distinct)) > 39:
             return False
         even = np.ptp(np.diff(seconds + 60 * (distinct // 100 % 100) + 3600 * (distinct // 10**4))) < 1e-6
-        return bool(even or (distinct[0] >= 10**4 and len(np.unique(seconds // 1)) > 8))
+        return bool(
+            (even and distinct[-2] >= 100) or (distinct[0] >= 10**4 and len(np.unique(seconds // 1)) > 8)
+        )
 
 
 def check_readings(sample: ColumnSample, columns: list[int], readings: Doubles, even: bool) -> None:
