@@ -271,3 +271,11 @@ def test_the_bounds_suggested_for_an_imperfect_rig_are_true_and_not_loose():
     suggested = dict(re.findall(r"suggest --(\S+) (\S+)", refusal("thermocouples.csv", rig=rig)))
     for name, truth in {"sigma": 0.01, "max-rho": 0.0293, "max-total-strength": 6000}.items():
         assert truth < float(suggested[name]) < 2 * truth
+
+
+@pytest.mark.slow
+def test_the_suggested_deviation_covers_the_noisiest_sensor():
+    flux = verifier.simulate([(0.4, 0, 1)], sensors=6, duration=2, sigma=[0.001] * 5 + [0.01])
+    with pytest.raises(InputError, match="--sigma auto") as caught:
+        verifier.recover(flux, max_rho=0.5, max_total_strength=2)
+    assert 0.009 < float(re.search(r"suggest --sigma (\S+)", str(caught.value))[1]) < 0.014

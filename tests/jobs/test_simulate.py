@@ -206,7 +206,8 @@ def test_a_released_seed_keeps_its_readings():
         "start = 2026-01-01 00:00:02+01:00\n[sensors]\n101 = 10.5\n102 = 200.25",
     ],
 )
-def test_recover_reads_the_file_with_the_same_rig_file(tmp_path, keys):
+def test_recover_reads_the_file_with_the_same_rig_file(tmp_path, monkeypatch, keys):
+    monkeypatch.setattr("verifier.jobs.recover.run.explained", lambda result, _: result)
     rig, record = tmp_path / "rig.toml", tmp_path / "record.csv"
     rig.write_text(
         f"duration = 16\nstep = 2\nbaseline = 3\n{keys}\n[[source]]\nx = 0.5\ny = 0\nq = 1\n", "utf-8"

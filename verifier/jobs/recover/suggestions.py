@@ -36,6 +36,7 @@ _MISFIT = (
     "The best fit misses the readings by far more than they scatter, so these values may be too large. "
     "Check the units, the start and the other constants of the rig first."
 )
+_UNEQUAL = "Some sensors are noisier than others. If their noise is Gaussian, --sigma auto bounds each one."
 _POOR_FIT = 10
 _WIDE = 0.85
 _TINY = 1e-149
@@ -51,7 +52,8 @@ def missing(flux: Flux, rig: Rig, names: list[str]) -> str:
     if attempt(lambda: _doubts_rim(flux, rig, _bounds(rough)), False):
         values, remarks = {}, [_OTHER_RIM[rig.rim]]
     elif rough:
-        values = attempt(lambda: _fitted(flux, rig, rough), rough)
+        values, unequal = attempt(lambda: _fitted(flux, rig, rough), (rough, False))
+        remarks = [_UNEQUAL] * (unequal and "sigma" in names)
         if values["sigma"] > _POOR_FIT * rough["sigma"]:
             values, remarks = {name: max(values[name], rough[name]) for name in rough}, [_MISFIT]
     lines = ["the proof needs bounds that the data cannot supply. Give ones that you know to hold:"]
@@ -101,13 +103,17 @@ def _unit_response(flux: Flux, rig: Rig) -> float:
     return float(float(rig.units.rate) / (1 / heating + float(rig.heat_loss)) / math.pi)
 
 
-def _fitted(flux: Flux, rig: Rig, rough: dict[str, Fraction]) -> dict[str, Fraction]:
-    """From the least-squares sources, with some room."""
-    fit, radius = rough_fit(flux, _bounds(rough), rig), float(rig.disk_radius)
-    if fit is None or np.count_nonzero(~np.isnan(flux.readings)) < 12 * len(fit.positions):
-        return rough
-    rho, least = max(map(abs, fit.positions)) / radius, 1e-12 * np.nanmax(np.abs(flux.readings))
-    room = min(0.98, rho + (1 - rho) / 3) * radius
-    return _rounded(
-        1.5 * fit.largest + least, 1.1 * fit.rms + least, room, 1.5 * sum(map(abs, fit.strengths))
-    )
+def _fitted(flux: Flux, rig: Rig, rough: dict[str, Fraction]) -> tuple[dict[str, Fraction], bool]:
+    """From the least-squares sources, with some room; and whether the sensors differ in their noise."""
+    fit, counts = rough_fit(flux, _bounds(rough), rig), np.count_nonzero(~np.isnan(flux.readings), axis=0)
+    if fit is None or fit.scatter is None or counts.sum() < 12 * len(fit.positions):
+        return rough, False
+    # The scatter of n readings has a relative standard error of 1/√(2n).
+    unequal = bool((fit.scatter > fit.rms * (1.1 + 4 / np.sqrt(2 * counts + 1))).any())
+    deviation = float(fit.scatter.max()) if unequal else fit.rms
+    if unequal:
+        fit = rough_fit(flux, replace(_bounds(rough), sigma="auto"), rig) or fit
+    radius, least = float(rig.disk_radius), 1e-12 * np.nanmax(np.abs(flux.readings))
+    rho = max(map(abs, fit.positions)) / radius
+    room, strength = min(0.98, rho + (1 - rho) / 3) * radius, 1.5 * sum(map(abs, fit.strengths))
+    return _rounded(1.5 * fit.largest + least, 1.1 * deviation + least, room, strength), unequal
