@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -90,9 +90,10 @@ def _clock_times(
 
 def _check_days(days: list[str], cells: list[str], rows: Sequence[int], column: str) -> None:
     """Dates in a form that is not read may change only where the times of day show a midnight."""
-    days = list(accumulate(days, lambda last, day: day if day.strip() else last))  # a day may be given once
+    day = days[0]
     for index, (before, after) in enumerate(pairwise(cells), 1):
-        changes = days[index] != days[index - 1] and ":" in after.strip()[:3]
+        previous, day = day, days[index] if days[index].strip() else day  # a day may be written once
+        changes = day != previous and ":" in after.strip()[:3]
         if changes and not _MIDNIGHT.fullmatch(f"{before.strip()} {after.strip()}"):
             raise InputError(
                 f"row {rows[index]}, {column}: the day changes, but {quote(days[index])} is not a date that "
