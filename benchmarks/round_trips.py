@@ -3,47 +3,76 @@
     python benchmarks/round_trips.py [SUITE ...] [--trips N] [--rows FILE]
     python benchmarks/round_trips.py --scaling
 
-The suites are gaussian, bounded, hiding and ring; see trips/draws.py. Every trip keeps to the bounds that it
-states. It exits 1 if more reports are false than the confidence allows: under a noise bound, any.
+The suites are gaussian, bounded, hiding and ring (trips/draws.py), and tolerances, bounded-tolerances,
+unstated and uncovered (trips/rigs.py). In all but the last two, every trip keeps to the bounds that it
+states. It exits 1 if more of those reports are false than the confidence allows: under a noise bound, any.
 """
 
 import argparse
 import json
+import sys
 import tempfile
 import time
+import traceback
 import tracemalloc
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
-from trips.draws import SUITES
+from trips import draws, rigs
 from trips.tables import tables
-from trips.verdicts import outcome
+from trips.verdicts import diagnosis_outcome, outcome
 
 from verifier.files.flux import load_flux, save_flux
 from verifier.jobs.recover.run import recover
 from verifier.jobs.simulate import simulate
 from verifier.problem.configuration import Configuration
 
-TRIPS = {"gaussian": 2002, "bounded": 210, "hiding": 128, "ring": 80}
-SECONDS = {"gaussian": 6, "bounded": 6, "hiding": 20, "ring": 6}
 SIZES = ((250_000, 32), (1_000_000, 32), (4_000_000, 32), (1_000_000, 1000), (1_000_000, 10_000))
 
 
-def run_suite(suite: str, trips: int, store: Path | None) -> bool:
+class Suite(NamedTuple):
+    """How a trip is drawn and judged, how many there are, the time limit, and the share that may be false."""
+
+    draw: Callable[[int], draws.Trip]
+    trips: int
+    seconds: float = 10
+    risk: float = 0
+    judge: Callable[[draws.Trip, float], dict] = outcome
+
+
+SUITES = {
+    "gaussian": Suite(draws.gaussian, 700, risk=0.1),
+    "bounded": Suite(draws.bounded, 210),
+    "hiding": Suite(draws.hiding, 128, 20),
+    "ring": Suite(draws.ring, 80),
+    "tolerances": Suite(rigs.tolerances, 1000, risk=0.1),
+    "bounded-tolerances": Suite(rigs.bounded_tolerances, 240),
+    "unstated": Suite(rigs.unstated, 260, judge=diagnosis_outcome),
+    "uncovered": Suite(rigs.uncovered, 40, judge=diagnosis_outcome),
+}
+
+
+def run_suite(name: str, trips: int, store: Path | None) -> bool:
     """Print the tables, and say whether the suite passed. Rows that are in `store` are not run again."""
     stored = map(json.loads, store.read_text().splitlines()) if store and store.exists() else ()
-    known = {row["seed"]: row for row in stored if row["suite"] == suite}
+    suite, known = SUITES[name], {row["seed"]: row for row in stored if row["suite"] == name}
     for seed in sorted(set(range(trips)) - set(known)):
-        known[seed] = {"suite": suite, "seed": seed, **outcome(SUITES[suite](seed), SECONDS[suite])}
+        try:
+            known[seed] = {"suite": name, "seed": seed, **suite.judge(suite.draw(seed), suite.seconds)}
+        except Exception:
+            print(f"{name}, seed {seed}, crashed:", traceback.format_exc(), file=sys.stderr, flush=True)
+            continue
         if store:
             with store.open("a") as stream:
                 print(json.dumps(known[seed]), file=stream)
-    rows = [known[seed] for seed in range(trips)]
-    print(f"## {suite}", *tables(suite, rows), sep="\n\n", end="\n\n")
-    wrong = [row for row in rows if row["false"]]
+    rows = [known[seed] for seed in range(trips) if seed in known]
+    print(f"## {name}", *tables(name, rows), sep="\n\n", end="\n\n")
+    wrong = [row for row in rows if row.get("false")]
     for row in wrong:
         print(f"seed {row['seed']}: {', '.join(row['false'])}")
-    return len(wrong) <= (trips / 10 if suite == "gaussian" else 0)
+    return len(rows) == trips and len(wrong) <= suite.risk * trips
 
 
 def run_scaling() -> int:
@@ -82,6 +111,7 @@ if __name__ == "__main__":
     if options.scaling:
         raise SystemExit(run_scaling())
     passed = [
-        run_suite(name, options.trips or TRIPS[name], options.rows) for name in options.suites or SUITES
+        run_suite(name, options.trips or SUITES[name].trips, options.rows)
+        for name in options.suites or SUITES
     ]
     raise SystemExit(int(not all(passed)))

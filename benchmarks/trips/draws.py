@@ -1,4 +1,4 @@
-"""The experiments of each suite. Their flux is an inverse Laplace transform, which no proof uses."""
+"""Experiments on an ideal rig. Their flux is an inverse Laplace transform, which no proof uses."""
 
 import math
 from fractions import Fraction
@@ -44,7 +44,7 @@ class Trip(NamedTuple):
     flux: Flux
     options: dict
     family: str
-    level: float = 0
+    level: float | str = 0
 
 
 def gaussian(seed: int) -> Trip:
@@ -52,7 +52,7 @@ def gaussian(seed: int) -> Trip:
     rng = np.random.default_rng([1, seed])
     family, scene, degrees, options = _mixed(seed, rng)
     clean = heat_flux(*scene)
-    sigma = _short(_rms(clean) * 10 ** rng.uniform(-2.5, -1.5))
+    sigma = short(rms(clean) * 10 ** rng.uniform(-2.5, -1.5))
     readings = clean + rng.normal(0, sigma, clean.shape)
     return _recorded(family, scene, degrees, readings, {**options, "sigma": sigma, "confidence": "0.9"}, rng)
 
@@ -62,8 +62,8 @@ def bounded(seed: int) -> Trip:
     rng = np.random.default_rng([2, seed])
     family, scene, degrees, options = _mixed(seed, rng)
     clean = heat_flux(*scene)
-    noise = _short(_rms(clean) * 10 ** rng.uniform(-4, -2.5))
-    readings = clean + (noise - 1e-10) * _errors(ERRORS[seed % len(ERRORS)], rng, scene)
+    noise = short(rms(clean) * 10 ** rng.uniform(-4, -2.5))
+    readings = clean + (noise - 1e-10) * shaped_errors(ERRORS[seed % len(ERRORS)], rng, scene)
     return _recorded(family, scene, degrees, readings, {**options, "noise": noise}, rng)
 
 
@@ -76,8 +76,8 @@ def hiding(seed: int) -> Trip:
     rng = np.random.default_rng([3, seed])
     family, level = HIDING[seed % 4], LEVELS[seed // 4 % 4]
     count = int(rng.integers(1, 3))
-    degrees = _degrees("even ring" if seed // 32 % 2 else "uneven", rng, 20 if seed // 32 % 2 else 10)
-    plain = Scene(_apart(rng, count, 0.5, 0.55), rng.uniform(0.8, 1.5, count), _times(2), _radians(degrees))
+    degrees = layout("even ring" if seed // 32 % 2 else "uneven", rng, 20 if seed // 32 % 2 else 10)
+    plain = Scene(apart(rng, count, 0.5, 0.55), rng.uniform(0.8, 1.5, count), _times(2), _radians(degrees))
     positions, strengths = _hidden(family, rng, plain.positions, plain.strengths)
     scene = plain._replace(positions=positions.round(6), strengths=strengths.round(6))
     gaps = np.abs(scene.positions[:, None] - scene.positions) + np.eye(len(positions))
@@ -89,7 +89,7 @@ def hiding(seed: int) -> Trip:
         "min_separation": min(0.3, math.floor(1e6 * gaps.min()) / 1e6),
     }
     clean = heat_flux(*scene)
-    size = _short(level * _rms(clean))
+    size = short(level * rms(clean))
     if seed // 16 % 2:
         errors, options["noise"] = np.clip(heat_flux(*plain) - clean, 1e-10 - size, size - 1e-10), size
     else:
@@ -107,26 +107,23 @@ def ring(seed: int) -> Trip:
     times = duration * np.append(0, np.append(np.sort(rng.random(28)), 1))
     first = Fraction(int(rng.integers(0, 3600)), 10)
     scene = Scene(positions, strengths, times, math.radians(first) + math.tau * np.arange(sensors) / sensors)
-    noise, kind = _short(10 ** rng.uniform(-8, -3)), ERRORS[seed % len(ERRORS)]
+    noise, kind = short(10 ** rng.uniform(-8, -3)), ERRORS[seed % len(ERRORS)]
     shaped = scene._replace(times=times[-1:]) if kind in ("phantom", "displacing") else scene
-    readings = heat_flux(*scene) + (noise - heat_accuracy(*scene)) * _errors(kind, rng, shaped)
-    return Trip(scene, Flux(times, readings, first), {"noise": noise, **_bounds(scene, rng)}, family)
-
-
-SUITES = {"gaussian": gaussian, "bounded": bounded, "hiding": hiding, "ring": ring}
+    readings = heat_flux(*scene) + (noise - heat_accuracy(*scene)) * shaped_errors(kind, rng, shaped)
+    return Trip(scene, Flux(times, readings, first), {"noise": noise, **true_bounds(scene, rng)}, family)
 
 
 def _mixed(seed: int, rng: np.random.Generator) -> tuple[str, Scene, list[Fraction], dict]:
     """Sources at least 0.3 apart. Half the trips draw signs, and one in forty states that none is a sink."""
     family = LAYOUTS[seed % len(LAYOUTS)]
     least, most = {"2 to 4 sensors": (2, 4), "uneven": (6, 12), "half circle": (8, 14)}.get(family, (12, 20))
-    degrees = _degrees(family, rng, int(rng.integers(least, most + 1)))
+    degrees = layout(family, rng, int(rng.integers(least, most + 1)))
     count = int(rng.integers(1, {"2 to 4 sensors": 1, "half circle": 2}.get(family, 3) + 1))
     strengths = rng.uniform(0.5, 2, count).round(6) * (rng.choice([-1, 1], count) if seed % 2 else 1)
     times = _times(0.3 if family == "short record" else rng.uniform(1, 3))
-    scene = Scene(_apart(rng, count, 0.6, 0.3), strengths, times, _radians(degrees))
+    scene = Scene(apart(rng, count, 0.6, 0.3), strengths, times, _radians(degrees))
     limits = {"positive": True, "min_strength": 0.5, "min_separation": 0.3} if seed % 40 == 0 else {}
-    return family, scene, degrees, {**_bounds(scene, rng), **limits}
+    return family, scene, degrees, {**true_bounds(scene, rng), **limits}
 
 
 def _recorded(
@@ -149,7 +146,7 @@ def _recorded(
     return Trip(scene, Flux(times, readings, angles=degrees), options, family)
 
 
-def _degrees(family: str, rng: np.random.Generator, count: int) -> list[Fraction]:
+def layout(family: str, rng: np.random.Generator, count: int) -> list[Fraction]:
     if family in ("even ring", "short record", "plate"):
         return [Fraction(360 * sensor, count) for sensor in range(count)]
     span = 180 if family == "half circle" else 360
@@ -161,14 +158,14 @@ def _times(duration: float) -> Reals:
     return 0.04 + (duration - 0.04) * np.linspace(0, 1, 24) ** 2
 
 
-def _apart(rng: np.random.Generator, count: int, rho: float, gap: float) -> Complexes:
+def apart(rng: np.random.Generator, count: int, rho: float, gap: float) -> Complexes:
     while True:
         points = (rho * np.sqrt(rng.random(count)) * np.exp(1j * math.tau * rng.random(count))).round(6)
         if (np.abs(points[:, None] - points) + np.eye(count)).min() > gap:
             return points
 
 
-def _bounds(scene: Scene, rng: np.random.Generator) -> dict:
+def true_bounds(scene: Scene, rng: np.random.Generator) -> dict:
     """Half the trips state ρ and Σ|q| with no room to spare."""
     room, rho = rng.choice([0, 1]), np.abs(scene.positions).max()
     return {
@@ -208,7 +205,7 @@ def _awkward(family: str, rng: np.random.Generator) -> tuple[Complexes, Reals]:
     return positions.round(6), strengths.round(8)
 
 
-def _errors(kind: str, rng: np.random.Generator, scene: Scene) -> Reals:
+def shaped_errors(kind: str, rng: np.random.Generator, scene: Scene) -> Reals:
     """Errors in [−1, 1]. All but the uniform ones are ±1 throughout.
 
     A phantom mimics the part of one more source that the true ones cannot absorb. Displacing errors move
@@ -227,11 +224,11 @@ def _errors(kind: str, rng: np.random.Generator, scene: Scene) -> Reals:
     return np.sign(pattern).reshape(shape)
 
 
-def _rms(values: Reals) -> float:
+def rms(values: Reals) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
 
-def _short(value: float) -> float:
+def short(value: float) -> float:
     return float(f"{value:.1e}")
 
 

@@ -43,12 +43,40 @@ _COUNTED = {
     "Exactly N, even ring": lambda rows: _count("exact")([row for row in rows if row["even"]]),
     **_PAPER,
 }
+_RIGS = {**_FOUND, "Diagnosis raised": _count("diagnosed"), "Seconds": _spread("seconds")}
+_DIAGNOSED = {
+    "Trips": _COMMON["Trips"],
+    "Diagnosis raised": _count("diagnosed"),
+    "Names the fault and N": _count("named"),
+    "Names nothing else": _count("only"),
+    "Its options give a true proof": _count("followed"),
+    "Sensor blamed": _count("blamed"),
+    "Report is false": _count("misled"),
+    "False, with no warning": _count("unwarned"),
+}
+_UNCOVERED = {
+    "Trips": _COMMON["Trips"],
+    "Proved": _count("proved"),
+    "Count too high": _count("too many"),
+    "Report is false": _count("misled"),
+    "Diagnosis raised": _count("diagnosed"),
+    "Correlation noticed": _count("correlated"),
+    "False, with no warning": _count("unwarned"),
+    "Error of the estimate (% of R)": _spread("shift"),
+}
 
 
 def tables(suite: str, rows: Rows) -> Iterator[str]:
+    if suite in ("unstated", "uncovered"):
+        yield _table(rows, "family", _DIAGNOSED if suite == "unstated" else _UNCOVERED)
+        yield f"Seconds a trip: {_spread('seconds')(rows)}."
+        return
     if suite == "hiding":
         yield _table(rows, "level", _COUNTED)
         yield _table(rows, "family", _COUNTED)
+    elif suite.endswith("tolerances"):
+        yield _table(rows, "family", _RIGS)
+        yield _table(rows, "level", _RIGS)
     else:
         fit = {"Fit has N": lambda rows: f"{sum('fit error' in row for row in rows):,}"}
         yield _table(rows, "family", _FOUND | (fit if suite == "gaussian" else {}) | _PAPER)
@@ -56,7 +84,8 @@ def tables(suite: str, rows: Rows) -> Iterator[str]:
         yield _table(rows, "family", _LENGTHS)
     yield (
         f"Enclosures whose condition was false: {_count('hidden')(rows)}. Reports with regions: "
-        f"{_count('regions')(rows)}. Seconds a trip: {_spread('seconds')(rows)}."
+        f"{_count('regions')(rows)}. With a diagnosis: {_count('diagnosed')(rows)}. With a suspect sensor: "
+        f"{_count('blamed')(rows)}. Seconds a trip: {_spread('seconds')(rows)}."
     )
 
 
@@ -64,6 +93,6 @@ def _table(rows: Rows, key: str, columns: dict[str, Callable[[Rows], str]]) -> s
     groups = {name: [row for row in rows if row[key] == name] for name in dict.fromkeys(r[key] for r in rows)}
     lines = [[key.capitalize(), *columns], ["---"] * (1 + len(columns))]
     for name, group in {**groups, "all": rows}.items():
-        label = name.capitalize() if isinstance(name, str) else f"{100 * name:g}%"
+        label = name[0].upper() + name[1:] if isinstance(name, str) else f"{100 * name:g}%"
         lines.append([label, *(cell(group) for cell in columns.values())])
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

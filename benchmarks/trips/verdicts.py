@@ -7,7 +7,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from trips.draws import Trip
+from trips.draws import LAYOUTS, Trip
+from trips.rigs import CONDUCTIVITY, FAULTS
 from verifier.approx.heat.flux import Complexes
 from verifier.base.words import plural
 from verifier.jobs.recover.run import Recovery, recover
@@ -17,24 +18,16 @@ _DENIALS = ("cannot explain", "would match")
 
 
 def outcome(trip: Trip, seconds: float) -> dict:
-    """One row of results. Lengths are in Cramér–Rao errors of the worst-placed source.
-
-    The time limit counts processor time, so that other work on the machine does not change the result.
-    """
-    start = time.process_time()
-    with patch("verifier.base.budget.time", SimpleNamespace(monotonic=time.process_time)):
-        result = recover(trip.flux, **trip.options, timeout=seconds)
-    used, count = time.process_time() - start, len(trip.scene.positions)
-    size = Fraction(trip.options.get("disk_radius", 1))
-    sources = [
-        (Fraction(str(p.real)) * size, Fraction(str(p.imag)) * size, Fraction(str(q)))
-        for p, q in zip(trip.scene.positions, trip.scene.strengths, strict=True)
-    ]
+    """One row of results. Lengths are in Cramér–Rao errors of the worst-placed source."""
+    result, used = timed(trip.flux, trip.options, seconds)
+    count, sources = len(trip.scene.positions), true_sources(trip)
     row = {
         "family": trip.family,
         "level": trip.level,
         "even": trip.flux.even,
+        "sources": count,
         "seconds": round(used, 2),
+        "reason": result.reason,
         "false": false_statements(result, sources),
         "count right": result.at_least == count,
         "enclosed": len(result.sources) == count,
@@ -42,10 +35,58 @@ def outcome(trip: Trip, seconds: float) -> dict:
         "exact": result.exactly == count,
         "regions": bool(result.regions),
         "paper right": result.contour_estimate == count,
+        "diagnosed": result.diagnosis is not None,
+        "blamed": result.suspect is not None,
     }
-    if "sigma" in trip.options:
-        row |= _lengths(trip, result, float(size))
+    if isinstance(trip.options.get("sigma"), float | Fraction) and trip.family in LAYOUTS:
+        row |= _lengths(trip, result, float(result.rig.disk_radius))
     return row
+
+
+def diagnosis_outcome(trip: Trip, seconds: float) -> dict:
+    """One row for a trip whose options may be false. Any options that the diagnosis names are then tried."""
+    result, used = timed(trip.flux, trip.options, seconds)
+    found, sources, faults = result.diagnosis, true_sources(trip), set(FAULTS.get(trip.family, ()))
+    row = {
+        "family": trip.family,
+        "seconds": round(used, 2),
+        "reason": result.reason,
+        "misled": bool(false_statements(result, sources)),
+        "too many": (result.at_least or 0) > len(sources),
+        "proved": result.proved,
+        "diagnosed": found is not None,
+        "diagnosis": found and str(found),
+        "blamed": result.suspect is not None,
+        "correlated": any("correlation" in words for words in result.advice),
+        "named": bool(found and faults and faults <= set(found.parameters) and found.sources == len(sources)),
+    }
+    allowed = faults | ({"offset"} if "rim" in faults else set())  # Temperatures include the ambient one.
+    row["only"] = row["named"] and set(found.parameters) <= allowed
+    row["unwarned"] = row["misled"] and not (found or row["correlated"])
+    if result.fit is not None and len(result.fit.positions) == len(sources):
+        places = np.array(result.fit.positions) / float(result.rig.disk_radius)
+        row["shift"] = round(100 * _distance(places, trip.scene.positions), 3)
+    if found is not None:
+        known = {"conductivity": CONDUCTIVITY} if "rim" in found.options else {}
+        second, _ = timed(trip.flux, trip.options | found.options | known, seconds)
+        row["followed"] = len(second.sources) == len(sources) and not false_statements(second, sources)
+        row["second reason"] = second.reason
+    return {"followed": False, **row}
+
+
+def timed(flux: object, options: dict, seconds: float) -> tuple[Recovery, float]:
+    """The time limit counts processor time, so that other work on the machine does not change the result."""
+    start = time.process_time()
+    with patch("verifier.base.budget.time", SimpleNamespace(monotonic=time.process_time)):
+        return recover(flux, **options, timeout=seconds), time.process_time() - start
+
+
+def true_sources(trip: Trip) -> list[Source]:
+    size = Fraction(str(trip.options.get("disk_radius", 1)))
+    return [
+        (Fraction(str(p.real)) * size, Fraction(str(p.imag)) * size, Fraction(str(q)))
+        for p, q in zip(trip.scene.positions, trip.scene.strengths, strict=True)
+    ]
 
 
 def false_statements(result: Recovery, sources: list[Source]) -> list[str]:
@@ -58,7 +99,7 @@ def false_statements(result: Recovery, sources: list[Source]) -> list[str]:
     totals = [sum(q for *_, q in members) for members in inside]
     faults = {
         "refuted": result.verdict == "refuted",
-        "count denied": result.reason.startswith(
+        "count denied": result.reason.removeprefix("on the rig as stated, ").startswith(
             tuple(f"{plural(count, 'source')} {words}" for words in _DENIALS)
         ),
         "count too high": max(result.at_least or 0, len(found)) > count,

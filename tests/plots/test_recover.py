@@ -48,4 +48,4 @@ def test_the_title_gives_the_verdict(changes, title):
 
 def test_a_result_without_readings_says_so():
     with pytest.raises(UndecidedError, match="no readings"):
-        replace(recovery(), flux=None).plot()
+        replace(recovery(), flux=None, assumptions=()).plot()

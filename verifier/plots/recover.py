@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Circle
 
 from verifier.approx.heat.constants import sensor_angles
@@ -26,34 +26,44 @@ _BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "fo
 
 
 def draw(result: Recovery) -> Figure:
-    """The disk, close-ups of the enclosures, some sensors' readings, and the misfit by time and by sensor."""
-    flux, fit, figure = result.flux, result.fit, canvas(12.5, 8.2)
-    if flux is None:
+    """The disk, close-ups of the enclosures, some sensors' readings, and the misfit by time and by sensor.
+
+    A result that was stored without its record gets only the disk.
+    """
+    if (flux := result.flux) is not None:
+        figure, angles, shown = canvas(12.5, 8.2), sensor_angles(flux), _shown(result, flux)
+        halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.1))
+        _places(figure.add_subfigure(halves[0]), result, angles, shown)
+        _readings(figure.add_subfigure(halves[1]), result, flux, shown)
+    elif result.assumptions:
+        _places(figure := canvas(7, 8.2), result, np.zeros(0), [])
+    else:
         raise UndecidedError("this result holds no readings, as when the time runs out while they are read")
-    halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.1))
-    left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    doubt = "" if result.diagnosis is None else f"Diagnosis, unproved: {result.diagnosis.statement}"
+    figure.suptitle("\n".join([_title(result), *wrap(doubt, 130)]))
+    return figure
+
+
+def _places(figure: Figure | SubFigure, result: Recovery, angles: Reals, shown: list[int]) -> None:
     close = result.sources[: 2 * _CLOSE_UPS]
     rows, columns = -(-len(close) // _CLOSE_UPS), min(_CLOSE_UPS, max(3, len(close)))
-    grid = left.add_gridspec(1 + rows, columns, height_ratios=(5, *[1] * rows))
-    angles, shown = sensor_angles(flux), _shown(result, flux)
-    _disk(left.add_subplot(grid[0, :]), result, angles, shown)
+    grid = figure.add_gridspec(1 + rows, columns, height_ratios=(5, *[1] * rows))
+    _disk(figure.add_subplot(grid[0, :]), result, angles, shown)
     for index, source in enumerate(close):
-        _close_up(left.add_subplot(grid[1 + index // columns, index % columns]), result, source, index + 1)
-    if close and fit is not None:
+        _close_up(figure.add_subplot(grid[1 + index // columns, index % columns]), result, source, index + 1)
+    if close and result.fit is not None:
         which = "the" if len(close) == len(result.sources) else f"the first {len(close)}"
-        left.supxlabel(f"Close-ups of {which} enclosures, with the fit ± two standard errors", fontsize=9)
-    model = None if fit is None else attempt(lambda: fit.readings(flux), None)
-    series, *residuals, sensors = right.subplots(2 + (model is not None))
+        figure.supxlabel(f"Close-ups of {which} enclosures, with the fit ± two standard errors", fontsize=9)
+
+
+def _readings(figure: SubFigure, result: Recovery, flux: Flux, shown: list[int]) -> None:
+    model = None if (fit := result.fit) is None else attempt(lambda: fit.readings(flux), None)
+    series, *residuals, sensors = figure.subplots(2 + (model is not None))
     _series(series, result, flux, model, shown)
     if model is not None:
         residuals[0].sharex(series)
         _residuals(residuals[0], flux, flux.readings - model, shown)
-    _sensors(sensors, result, flux, model, np.degrees(angles) % 360)
-    doubt = (
-        [] if result.diagnosis is None else wrap(f"Diagnosis, unproved: {result.diagnosis.statement}", 130)
-    )
-    figure.suptitle("\n".join([_title(result), *doubt]))
-    return figure
+    _sensors(sensors, result, flux, model, np.degrees(sensor_angles(flux)) % 360)
 
 
 def _title(result: Recovery) -> str:
@@ -79,7 +89,7 @@ def _shown(result: Recovery, flux: Flux) -> list[int]:
 def _disk(axes: Axes, result: Recovery, angles: Reals, shown: list[int]) -> None:
     radius = float(result.units.disk_radius)
     points = radius * np.exp(1j * angles)
-    few = points[:: -(-len(points) // _MOST_SENSORS)]
+    few = points[:: 1 + len(points) // _MOST_SENSORS]
     disk(axes, radius)
     axes.add_patch(
         Circle((0, 0), float(result.bounds.max_rho), fill=False, ls=":", label="assumed largest ρ")

@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from verifier.approx.heat.fit import SeriesFit, likely_errors, summary
-from verifier.approx.heat.regression import Fit
+from verifier.approx.heat.regression import MOST_TURN, Change, Fit
 from verifier.approx.heat.sample import Sample, sampled
 from verifier.approx.heat.selection import (
     SOURCE_PENALTY,
     Sources,
     beyond_errors,
     correlation,
-    deviance,
     explains,
     is_white,
     penalty,
@@ -21,7 +20,7 @@ from verifier.approx.heat.selection import (
     simplest,
     within_errors,
 )
-from verifier.approx.heat.starts import best_timing
+from verifier.approx.heat.starts import best_timings
 
 # Among so many sensors, a bad one has this many times the usual misfit. To be blamed, it must pass the last.
 _MANY, _STANDS_OUT, _BEYOND = 16, 2.5, 1.2
@@ -31,9 +30,12 @@ _SPARE = 6
 
 def best_explanation(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
     """The simplest fit, on the stated rim unless the other is clearly better. It may explain nothing."""
-    if not suits_other_rim(sample) or not explains(other := simplest(_with_other_rim(sample), (), most)):
-        return simplest(sample, hints, most)
-    same = simplest(sample, hints, min(most, len(other.sources) + 1))
+    same = None if suits_other_rim(sample) else simplest(sample, hints, most)
+    if same is not None and explains(same):
+        return same
+    if not explains(other := simplest(_with_other_rim(sample), (), most)):
+        return same or simplest(sample, hints, most)
+    same = same or simplest(sample, hints, min(most, len(other.sources) + 1))
     alike = replace(other, sample=replace(same.sample, rig=other.sample.rig))
     return same if explains(same) and score(same) < score(alike) + SOURCE_PENALTY else other
 
@@ -46,7 +48,7 @@ def suits_other_rim(sample: Sample) -> bool:
     )
     if ambient and sample.rig.rim == "cold":
         return True
-    return best_timing(_with_other_rim(sample), False).rest < 0.7 * best_timing(sample, False).rest
+    return next(best_timings(_with_other_rim(sample))).rest < 0.7 * next(best_timings(sample)).rest
 
 
 def _with_other_rim(sample: Sample) -> Sample:
@@ -58,13 +60,15 @@ def needs_changes(fit: Fit) -> bool:
     """Whether errors of the stated kind and size are unlikely to account for what the changes gain."""
     if not fit.changes or not explains(fit):
         return False
+    turns = np.abs(fit.constants().angles - fit.sample.angles)
+    if Change("angles") in fit.changes and turns.max() >= 0.99 * MOST_TURN:
+        return False  # The sensors are more likely in the wrong order.
     sample, plain = fit.sample, replace(fit, changes=()).improved(15)
-    if not is_white(fit):
-        # A correlated misfit holds fewer independent values than there are readings.
-        inflation = (1 + correlation(fit)) / max(1e-3, 1 - correlation(fit)) * fit.cost / max(1, fit.spare)
-        gain = deviance(plain.cost, sample) - deviance(fit.cost, sample)
-        if gain < min(inflation, fit.spare) * penalty(fit.changes, sample):
-            return False
+    variance = fit.cost / max(1, fit.spare)
+    if not is_white(fit):  # A correlated misfit holds fewer independent values than there are readings.
+        variance *= min(fit.spare, (1 + correlation(fit)) / max(1e-3, 1 - correlation(fit)))
+    if plain.cost - fit.cost < max(variance, sample.bounds.gaussian) * penalty(fit.changes, sample):
+        return False
     if beyond_errors(plain, fit):
         return True
     return not sample.bounds.gaussian and summary(plain).floor > sample.bounds.noise >= summary(fit).floor

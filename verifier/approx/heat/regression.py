@@ -20,7 +20,8 @@ from verifier.arithmetic.least_squares import NormalEquations, levenberg_marquar
 
 SHARED = ("diffusivity", "start", "stop", "heat_loss")
 PER_SENSOR = ("gain", "offset", "angles")
-EDGE = 0.999
+# No fit takes a source beyond this radius, or a sensor so many radians from its place.
+EDGE, MOST_TURN = 0.999, 0.15
 
 
 class Change(NamedTuple):
@@ -65,7 +66,7 @@ def ranges(sample: Sample, changes: Iterable[Change] = ()) -> Ranges:
         "heat_loss": (0, 100 * rate, math.inf),
         "gain": (-3 * abs(gain), 3 * abs(gain), 0.1 * abs(gain)),
         "offset": (-math.inf, math.inf, sample.size),
-        "angles": (-0.5, 0.5, 0.05),
+        "angles": (-MOST_TURN, MOST_TURN, 0.05),
     }
     limits = Ranges(*np.repeat(table, [1] * len(SHARED) + [columns] * len(PER_SENSOR), axis=0).T)
     for change in changes:

@@ -1,7 +1,7 @@
 """Which sources, and which changes to the rig's constants, explain a record with the fewest unknowns.
 
 Fits are ranked by a score: twice the negative log-likelihood, plus a penalty for each source and each change.
-The penalty of a first change is what chance alone gives about once in 50,000 tries, and that of each further
+The penalty of a first change is what chance alone gives about once in 8,000 tries, and that of each further
 one once in 1,000. Nothing here proves anything.
 """
 
@@ -16,12 +16,14 @@ from scipy.special import chdtri
 from verifier.approx.heat.flux import Complexes, Reals
 from verifier.approx.heat.regression import PER_SENSOR, SHARED, Change, Fit, first_fit
 from verifier.approx.heat.sample import Sample
-from verifier.approx.heat.starts import best_timing, with_further_source, with_one_less, with_split_source
+from verifier.approx.heat.starts import Timing, best_timings, with_further_source, with_one_less, with_split_source
 
 Sources = tuple[Complexes, Reals]
 Changes = tuple[Change, ...]
 
-_CHANCE, _FIRST_CHANGE, SOURCE_PENALTY = 1e-3, 8.0, 26.0
+_CHANCE, _FIRST_CHANGE, SOURCE_PENALTY = 1e-3, 4.0, 24.0
+# The stated errors are bounds. The true ones may be smaller, down to this share of them.
+_LEAST_ERROR = 0.03
 # Sources are kept within this radius while their number is sought, since those nearer the rim are slow.
 _EDGE = 0.95
 # A misfit shows the size of the errors only if there are so many more readings than unknowns.
@@ -68,9 +70,10 @@ def explains(fit: Fit) -> bool:
 
 
 def deviance(cost: float, sample: Sample) -> float:
-    """Twice the negative log-likelihood, where the errors may be larger than stated, but not smaller."""
+    """Twice the negative log-likelihood, for errors of any size that is not far below the stated one."""
     number = int(np.count_nonzero(sample.counts))
-    return cost if cost <= number else number * (1 + math.log(cost / number))
+    variance = max(cost / number, _LEAST_ERROR**2)
+    return cost / variance + number * math.log(variance)
 
 
 def penalty(changes: Changes, sample: Sample) -> float:
@@ -154,21 +157,34 @@ def growing(empty: Fit, hints: Sequence[Sources], most: int) -> Iterator[Fit]:
 
 
 def simplest(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
-    """The fit of the best score, with up to `most` sources. It may fail to explain the record."""
-    loose = _all_free(sample, hints, most)
+    """The fit of the best score, with up to about `most` sources. It may fail to explain the record."""
+    stated, *others = best_timings(sample)
+    timings = [stated, min(others, key=lambda timing: timing.rest)]
+    first, second = timings[::-1] if 3 * timings[1].rest < stated.rest else timings
+    loose = _all_free(_timed(sample, first, _FOR_GROWTH), hints, most)
+    if not explains(loose) or dead_sensors(loose):
+        # Further sources may have been drawn to sensors that are far off. Free gains keep them away.
+        fewer, timing = (len(loose.sources) - 1, first) if explains(loose) else (most, second)
+        start = _timed(sample, timing, (*_FOR_GROWTH, Change("gain")))
+        if fewer and explains(other := _all_free(start, (), fewer)):
+            loose = other
     if not explains(loose):
         return loose
-    loose = loose.resampled().improved(edge=_EDGE)
+    for _ in range(1 if sample.whole else 2):
+        loose = loose.resampled().improved(edge=_EDGE)
     # A fit that was caught in a local minimum has gone on to more sources than it needs.
     while not _firm(loose) and len(loose.sources) > 1:
-        if score(fewer := best_of(with_one_less(loose))) > score(loose):
+        if score(other := best_of(with_one_less(loose))) > score(loose):
             break
-        loose = fewer
-    best = _fewest_changes(loose)
-    while len(best.sources) < most + 2 and score(rival := _with_one_more(best, hints)) < score(best):
-        if rival.changes == best.changes and not beyond_errors(best, rival):
-            break  # A further source would only follow errors that the user has allowed for.
-        best = _fewest_changes(rival)
+        loose = other
+    best = latest = _fewest_changes(loose)
+    while len(latest.sources) < most + 2 and score(rival := _with_one_more(latest, hints)) < score(latest):
+        latest = _fewest_changes(rival)
+        # A further source counts if it saves a change, or follows more than the errors that were stated.
+        if len(latest.changes) < len(best.changes) or beyond_errors(best, latest):
+            best = latest
+        elif not best.changes or len(latest.sources) > len(best.sources) + 1:
+            break
     return best
 
 
@@ -183,10 +199,16 @@ def _with_one_more(fit: Fit, hints: Sequence[Sources]) -> Fit:
     return min(rivals, key=score)
 
 
-def _all_free(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
+def dead_sensors(fit: Fit) -> list[int]:
+    """The columns whose gain is nothing like that of the others."""
+    gain = fit.constants().gain
+    return list(np.flatnonzero(np.abs(gain / np.median(gain) - 1) > 0.5).tolist())
+
+
+def _all_free(empty: Fit, hints: Sequence[Sources], most: int) -> Fit:
     """The fewest sources that explain the record with every constant free, or else the last that helped."""
     best = None
-    for fit in growing(_timed(sample), hints, most):
+    for fit in growing(empty, hints, most):
         loose = replace(fit, changes=EVERYTHING).improved(12, _EDGE)
         if explains(loose):
             return loose
@@ -196,10 +218,10 @@ def _all_free(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
     return best
 
 
-def _timed(sample: Sample) -> Fit:
-    """No sources yet, and the times and offsets that the readings suggest."""
-    empty = replace(first_fit(sample, np.zeros(0, complex), np.zeros(0)), changes=_FOR_GROWTH)
-    timing, values, columns = best_timing(sample, True), empty.values.copy(), len(sample.columns)
+def _timed(sample: Sample, timing: Timing, changes: Changes) -> Fit:
+    """No sources yet, these times, and the offset that the readings before the start suggest."""
+    empty = replace(first_fit(sample, np.zeros(0, complex), np.zeros(0)), changes=changes)
+    values, columns = empty.values.copy(), len(sample.columns)
     values[:3] = timing[:3]
     early = sample.counts * (sample.times <= timing.start)[:, None]
     if early.any():
@@ -213,7 +235,7 @@ def _fewest_changes(fit: Fit) -> Fit:
     while (changes := promising(latest)) not in tried:
         tried[changes] = latest = replace(fit, changes=changes).improved(20, _EDGE)
     best = min(tried.values(), key=score)
-    for change in reversed(best.changes) if fit.sample.bounds.noise else ():
+    for change in reversed(best.changes):
         if rest := tuple(other for other in best.changes if other != change):
             fewer = replace(best, changes=rest).improved(10, _EDGE)
             best = fewer if within_errors(fewer) and not beyond_errors(fewer, best) else best

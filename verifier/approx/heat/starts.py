@@ -91,26 +91,28 @@ class Timing(NamedTuple):
     rest: float
 
 
-def best_timing(sample: Sample, any_diffusivity: bool) -> Timing:
-    """The curve of one source that all sensors follow best, each with a factor and an offset of its own."""
+def best_timings(sample: Sample) -> Iterator[Timing]:
+    """The curve of one source that all sensors follow best, each with a factor and an offset of its own.
+
+    The first is for the stated diffusivity. The others are for some that suit the length of the record.
+    """
     times, rig = sample.times, sample.rig
     area, span = float(rig.disk_radius) ** 2, times[-1] - times[0] or 1.0
-    rates = [float(rig.diffusivity.midpoint) / area, *(np.array([0.1, 0.3, 1, 3, 10]) / span)]
     moments = times[np.linspace(0, len(times) - 1, 25).astype(np.intp)]
     pairs = [(a, b) for a in (float(rig.start.midpoint), *moments) for b in moments[::-1] if a < b]
-    starts, stops = np.array(pairs or [(times[0] - span, times[-1])]).T[:, :, None]
+    starts, stops = np.array(pairs or [(times[0] - span, times[-1])]).T
+    # With an offset, a fall after a stop looks just like a rise after a start. The start is likelier.
+    handicaps = np.where(stops == times[-1], 1, np.where(starts < times[0], 10, 2))
     grid = np.append(0, np.geomspace(1e-3, 1e4, 120))
     curve = rim_values(np.array([0.55 + 0j]), np.ones(1), grid, 8, Plate(rig.rim == "insulated")).mean(axis=1)
-    data, found = _centred(_filled(sample)), []
-    for rate in rates if any_diffusivity else rates[:1]:
-        on, off = (np.interp((times - moment) * rate, grid, curve) for moment in (starts, stops))
-        shapes = _centred((on - off).T)
+    data = _centred(_filled(sample))
+    for rate in (float(rig.diffusivity.midpoint) / area, *(np.array([0.1, 0.3, 1, 3, 10]) / span)):
+        on, off = (np.interp((times[:, None] - moment) * rate, grid, curve) for moment in (starts, stops))
+        shapes = _centred(on - off)
         gains = ((data.T @ shapes) ** 2).sum(axis=0) / ((shapes**2).sum(axis=0) + 1e-20)
-        best = gains.argmax()
-        rest = 1 - gains[best] / (np.sum(data**2) + 1e-300)
-        found.append(Timing(rate * area, starts[best, 0], stops[best, 0], float(rest)))
-    # The stated diffusivity is kept unless another is clearly better.
-    return min(found, key=lambda timing: timing.rest * (1 if timing is found[0] else 3))
+        rests = 1 - gains / (np.sum(data**2) + 1e-300)
+        best = (rests * handicaps).argmin()
+        yield Timing(rate * area, starts[best], stops[best], float(rests[best]))
 
 
 def _filled(sample: Sample) -> Reals:

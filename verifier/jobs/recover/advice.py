@@ -35,12 +35,13 @@ _RAISE = "Raise that bound (--max-rho or --max-total-strength), unless you can v
 
 
 def advised(result: Recovery, record: Record, seen: Diagnostics) -> Recovery:
-    """Add advice, and explain an undecided result. A diagnosis replaces all advice on the stated rig."""
+    """Add advice, and explain an undecided result. A fault that was found replaces all other advice."""
     row, least = seen.last_row, seen.conclusion.least or 0
-    if (found := result.diagnosis) is not None:
-        if result.verdict == "undecided" and least > found.sources:
-            result = replace(result, reason=f"on the rig as stated, {_too_few(found.sources, seen)}")
-        return replace(result, advice=(*_on_readings(result, record), str(found)))
+    if result.fit is not None and (result.diagnosis is not None or result.suspect is not None):
+        if result.verdict == "undecided" and least > (count := len(result.fit.positions)):
+            result = replace(result, reason=f"on the rig as stated, {_too_few(count, seen)}")
+        found = [] if result.diagnosis is None else [str(result.diagnosis)]
+        return replace(result, advice=(*_on_readings(result, record), *found))
     if result.verdict == "undecided" and not seen.late:
         result = attempt(lambda: _obstacle(result, record, seen), result)
     elif result.sources and row.limited and row.located == len(result.sources):
@@ -58,7 +59,8 @@ def _on_readings(result: Recovery, record: Record) -> Iterator[str]:
             f'without it agrees with all the others. If it is faulty, give --ignore "{column}".'
         )
     rim = result.diagnosis and result.diagnosis.parameters.get("rim")
-    strengths = [source.q.upper for source in result.sources] or (result.fit.strengths if result.fit else ())
+    fitted = result.fit.strengths if result.fit and result.fit.within_errors else ()
+    strengths = [source.q.upper for source in result.sources] or fitted
     if rim == "insulated":
         yield "With --rim insulated, give --conductivity too, or the strengths come out divided by it."
     elif rim == "cold":
@@ -96,8 +98,9 @@ def _on_misfit(result: Recovery, record: Record, seen: Diagnostics) -> Iterator[
             f"The fit misses the readings by {fit.rms:.2g}, more than the stated errors allow. That is not "
             "proved, but it suggests a false assumption, on which every claim rests: check --sigma first."
         )
-    felt = fit.rms > max(bounds.noise, min(bounds.deviations(record.sensors) or [0]) / 3)
-    if bounds.gaussian and felt and (fit.correlation or 0) > _CORRELATED:
+    # A misfit far below the stated errors is harmless, and one far above them is not noise.
+    stated = max(bounds.deviations(record.sensors) or result.deviations or [0])
+    if max(bounds.noise, stated / 3) < fit.rms < 2 * stated and (fit.correlation or 0) > _CORRELATED:
         yield (
             f"The misfit has a correlation of {fit.correlation:.2f} from row to row, but --sigma assumes "
             "independent errors. Drift, a filter in the logger or a wrong model can look like further "
@@ -215,6 +218,8 @@ def _design(result: Recovery, seen: Diagnostics, values: int, count: int) -> Ite
         yield "Check that the noise and --max-total-strength are not far too large, and check --start."
     elif 3 * count > values or (best and best.fits and best.crowding > _SINGULAR):
         yield f"These sensors and times do not determine {sources}. Add sensors, or early rows."
+    elif best is None and result.fit and result.fit.within_errors:
+        yield f"It takes more sensors, more readings or smaller errors to locate {sources}."
     elif not (best and best.fits):
         yield (
             f"No fit of {sources} comes within the stated errors, and no change of the rig's constants was "

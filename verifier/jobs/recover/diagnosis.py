@@ -12,6 +12,7 @@ import numpy as np
 from verifier.approx.heat.fit import SeriesFit, standard_errors
 from verifier.approx.heat.flux import Reals
 from verifier.approx.heat.regression import SHARED, Change, Fit, ranges
+from verifier.approx.heat.selection import dead_sensors
 from verifier.arithmetic.numbers import round_up, text
 from verifier.base.pickling import stored
 from verifier.base.words import listed, plural
@@ -20,7 +21,7 @@ from verifier.problem.bounds import Bounds
 # A tolerance to try covers so many standard errors of the fit, and of one with all shared constants free.
 _COVER, _LOOSE_COVER = 5, 3.5
 # A constant that did not have to change gets a tolerance too, if it is so many standard errors off.
-_HINT = 2
+_HINT = 2.5
 # The sensors' constants are known only relative to one another, so their tolerance is widened by this factor.
 _ROOM = 1.4
 _FEWEST_TO_IGNORE = 5
@@ -59,13 +60,12 @@ class Diagnosis:
 
 def faulty_sensors(fit: Fit) -> list[int]:
     """The sensors that are better left out than allowed for: those that alone differ, or are nearly dead."""
-    sample, gain = fit.sample, fit.constants().gain
-    if sample.grouped:
+    if fit.sample.grouped:
         return []
-    dead = np.flatnonzero(np.abs(gain / np.median(gain) - 1) > 0.5).tolist()
     alone = {change.column for change in fit.changes if change.column is not None}
     # If several sensors differ, each in its own way, none can be singled out.
-    return sorted({*dead, *(alone if len(alone) == 1 and len(gain) >= _FEWEST_TO_IGNORE else ())})
+    singled_out = len(alone) == 1 and len(fit.sample.columns) >= _FEWEST_TO_IGNORE
+    return sorted({*dead_sensors(fit), *(alone if singled_out else ())})
 
 
 def diagnosis(fit: Fit, whole: SeriesFit, stated_rim: str, stated_heat_flux: bool) -> Diagnosis:

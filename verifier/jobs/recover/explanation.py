@@ -3,6 +3,7 @@
 None of it can change what is proved. Any step may fail or run out of time, and is then left out.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
@@ -74,10 +75,11 @@ def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit 
         hints += [] if stated is None else [(stated.positions, stated.sources[:, 2])]
         most = min(_MOST_SOURCES, max(_USUAL_SOURCES, *(len(hint[0]) for hint in hints), 0))
         best = best_explanation(sample, hints, most)
-        if best.sample.rig != result.rig or needs_changes(best):
+        rival = math.inf if stated is None else score(replace(stated, sample=best.sample))
+        if best.sample.rig != result.rig or (score(best) < rival and needs_changes(best)):
             return _with_changes(result, best)
         plain = replace(best, changes=()).improved()
-        if stated is None or (not result.sources and _simpler(plain, replace(stated, sample=plain.sample))):
+        if stated is None or (not result.sources and explains(plain) and score(plain) < rival):
             result = replace(result, fit=summary(plain))
     assert best is not None
     blame = faulty_sensor(best, result.fit if best is stated and result.fit else summary(best))
@@ -85,11 +87,6 @@ def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit 
         return result
     sensor, other = blame
     return replace(result, suspect=sample.record.names[sensor], fit=summary(other))
-
-
-def _simpler(fit: Fit, other: Fit) -> bool:
-    """Whether a fit scores better, and not only because the stated errors are generous."""
-    return explains(fit) and score(fit) < score(other) and fit.cost < 2 * other.cost
 
 
 def _with_changes(result: Recovery, fit: Fit) -> Recovery:
