@@ -23,7 +23,7 @@ def trips(monkeypatch):
 )
 def test_a_sample_makes_no_false_statement(trips, suite, seeds):
     draws, verdicts, tables = trips
-    rows = [verdicts.outcome(draws.SUITES[suite](seed), 60) for seed in seeds]
+    rows = [verdicts.outcome(getattr(draws, suite)(seed), 60) for seed in seeds]
     assert not any(row["false"] for row in rows)
     assert sum(row["exact" if suite == "hiding" else "enclosed"] for row in rows) >= len(rows) / 2
     assert f"| All | {len(rows)} | 0 |" in next(tables.tables(suite, rows))

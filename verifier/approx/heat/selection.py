@@ -16,7 +16,13 @@ from scipy.special import chdtri
 from verifier.approx.heat.flux import Complexes, Reals
 from verifier.approx.heat.regression import PER_SENSOR, SHARED, Change, Fit, first_fit
 from verifier.approx.heat.sample import Sample
-from verifier.approx.heat.starts import Timing, best_timings, with_further_source, with_one_less, with_split_source
+from verifier.approx.heat.starts import (
+    Timing,
+    best_timings,
+    with_further_source,
+    with_one_less,
+    with_split_source,
+)
 
 Sources = tuple[Complexes, Reals]
 Changes = tuple[Change, ...]
