@@ -20,6 +20,7 @@ from verifier.base.errors import UndecidedError
 # A power of `base` is base^r, or exp(r·base) if the flag is set.
 Base = tuple[Expr, bool]
 _HALF_TURN: Base = (I * pi, True)
+_MOST_GENERATORS = 60
 
 
 class TooLargeError(UndecidedError):
@@ -39,6 +40,8 @@ class Algebra:
             for base, exponent in _powers(term)[1].items():
                 exponents[base].add(exponent)
         self.period = math.lcm(4, *((turns / 2).denominator for turns in exponents.pop(_HALF_TURN, ())))
+        if len(exponents) > _MOST_GENERATORS:
+            raise TooLargeError(f"there are more than {_MOST_GENERATORS} symbols")
         bases = sorted(exponents, key=lambda base: base[0].sort_key())
         self._units = {base: _common_unit(exponents[base]) for base in bases}
         self._units[_HALF_TURN] = Fraction(2, self.period)
@@ -121,9 +124,9 @@ def cost(left: PolyElement, right: PolyElement) -> float:
     """About the microseconds that the product takes. Long fractions are dear, for their common divisors."""
     if not (left and right):
         return 0
-    samples = (next(iter(factor.values())) for factor in (left, right))
-    bits = sum(c.numerator.bit_length() + c.denominator.bit_length() for c in samples)
-    return float(10 + len(left) * len(right) * (1 + bits**1.5 / 40_000))
+    samples = (next(end(factor.values())) for factor in (left, right) for end in (iter, reversed))
+    bits = sum(c.numerator.bit_length() + c.denominator.bit_length() for c in samples) / 2
+    return float(10 + len(left) * len(right) * (1 + left.ring.ngens / 30 + bits**1.5 / 20_000))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -90,7 +90,7 @@ class Expansion:
         key has one bit for each of its columns. When only one minor is left, it is a factor.
         """
         algebra, minors, work = self.algebra, {0: self.algebra.ring.one}, 0.0
-        algebra.spend(0, m**3 * length**2)
+        algebra.spend(0, m**4 * length**2 / 4)
         for done, entries in enumerate(self._matrix(m, length)):
             algebra.spend(2 * len(minors) * m)
             row, sums = [self._below(entry, length) for entry in entries], defaultdict(list)

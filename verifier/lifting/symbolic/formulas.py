@@ -125,16 +125,16 @@ def _is_independent(generator: Expr) -> bool:
 
 def _expanded(value: Expr) -> Expr:
     if _most_terms(value) > _MOST_TERMS:
-        raise TooLargeError("a value has too many terms once it is expanded")
+        raise TooLargeError("a value has too high a power, or too many terms once it is expanded")
     return value.expand()
 
 
 def _most_terms(value: Expr) -> int:
-    """A bound on the number of terms in the expansion of the value, and of each part of it."""
+    """A bound on the terms in the expansion of the value, or of any part. A huge power counts as many."""
     counts = [min(_most_terms(part), _MOST_TERMS + 1) for part in value.args]
     if value.is_Add or value.is_Mul:
         return sum(counts) if value.is_Add else math.prod(counts)
     if value.is_Pow and value.exp.is_Rational:
-        power = min(max(abs(value.exp.p) // value.exp.q, 1), _MOST_TERMS)
-        return math.comb(counts[0] + power - 1, power)
+        power = max(abs(value.exp.p) // value.exp.q, 1)
+        return math.comb(counts[0] + power - 1, power) if power <= _MOST_TERMS else power
     return 1 if max(counts, default=1) <= _MOST_TERMS else _MOST_TERMS + 1

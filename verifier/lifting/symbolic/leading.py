@@ -69,10 +69,10 @@ class _Route:
             (partial(self._identically_zero, m), limit),
             (partial(self._exact, m), _CHEAP if self._is_gaussian else 0),
             *generic[:2],
-            (partial(self._exact, m), limit / 20),
-            generic[2],
+            (partial(self._exact, m), _CHEAP),
+            *generic[2:4],
             (partial(self._exact, m), limit),
-            *generic[3:],
+            *generic[4:],
         ]
         for attempt, work in attempts:
             self.algebra.limit = self.algebra.work + work
