@@ -150,3 +150,22 @@ def test_the_route_runs_without_flint_polynomials_and_without_the_first_route():
 def test_a_moment_that_is_zero_only_at_s_0_is_not_identically_zero():
     (term,) = leading_terms(verifier.Configuration([(0.5, 0, 1), (0.25, 0, -1)]).sources, 1)
     assert term == (1, 1, (Fraction(1, 4) - Fraction(1, 16)) / 4, 0, 0)
+
+
+def test_a_zero_moment_need_not_make_the_determinant_zero():
+    """Moment 2 is identically zero here, and only the anti-diagonal gives a term of Δ_2."""
+    *_, term = leading_terms(verifier.Configuration([(0.5, 0, 1), (0, 0.5, 1)]).sources, 2)
+    assert term == (2, 0, 0, Fraction(1, 2), 0)
+
+
+def test_a_coefficient_that_nearly_cancels_is_still_accurate():
+    rows = [polar(0.5, 12.3, 85), polar(0.25, 192.3, Fraction(1, 10**66) - 128)]
+    *_, term = leading_terms(verifier.Configuration(rows).sources, 3)
+    assert 0 < term.error < max(abs(term.re), abs(term.im)) / 2**50
+
+
+def test_elimination_never_divides_by_a_box_that_holds_zero():
+    algebra = Algebra([I], 2)
+    evaluate = Evaluator(algebra, 64)
+    third = evaluate(algebra.ring.one / 3)
+    assert evaluate.determinant([[third + -third, third]] * 2) is None
