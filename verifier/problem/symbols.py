@@ -72,8 +72,12 @@ def _place(position: Any) -> dict[str, Any]:
     }
 
 
+def _decimal(number: Float, key: str) -> Rational:
+    return Rational(exact(float(number) if number == Float(float(number)) else str(number), key))
+
+
 def _real(value: Basic, key: str) -> Expr:
-    """The expression with exact numbers. A Float in it means the decimal that it shows."""
+    """The expression with exact numbers. A Float in it means its shortest decimal, as a float does."""
     parts = list(value.atoms(Basic)) if isinstance(value, Expr) else []
     plain = (p.is_Atom or p.is_Add or p.is_Mul or p.is_Pow or isinstance(p, _ANALYTIC) for p in parts)
     if (
@@ -86,7 +90,7 @@ def _real(value: Basic, key: str) -> Expr:
             f"{key}: {quote(value)} is not supported. Give a finite expression in powers, exp, log and "
             "trigonometric functions, or put a symbol in its place."
         )
-    value = value.xreplace({number: Rational(exact(str(number), key)) for number in value.atoms(Float)})
+    value = value.xreplace({number: _decimal(number, key) for number in value.atoms(Float)})
     real = value.xreplace({symbol: Dummy(real=True) for symbol in value.free_symbols})
     if (value.has(I) or value.is_number) and im(real).expand() != 0:
         raise InputError(f"{key}: {quote(value)} is not real. Give a real value; symbols are taken as real.")

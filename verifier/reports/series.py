@@ -32,7 +32,7 @@ def describe(result: Series) -> Report:
     if result.coefficients[0].free_symbols:
         headline += ", except where the leading coefficient is zero; there the order is higher"
     powers = list(enumerate(result.coefficients, order))
-    words = [f"({c})*{s}**{k}" if k else f"({c})" for k, c in powers if c != 0]
+    words = [f"({c})*{s**k}" if k else f"({c})" for k, c in powers if c != 0]
     terms = [_term(c, s**k) for k, c in powers if c != 0]
     rest = s ** (order + result.terms)
     formula = Formula(

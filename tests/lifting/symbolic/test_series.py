@@ -3,7 +3,7 @@ import pickle
 import pytest
 from reference import mp
 from support import EXAMPLES, run
-from sympy import Abs, I, O, Rational, Symbol, cos, exp, factor, pi, sin, sqrt, symbols, sympify
+from sympy import Abs, I, O, Rational, Symbol, cos, exp, factor, log, pi, sin, sqrt, symbols, sympify, tan
 from sympy.polys.rings import PolyElement
 
 import verifier
@@ -48,6 +48,7 @@ def test_two_mirror_sources_give_the_known_formula_factored():
         ([(a * exp(I * t), 1), (0.25j, q1), {"rho": 0.5, "phi": 1, "q": 1}], 3, 0),
         ([(a, 0, 1), (-a / 2, sqrt(3) * a / 2, 1), (-a / 2, -sqrt(3) * a / 2, 1)], 5, "infinite"),
         ([(a, sqrt(b**2 - a**2), 1), (b, 0, -1)], 2, 0),
+        ([(a, 0, tan(t)), (0, sqrt(2) / 3, log(1 + b) - exp(a))], 3, 1),
         ([(a, 0, 1 / (1 + b)), (0, 0, b / (1 + b)), (0, 0.5 * a, -1)], 1, 1),
     ],
 )
@@ -99,6 +100,12 @@ def test_the_variable_keeps_clear_of_a_symbol_named_s():
 def test_refusals_name_their_cause(rows, m, words):
     with pytest.raises(verifier.InputError, match=words):
         verifier.series(rows, m)
+
+
+def test_a_zero_that_sympy_cannot_show_is_undecided_and_never_a_leading_coefficient():
+    result = verifier.series([(a, 0, tan(t) * cos(t)), (b, 0, -sin(t))], 1)
+    assert (result.vanishing_order, result.exit_code) == (None, 3)
+    assert "seems to be zero" in result.reason
 
 
 def test_the_time_limit_gives_an_undecided_result():

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import Literal, NamedTuple
 
-from sympy import Dummy, Expr, Rational, S, cos, exp, pi, prime, sin
-from sympy.core.evalf import PrecisionExhausted
+from sympy import Dummy, Expr, S, cos, exp, pi, sin
 from sympy.polys.rings import PolyElement
 
 from verifier.base.errors import InputError, UndecidedError
 from verifier.lifting.symbolic.algebra import TooLargeError
 from verifier.lifting.symbolic.expansion import SPARE_TERMS, Expansion, Point, point
 from verifier.lifting.symbolic.factoring import Factoring
+from verifier.lifting.symbolic.samples import is_somewhere_nonzero
 
 # The limit of work, in about microseconds, and the most terms that one value may have once it is expanded.
 _MOST_WORK, _MOST_TERMS = 1e7, 2000
@@ -82,19 +82,17 @@ class _Formulas:
         """Whether this is zero for all values of the symbols.
 
         The ring decides, if its generators are symbols and exp(i·r). Others, such as √(1 − a²), may have
-        relations that it does not know. Then a value that is not zero, or SymPy's expansion, must decide.
+        relations that it does not know. Then a ball that excludes zero, or SymPy's expansion, must decide.
         """
         if self._algebra.is_zero(element):
             return True
         if all(map(_is_independent, self._algebra.generators[:-1])):
             return False
+        if is_somewhere_nonzero(self._algebra, element):
+            return False
         self._algebra.spend(1000 * len(element))
         value = self._algebra.expression(element)
-        symbols = sorted(value.free_symbols, key=str)
-        for attempt in range(3):
-            sample = {x: Rational(3 + attempt, prime(7 * k + 9)) for k, x in enumerate(symbols)}
-            if _is_not_zero(value.xreplace(sample)):
-                return False
+        symbols = value.free_symbols
         numerator = _expanded(value.as_numer_denom()[0])
         if (
             numerator == 0
@@ -105,15 +103,6 @@ class _Formulas:
             "a coefficient seems to be zero, but SymPy cannot reduce it to zero; write the values as "
             "polynomials in the symbols, or by rho and phi"
         )
-
-
-def _is_not_zero(number: Expr) -> bool:
-    """True only if SymPy's evaluation, which tracks its error, gives the same digits at two precisions."""
-    try:
-        coarse, fine = (number.evalf(digits, maxn=1000, strict=True) for digits in (30, 60))
-    except PrecisionExhausted:
-        return False
-    return bool(fine.is_finite and fine != 0 and abs(coarse - fine) < abs(fine) / 10**20)
 
 
 def _is_independent(generator: Expr) -> bool:
