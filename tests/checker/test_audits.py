@@ -58,6 +58,7 @@ def past(ends):
     return [span(low - 1, low - gap), span(high + gap, high + 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lifting-fails", "triangle", "pentagon-and-one-radians"])
 def test_each_altered_claim_about_an_order_is_false(name):
     document = saved(name)
@@ -117,6 +118,7 @@ ROOTS = saved("lifting-fails-vary")["vary"]["orders"][1]["values"]
         (3, "exactly", [span(-129, -127)], "confirmed"),
         (3, "at most", [span(-128, -128), span(1, 1), span(2, 3)], "confirmed"),
         (3, "exactly", [span(NEAR_ROOT, NEAR_ROOT), span(-128, -128)], "false"),
+        (3, "exactly", [span(NEAR_ROOT, NEAR_ROOT)], "false"),
         (3, "always", [], "false"),
         (4, "exactly", ROOTS[:1], "false"),
         (4, "at most", ROOTS[1:], "false"),

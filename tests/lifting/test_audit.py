@@ -27,6 +27,7 @@ def orders(result):
     return [order.vanishing_order for order in result.orders]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_cases_give_their_orders_and_verdicts(name):
     outcome = run("audit", EXAMPLES / f"{name}.toml", "--json", *["--series-up-to", 6] * (name == "twenty"))
@@ -62,6 +63,7 @@ def test_leading_terms_match_mpmath_near_zero(sources):
             assert abs(mp.mpc(*map(real, order.exact)) / (-2 * mp.pi) ** order.m / truth - 1) < 1e-15
 
 
+@pytest.mark.slow
 @given(triples(3))
 def test_the_routes_agree_and_shares_are_scale_free(sources):
     result = audit(Configuration(sources))
@@ -97,6 +99,15 @@ def test_routes_that_disagree_are_an_internal_error(change, monkeypatch):
     outcome = run("audit", EXAMPLES / "radians.toml")
     assert (outcome.code, outcome.out) == (4, "")
     assert "disagree on Δ_4" in outcome.err
+
+
+def test_routes_agree_within_the_stated_error(monkeypatch):
+    rough = [
+        term._replace(re=term.re * Fraction(101, 100), error=abs(term.re) / 50)
+        for term in leading.leading_terms(example("radians").sources, 2)
+    ]
+    monkeypatch.setattr(leading, "leading_terms", lambda *a, **k: rough)
+    assert "sympy" in audit(example("radians")).orders[1].routes
 
 
 def test_the_report_says_how_far_sympy_went():

@@ -16,6 +16,7 @@ def meet(first, second):
     return max(lower for lower, _ in ends) <= min(upper for _, upper in ends)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_stored_audit_agrees_with_a_fresh_one(path):
     stored = json.loads(path.read_text("utf-8"))

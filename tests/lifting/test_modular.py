@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 
 import pytest
+from flint import nmod_mat
 from hypothesis import given
 from strategies import triples
 from support import EXAMPLES, run
@@ -11,9 +12,11 @@ from support import EXAMPLES, run
 import verifier
 from verifier import Configuration, Source, audit
 from verifier.checker.arithmetic import Clock
-from verifier.checker.audit.residues import lifted_up_to
+from verifier.checker.audit import residues
 from verifier.checker.fields import read_sources
+from verifier.determinants.hankel import hankel
 from verifier.lifting import modular, verdict
+from verifier.lifting.closed_form import lifting_moments
 from verifier.lifting.modular import Residues, lifted_orders
 from verifier.lifting.vanishing import departs, vanishing_orders
 
@@ -25,7 +28,10 @@ def reached(sources, top):
     """The last order that one prime proves. The checker's own residues must reach the same."""
     sources = Configuration(sources).sources
     last = max(lifted_orders(Residues(sources, random.Random(0)), top), default=len(sources))
-    assert lifted_up_to(read_sources([source.to_dict() for source in sources]), top, Clock(None)) == last
+    assert (
+        residues.lifted_up_to(read_sources([source.to_dict() for source in sources]), top, Clock(None))
+        == last
+    )
     return last
 
 
@@ -93,6 +99,20 @@ def test_residues_keep_every_exact_relation(sources, last):
         reached([*others, Source.from_dict(moved.to_dict() | {"q": moved.q + Fraction(1, 10**40)})], 12)
         > last
     )
+
+
+def test_both_recurrences_stop_at_the_first_minor_that_vanishes(monkeypatch):
+    """Modulo 61, minors of every size vanish by chance. Elimination says which."""
+    monkeypatch.setattr(modular, "_primes", lambda order, draws: iter([61]))
+    counts = set()
+    for q in range(1, 31):
+        field = Residues([Source(0.5, 0.1, q), Source(-0.2, 0.3, 1)], random.Random(0))
+        moments = [int(entry) for entry in lifting_moments(field, 2 * 20 - 1)]
+        count = next((k for k in range(20) if nmod_mat(hankel(moments, k + 1), 61).det() == 0), 20)
+        assert list(lifted_orders(field, 22)) == list(range(3, 3 + count))
+        assert residues._nonzero_minors(residues.Residues(61, Clock(None)), moments) == count
+        counts.add(count)
+    assert len(counts) > 5
 
 
 def test_a_root_of_unity_has_its_whole_order():

@@ -40,9 +40,6 @@ def zero_moments(sources: Sequence[Source], count: int) -> set[int]:
     return set(filter(_Circles(sources, count).is_zero, range(count)))
 
 
-silent_moments = zero_moments
-
-
 def power_sum_vanishes(sources: Sequence[Source], n: int) -> bool:
     """True only if Σ q·p^n = 0."""
     return _vanishes(ExactField(sources), n)
