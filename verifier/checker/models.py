@@ -173,14 +173,27 @@ def leading_minors(
     """
     size, exponent, guard = (len(moments) + 1) // 2, 0, 0
     columns: list[list[Gaussian]] = [[] for _ in range(size)]  # of the upper triangle, as far as it is known
+    pivots: list[tuple[int, int, int]] = []  # each with its squared modulus
     yield factor, exponent
-    for k in range(size):
-        multipliers = [divide(entry, columns[i][i], guard) for i, entry in enumerate(columns[k])]
+    for k in range(size):  # the arithmetic is written out, as most of the checker's time is spent here
+        clock.tick()
+        multipliers = [
+            ((a * c + b * d << guard) // square, (b * c - a * d << guard) // square)
+            for (a, b), (c, d, square) in zip(columns[k], pivots, strict=True)
+        ]
+        sizes = 0
         for j in range(k, size):
-            clock.tick()
-            (x, y), (u, v) = moments[k + j], dot(multipliers, columns[j], guard)
-            columns[j].append((x - u, y - v) if j > k or (x, y) != (u, v) else (1, 0))
-        guard = max(guard, norm(column[k] for column in columns[k:]).bit_length())
-        shift = max(0, norm([factor]).bit_length() + norm([columns[k][k]]).bit_length() - precision - 8)
-        factor, exponent = times(factor, columns[k][k], shift), exponent + shift - precision
+            u = v = 0
+            for (a, b), (c, d) in zip(multipliers, columns[j], strict=True):
+                u += a * c - b * d
+                v += a * d + b * c
+            x, y = moments[k + j]
+            x, y = x - (u >> guard), y - (v >> guard)
+            columns[j].append((x, y) if j > k or x or y else (1, 0))
+            sizes += abs(x) + abs(y)
+        guard = max(guard, (sizes + 1).bit_length())
+        (a, b), (c, d) = factor, columns[k][k]
+        pivots.append((c, d, c * c + d * d))
+        shift = max(0, (abs(a) + abs(b)).bit_length() + (abs(c) + abs(d)).bit_length() - precision - 8)
+        factor, exponent = (a * c - b * d >> shift, a * d + b * c >> shift), exponent + shift - precision
         yield factor, exponent

@@ -65,7 +65,7 @@ class Agenda:
         """A step is a suspect, or None after each neighbourhood."""
         ranges, loose = [], defaultdict[tuple[SetFacts, Fraction], list[Goal]](list)
         for goal in goals:
-            is_loose = goal.region.within or goal.region.strength_within
+            is_loose = goal.region.within or goal.region.strength_within or len(goal.region.keys) == 1
             (loose[self._owners[goal], goal.radius] if is_loose else ranges).append(goal)
         if ranges:
             yield from prove_ranges(ranges, self._clock)

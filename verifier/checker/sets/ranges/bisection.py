@@ -10,10 +10,12 @@ from verifier.checker.arithmetic import Clock
 from verifier.checker.sets.goals import Goal, Suspect
 from verifier.checker.sets.members import Member
 from verifier.checker.sets.ranges.interpolation import Interpolation
-from verifier.checker.sets.ranges.polynomial import KEPT_BITS, Polynomial, Rectangle, Span, size
+from verifier.checker.sets.ranges.polynomial import Polynomial, Rectangle, Span, size
 from verifier.checker.sets.ranges.winding import ROUNDING, winding
 
 _MAX_POINTS, _MANY_POINTS, _MAX_MODELS = 2000, 72, 200
+# The bits that an interpolated model has below its smaller values, and those that each box keeps of them.
+_ACCURACY, _KEPT = 24, 14
 _UNUSED: Span = (Fraction(0), Fraction(0))
 
 
@@ -31,11 +33,11 @@ def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Suspect]:
     while tiles:
         if not (pieces := _live(tiles.pop())):
             continue
-        plan, box = _plan(pieces, KEPT_BITS, clock), _hull(pieces)
+        plan, box = _plan(pieces, _ACCURACY, clock), _hull(pieces)
         axis = int(plan.counts[1] > plan.counts[0])
         if plan.counts[axis] > _MANY_POINTS:
             halves = _cut(pieces, axis, sum(box[axis]) / Fraction(2))
-            fewer = _plan(halves[0], KEPT_BITS, clock).counts[axis] < 0.7 * plan.counts[axis]
+            fewer = _plan(halves[0], _ACCURACY, clock).counts[axis] < 0.7 * plan.counts[axis]
             if fewer or plan.counts[axis] > _MAX_POINTS:
                 tiles += halves
                 continue
@@ -50,12 +52,12 @@ def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Suspect]:
 
 def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Suspect]:
     """Every piece is proved, or its goal is dropped. All have one order and one radius."""
-    stack = [(pieces, model, 0)]
+    stack = [(pieces, model, model, 0)]  # with the interpolated model that each descends from, and their number
     while stack:
-        pieces, model, rebuilt = stack.pop()
+        pieces, parent, source, rebuilt = stack.pop()
         if not (pieces := _live(pieces)):
             continue
-        model = model.on_box(box := _hull(pieces), clock)
+        model = parent.on_box(box := _hull(pieces), clock).trimmed(_KEPT)
         counts = {level: winding(model, level, clock) for level in {piece.goal.level for piece in pieces}}
         yield from _drop([p for p in pieces if counts[p.goal.level] not in (None, p.goal.winding)])
         if not (pieces := [piece for piece in pieces if counts[piece.goal.level] is None]):
@@ -63,17 +65,22 @@ def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Su
         variations, filling = model.variations(), [piece for piece in pieces if piece.box == box]
         if sum(variations) + model.error < size(chain(*model.terms)) * Fraction(4 * ROUNDING):
             yield from _drop(pieces)
-        elif 8 * model.error > sum(variations):
+        elif (coarse := 8 * model.error > sum(variations)) and parent is not source:
+            stack.append((pieces, source, source, rebuilt))
+        elif coarse:
             yield from map(_simplest, filling if rebuilt else [])
-            accuracy = KEPT_BITS + 8 * rebuilt
+            accuracy = _ACCURACY + 8 * rebuilt
             if rebuilt == _MAX_MODELS or max((plan := _plan(pieces, accuracy, clock)).counts) > _MAX_POINTS:
                 yield from _drop(pieces)
             elif pieces := _live(pieces):
-                stack.append((pieces, plan.models()[pieces[0].goal.m].on_disk(model.radius), rebuilt + 1))
+                source = plan.models()[pieces[0].goal.m].on_disk(model.radius)
+                stack.append((pieces, source, source, rebuilt + 1))
         else:
-            centre = model.at_centre()
-            yield from _drop([p for p in filling if winding(centre, p.goal.level, clock) != p.goal.winding])
-            stack += [(half, model, rebuilt) for half in _cut(pieces, *_best_cut(pieces, box, variations))]
+            if filling:
+                x, y = ((low + high) / 2 for low, high in box)
+                centre = model.on_box(((x, x), (y, y)), clock)
+                yield from _drop([p for p in filling if winding(centre, p.goal.level, clock) != p.goal.winding])
+            stack += [(half, model, source, rebuilt) for half in _cut(pieces, *_best_cut(pieces, box, variations))]
 
 
 def _plan(pieces: list[Piece], accuracy: int, clock: Clock) -> Interpolation:

@@ -11,9 +11,9 @@ from operator import mul
 from verifier.checker.arithmetic import Clock, enclose, log2, root_above, shifted
 from verifier.checker.fields import Source
 from verifier.checker.intervals import intervals
+from verifier.checker.sets import chebyshev
 from verifier.checker.sets.arcs import PI_ABOVE, rotation
 from verifier.checker.sets.document import Region
-from verifier.checker.sets.lagrange import chebyshev_points, inverse_vandermonde
 from verifier.checker.sets.ranges.polynomial import (
     Polynomial,
     Rectangle,
@@ -54,18 +54,20 @@ class Interpolation:
     def models(self) -> dict[int, Polynomial]:
         """Interpolation adds at most 2^target to each error, and the samples' own errors far less."""
         *counts, count = self.counts
-        precision = max(hadamard_log(m) - target for m, target in self._targets.items()) + 96
-        sampler, (first, second) = self._sampler(count, precision), map(chebyshev_points, counts)
+        precision = max(hadamard_log(m) - target for m, target in self._targets.items()) + 80
+        # By Markov's inequality, points so near to Chebyshev's change each value by less than one unit.
+        first, second = (chebyshev.points(n, precision + 40) for n in counts)
+        sampler = self._sampler(count, precision)
         grid = [[sampler.values(self._member((t, u))) for u in second] for t in first]
         iv, models = intervals(64), {}
         for m, target in self._targets.items():
             shift = target - _GUARD - sampler.exponent(m)
             values = [[[c >> shift for c in sample[m]] for sample in row] for row in grid]
             terms, error = self._interpolated(values, self._excess(m))
-            error += 64 * count * ((sampler.error(m, len(self._rhos)) >> shift) + 3) + (1 << _GUARD)
+            error += 64 * count * ((sampler.error(m, len(self._rhos)) >> shift) + 4) + (1 << _GUARD)
             unit = (enclose(iv, self._strength) / (2 * iv.pi)) ** m * enclose(iv, self._scale) ** (m * m - m)
             unit = iv.ldexp(unit, target - _GUARD)
-            models[m] = Polynomial(terms, error, unit, self._box, self._circle, self._excess(m)).trimmed()
+            models[m] = Polynomial(terms, error, unit, self._box, self._circle, self._excess(m)).trimmed(_MAX_PRECISION)
         return models
 
     def _interpolated(self, values: Terms, excess: int) -> tuple[Terms, int]:
@@ -84,16 +86,24 @@ class Interpolation:
         powers, dropped = leading(power_sizes(terms), 1 << _GUARD - 6)
         terms = [[line[: 2 * powers] for line in row] for row in terms]
         for axis in (0, 1):
-            bits = size(chain(*terms)).bit_length()
-            rows = inverse_vandermonde(chebyshev_points(self.counts[axis]), bits, self._clock)
-            terms = along(axis, list(zip(*rows, strict=True)), terms, bits, self._clock)
+            bits = size(chain(*terms)).bit_length() + 1
+            terms = along(axis, chebyshev.analysis(self.counts[axis], bits), terms, bits, self._clock)
+            rows, more = leading([size(row) for row in terms], 1 << _GUARD - 6)
+            terms, dropped = terms[:rows], dropped + more
         return terms, error + 64 * dropped
 
     def _member(self, place: tuple[Fraction | int, ...]) -> list[Source]:
-        values = (
-            (low + high + t * (high - low)) / 2 for t, (low, high) in zip(place, self._box, strict=True)
-        )
-        return self._region.places(dict(zip(self._region.settings, values, strict=False)))
+        """All sources are turned back by half the change of each angle, which halves the degree needed.
+
+        That multiplies Δ_m by a number of modulus 1, which does not depend on s.
+        """
+        values, back = {}, {"phi": Fraction(0), "phi_deg": Fraction(0)}
+        for (name, settings), t, (low, high) in zip(self._region.settings.items(), place, self._box, strict=False):
+            values[name] = (low + high + t * (high - low)) / 2
+            if (key := settings[0][1]) in back:
+                back[key] += t * (high - low) / 4
+        turn, radians, sources = back["phi_deg"] / 360, back["phi"], self._region.places(values)
+        return [s._replace(turn=s.turn - turn, radians=s.radians - radians) for s in sources]
 
     def _sampler(self, count: int, precision: int) -> Sampler:
         return Sampler((self._strength, self._scale), self._circle, count, self._top, precision, self._clock)
@@ -134,7 +144,7 @@ class Interpolation:
         for step in range(-24, 7):
             reach = 2 ** (step / 2)  # e, in that unit
             if (gain := step / 2 + log2(4 * unit / (high - low))) > 1 / 16:
-                growth = math.log2(max(1, rho * math.exp(reach) if is_angle else rho + reach))
+                growth = reach / 2 / math.log(2) if is_angle else math.log2(max(1, rho + reach))
                 needs = (
                     min(self._log_bound(m, radius, growth, 0 if is_angle else growth) for radius in radii)
                     - target

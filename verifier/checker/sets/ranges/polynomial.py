@@ -1,21 +1,19 @@
 """A polynomial model of one determinant over a box of two fields and a disk of s, in integer arithmetic."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import chain
-from math import comb
+from itertools import chain, product
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
 from verifier.checker.arithmetic import Clock, Interval, enclose
+from verifier.checker.sets.chebyshev import substitution
 
 Span: TypeAlias = tuple[Fraction, Fraction]
 Rectangle: TypeAlias = tuple[Span, Span]
-# terms[i][j] belongs to t₁^i·t₂^j. It has the real and the imaginary part for z⁰, then for z¹, and so on.
+# terms[i][j] belongs to T_i(t₁)·T_j(t₂). It has the real and the imaginary part for z⁰, then for z¹, and so on.
 Terms: TypeAlias = list[list[list[int]]]
 
-# A model whose size is within a factor 4 of that at the centre keeps this many bits below its size.
-KEPT_BITS = 24
 
 
 class Polynomial(NamedTuple):
@@ -35,11 +33,6 @@ class Polynomial(NamedTuple):
         """The total size of the terms that hold t₁, and of those that hold t₂."""
         return size(chain(*self.terms[1:])), size(line for row in self.terms for line in row[1:])
 
-    def at_centre(self) -> "Polynomial":
-        """A model for the one member in the middle of the box."""
-        (a, b), (c, d) = self.box
-        return self._replace(terms=[self.terms[0][:1]], box=(((a + b) / 2,) * 2, ((c + d) / 2,) * 2))
-
     def on_disk(self, radius: Fraction) -> "Polynomial":
         """A model for a radius that is no larger."""
         ratio = radius / self.radius
@@ -52,20 +45,31 @@ class Polynomial(NamedTuple):
         return self._replace(terms=terms, error=self.error + entries(terms), unit=unit, radius=radius)
 
     def on_box(self, box: Rectangle, clock: Clock) -> "Polynomial":
-        """A model for a box inside this one, with the terms dropped that no longer count."""
+        """A model for a box inside this one."""
         terms, error = self.terms, self.error
         for axis, (old, new) in enumerate(zip(self.box, box, strict=True)):
             if old != new:
-                bits = size(chain(*terms)).bit_length()
-                matrix = _substitution(old, new, len(terms[0] if axis else terms), bits)
+                bits, width = size(chain(*terms)).bit_length() + 1, old[1] - old[0]
+                offset, slope = (new[0] + new[1] - old[0] - old[1]) / width, (new[1] - new[0]) / width
+                matrix = substitution(offset, slope, len(terms[0] if axis else terms), bits)
                 terms, error = along(axis, matrix, terms, bits, clock), error + 2 * entries(terms)
-        return self._replace(terms=terms, error=error, box=box).trimmed()
+        return self._replace(terms=terms, error=error, box=box)
 
-    def trimmed(self) -> "Polynomial":
-        """Move the highest powers and the last bits into the error, as far as that costs little."""
+    def _corner_sizes(self) -> Iterator[int]:
+        zero = [0] * len(self.terms[0][0])
+        classes = (
+            map(sum, zip(zero, *(line for row in self.terms[i::2] for line in row[j::2]), strict=True))
+            for i, j in product((0, 1), repeat=2)
+        )
+        parts = list(zip(*classes, strict=True))
+        for t, u in product((-1, 1), repeat=2):
+            yield sum(abs(a + u * b + t * (c + u * d)) for a, b, c, d in parts)
+
+    def trimmed(self, bits: int) -> "Polynomial":
+        """Move into the error the highest terms, as far as they are this many bits below all that counts."""
         sizes = [[sum(map(abs, line)) for line in row] for row in self.terms]
-        total = sum(map(sum, sizes))
-        budget = max(self.error >> 3, total >> KEPT_BITS if total <= 4 * sizes[0][0] else 0)
+        least = min(sizes[0][0], sum(map(sum, sizes)) - sizes[0][0], *self._corner_sizes())
+        budget = max(self.error >> 5, least >> bits)
         rows, first = leading([sum(row) for row in sizes], budget)
         columns, second = leading([sum(column) for column in zip(*sizes[:rows], strict=True)], budget)
         terms = [row[:columns] for row in self.terms[:rows]]
@@ -102,7 +106,7 @@ def leading(sizes: list[int], budget: int) -> tuple[int, int]:
 def along(axis: int, matrix: Sequence[Sequence[int]], terms: Terms, bits: int, clock: Clock) -> Terms:
     """Apply a matrix, in units of 2^−bits, along axis 0 or 1. Each of its rows is aligned at its end.
 
-    If 2^bits exceeds the size of the terms, and each entry is within 1 unit, each result is within 2.
+    If 2^bits exceeds twice the size of the terms, and each entry is within 2 units, each result is within 2.
     """
     found, backward = [], [row[::-1] for row in matrix]
     for lines in terms if axis else zip(*terms, strict=True):
@@ -110,16 +114,3 @@ def along(axis: int, matrix: Sequence[Sequence[int]], terms: Terms, bits: int, c
         vectors = list(zip(*lines[::-1], strict=True))
         found.append([[sum(map(mul, row, vector)) >> bits for vector in vectors] for row in backward])
     return found if axis else [list(row) for row in zip(*found, strict=True)]
-
-
-def _substitution(old: Span, new: Span, count: int, bits: int) -> list[list[int]]:
-    """The triangular matrix of t = (a + b·t′)/c, where t runs over the `old` span and t′ over the `new`."""
-    width = old[1] - old[0]
-    offset, slope = (new[0] + new[1] - old[0] - old[1]) / width, (new[1] - new[0]) / width
-    a, b = offset.numerator * slope.denominator, slope.numerator * offset.denominator
-    c = offset.denominator * slope.denominator
-    a_to, b_to, c_to = ([base**k for k in range(count)] for base in (a, b, c))
-    return [
-        [(comb(k, i) * a_to[k - i] * b_to[i] << bits) // c_to[k] for k in range(i, count)]
-        for i in range(count)
-    ]
