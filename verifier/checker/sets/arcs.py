@@ -22,10 +22,6 @@ class Arc(NamedTuple):
         """In turns."""
         return Fraction(2 * self.number + 1, 2 << self.depth)
 
-    def centre(self) -> "Arc":
-        """A very short arc that starts at the middle of this one."""
-        return Arc(self.depth + 41, 2 * self.number + 1 << 40)
-
     def pieces(self, halvings: int = 1) -> list["Arc"]:
         return [Arc(self.depth + halvings, (self.number << halvings) + k) for k in range(1 << halvings)]
 

@@ -18,7 +18,10 @@ def analysis(count: int, bits: int) -> list[list[int]]:
     finer = (bits // 64 + 2) * 64  # so that near precisions share their cosines
     cosines = [_cosine(k, count, finer) for k in range(4 * count)]
     return [
-        [(2 if k else 1) * cosines[k * (2 * i + 1) % (4 * count)] // (count << finer - bits) for i in range(count)]
+        [
+            (2 if k else 1) * cosines[k * (2 * i + 1) % (4 * count)] // (count << finer - bits)
+            for i in range(count)
+        ]
         for k in range(count)
     ]
 
@@ -34,7 +37,9 @@ def substitution(offset: Fraction, slope: Fraction, count: int, bits: int) -> li
     while len(columns) < count:
         last, before = [*columns[-1], 0, 0], [*columns[-2], 0, 0]
         lower = [0, 2 * last[0], *last[1:]]  # 2t·T_i = T_(i+1) + T_|i−1|
-        columns.append([2 * a * last[i] + b * (lower[i] + last[i + 1]) - c * c * e for i, e in enumerate(before)])
+        columns.append(
+            [2 * a * last[i] + b * (lower[i] + last[i + 1]) - c * c * e for i, e in enumerate(before)]
+        )
     scales = [c**k for k in range(count)]
     return [[(columns[k][i] << bits) // scales[k] for k in range(i, count)] for i in range(count if b else 1)]
 

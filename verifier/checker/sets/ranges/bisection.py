@@ -52,7 +52,9 @@ def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Suspect]:
 
 def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Suspect]:
     """Every piece is proved, or its goal is dropped. All have one order and one radius."""
-    stack = [(pieces, model, model, 0)]  # with the interpolated model that each descends from, and their number
+    stack = [
+        (pieces, model, model, 0)
+    ]  # with the interpolated model that each descends from, and their number
     while stack:
         pieces, parent, source, rebuilt = stack.pop()
         if not (pieces := _live(pieces)):
@@ -76,11 +78,22 @@ def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Su
                 source = plan.models()[pieces[0].goal.m].on_disk(model.radius)
                 stack.append((pieces, source, source, rebuilt + 1))
         else:
-            if filling:
-                x, y = ((low + high) / 2 for low, high in box)
-                centre = model.on_box(((x, x), (y, y)), clock)
-                yield from _drop([p for p in filling if winding(centre, p.goal.level, clock) != p.goal.winding])
-            stack += [(half, model, source, rebuilt) for half in _cut(pieces, *_best_cut(pieces, box, variations))]
+            yield from _try_middle(filling, model, clock)
+            stack += [
+                (half, model, source, rebuilt) for half in _cut(pieces, *_best_cut(pieces, box, variations))
+            ]
+
+
+def _try_middle(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Suspect]:
+    """Test the member in the middle of the model's box, which each of these pieces fills."""
+    x, y = ((low + high) / 2 for low, high in model.box)
+    centre = model.on_box(((x, x), (y, y)), clock) if pieces else model
+    for piece in pieces:
+        count = winding(centre, piece.goal.level, clock)
+        if count not in (None, piece.goal.winding):
+            yield from _drop([piece])
+        elif count is None and piece.goal.level is not None:
+            yield _suspect(piece.goal, [x, y])
 
 
 def _plan(pieces: list[Piece], accuracy: int, clock: Clock) -> Interpolation:

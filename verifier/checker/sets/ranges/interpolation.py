@@ -67,7 +67,9 @@ class Interpolation:
             error += 64 * count * ((sampler.error(m, len(self._rhos)) >> shift) + 4) + (1 << _GUARD)
             unit = (enclose(iv, self._strength) / (2 * iv.pi)) ** m * enclose(iv, self._scale) ** (m * m - m)
             unit = iv.ldexp(unit, target - _GUARD)
-            models[m] = Polynomial(terms, error, unit, self._box, self._circle, self._excess(m)).trimmed(_MAX_PRECISION)
+            models[m] = Polynomial(terms, error, unit, self._box, self._circle, self._excess(m)).trimmed(
+                _MAX_PRECISION
+            )
         return models
 
     def _interpolated(self, values: Terms, excess: int) -> tuple[Terms, int]:
@@ -98,7 +100,9 @@ class Interpolation:
         That multiplies Δ_m by a number of modulus 1, which does not depend on s.
         """
         values, back = {}, {"phi": Fraction(0), "phi_deg": Fraction(0)}
-        for (name, settings), t, (low, high) in zip(self._region.settings.items(), place, self._box, strict=False):
+        for (name, settings), t, (low, high) in zip(
+            self._region.settings.items(), place, self._box, strict=False
+        ):
             values[name] = (low + high + t * (high - low)) / 2
             if (key := settings[0][1]) in back:
                 back[key] += t * (high - low) / 4

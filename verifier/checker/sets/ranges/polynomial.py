@@ -15,7 +15,6 @@ Rectangle: TypeAlias = tuple[Span, Span]
 Terms: TypeAlias = list[list[list[int]]]
 
 
-
 class Polynomial(NamedTuple):
     """f = F_0·Δ_m/z^excess is within `error` of the polynomial, both times a constant of modulus `unit`.
 

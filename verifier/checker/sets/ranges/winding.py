@@ -65,20 +65,22 @@ def _clear(rows: list[list[complex]], error: float, level: float, radius: float,
             powers.append(powers[-1] * z)
         value, step, *segments = (sum(map(mul, row, powers)) for row in (centre, tangent, *others))
         segments.sort(key=abs, reverse=True)
-        rest = error + half * (drift + half * curvature) * (1 + ROUNDING) + half * len(centre) * ROUNDING
-        if _distance(value, [half * step, *segments]) > rest + level * bessel_bound(radius, arc):
+        directions = [value, *(1j * segment for segment in segments[:3])]
+        bend = half * (drift + half * curvature) * (1 + ROUNDING) + half * len(centre) * ROUNDING
+        distance = _distance(value, [half * step, *segments], [*directions, 1j * step])
+        if distance > error + bend + level * bessel_bound(radius, arc):
             continue
-        at_middle = _distance(value, segments) - error - level * bessel_bound(radius, arc.centre())
-        if at_middle <= (variation + error) / 64:
-            return False
+        is_short = bend + half * (abs(step) + level * radius) < (variation + error) / 64
+        if is_short or _distance(value, segments, directions) <= error:
+            return False  # a shorter arc would not do much better
         arcs += arc.pieces()
     return True
 
 
-def _distance(centre: complex, segments: list[complex]) -> float:
-    """A lower bound on |centre + Σ t·segment| for all t in [−1, 1], from the best of a few directions."""
+def _distance(centre: complex, segments: list[complex], directions: list[complex]) -> float:
+    """A lower bound on |centre + Σ t·segment| for all t in [−1, 1], from the best of these directions."""
     best = 0.0
-    for direction in (centre, *(1j * segment for segment in segments[:3])):
+    for direction in directions:
         if (length := abs(direction)) > 2.0**-100:
             unit = direction.conjugate() / length
             best = max(best, abs((centre * unit).real) - sum([abs((g * unit).real) for g in segments]))
