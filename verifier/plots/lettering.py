@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox
 
-from verifier.reports.layout import printable
+from verifier.base.escaping import printable
 
 # The least room between two labels, and how far a title may reach past each side of its axes, in points.
 _GAP, _OVERHANG = 2, 16

@@ -4,6 +4,11 @@ from verifier.base.words import plural
 from verifier.jobs.check import CertificateCheck
 from verifier.reports.layout import Bullets, Report
 
+_HYPOTHESES = (
+    "The document is a saved certificate or audit. Its sources, its contour and its orders are taken as it "
+    "states them, and nothing else in it is trusted."
+)
+
 
 def describe(result: CertificateCheck) -> Report:
     unchecked = [Bullets("Not checked:", result.unchecked)] if result.unchecked else []
@@ -19,6 +24,5 @@ def describe(result: CertificateCheck) -> Report:
     word = {"proved": "confirmed", "refuted": "false", "undecided": "undecided"}[result.verdict]
     stated = next((f.claim for f in result.findings if f.claim.startswith("verdict")), "verdict = undecided")
     scope = f"The document itself says: {stated}."
-    return Report(
-        word, f"Separate code re-proved {tally} from its sources alone.", [*lists, scope, *unchecked]
-    )
+    headline = f"Separate code re-proved {tally} from its sources alone."
+    return Report(word, headline, [*lists, scope, *unchecked], [_HYPOTHESES])

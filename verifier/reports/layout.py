@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
+from verifier.base.escaping import printable as printable
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -76,11 +78,6 @@ class Report:
     headline: str
     blocks: Sequence[Block] = ()
     hypotheses: Sequence[Block] = ()
-
-
-def printable(text: str) -> str:
-    """Escape control characters, so that a user's text cannot steer a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
 
 
 def print_report(report: Report, console: "Console") -> None:

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import pairwise
 
-from verifier.reports.layout import printable
+from verifier.base.escaping import printable
 
 # A longer word or number may break across lines.
 LONGEST_PIECE = 24

@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from verifier.arithmetic.interval import ComplexInterval, Interval
+from verifier.base.escaping import printable
 from verifier.reports.latex.prose import LONGEST_PIECE, breakable_digits, number, prose
-from verifier.reports.layout import Cell, Enclosure, Formula, Table, printable
+from verifier.reports.layout import Cell, Enclosure, Formula, Table
 
 _DIGITS = 6
 # The width of a line in normal and in small type, and the room between two columns in each.
