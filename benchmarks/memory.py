@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-LIMITS = (150, 200, 250, 300, 350, 400, 500)
+LIMITS = (150, 200, 300, 350, 400)
 COMMANDS = (
     "certify examples/five.toml",
     "certify examples/five.toml --within auto",

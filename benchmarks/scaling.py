@@ -1,6 +1,6 @@
 """How the cost of `certify` grows with N, and what whole commands take.
 
-    python benchmarks/scaling.py [--seeds 3] [--runs 5] [N ...]
+    python benchmarks/scaling.py [--seeds 3] [--runs 3] [N ...]
 
 Each figure comes from a fresh process, so the peak memory is that of the whole process. Unix only.
 """
@@ -23,8 +23,6 @@ COMMANDS = (
     "certify examples/five.toml",
     "certify examples/five-near-pole.toml",
     "certify examples/twenty.toml",
-    "audit examples/five.toml",
-    "audit examples/twenty.toml",
     "stability examples/five.toml",
     "recover examples/three.csv --noise 3e-5 --max-rho 0.7 --max-total-strength 5",
     *(f"check tests/data/certificates/format-1/{name}.json" for name in ("five", "twenty", "one-high-order")),
@@ -73,9 +71,9 @@ def whole_command(command: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("counts", nargs="*", type=int, default=[5, 10, 20, 50, 100])
+    parser.add_argument("counts", nargs="*", type=int, default=[5, 10, 20, 50, 100, 200])
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--runs", type=int, default=5, help="of each whole command; 0 leaves them out")
+    parser.add_argument("--runs", type=int, default=3, help="of each whole command; 0 leaves them out")
     arguments = parser.parse_args()
     print(
         "| N | Proved | Proof | With the cross-check | Peak memory | Radii found |\n|---|---|---|---|---|---|"

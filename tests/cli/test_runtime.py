@@ -110,7 +110,7 @@ def test_ctrl_c_stops_a_long_computation_cleanly(tmp_path):
         (["certify", FIVE, "--plot", "plot.bmp"], "image format"),
         (["certify", FIVE, "--plot", "no/such/folder.png"], "does not exist"),
         (["audit", FIVE, "--vary", "6"], "from 1 to 5"),
-        (["audit", FIVE, "--vary", "x1"], "names no strength"),
+        (["audit", FIVE, "--vary", "z1"], "is not a field"),
         (["moments", FIVE, "--at", "1+2"], "not a complex number"),
         (["moments", FIVE, "--count", "0"], "count"),
         (["moments", FIVE, "--digits", "1001"], "digits"),

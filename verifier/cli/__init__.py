@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 
 from verifier.base.errors import InputNote
+from verifier.base.escaping import printable
 from verifier.base.memory import economise, memory_limit
 from verifier.base.streams import open_closed_streams
 from verifier.cli.exits import Finished, Outlet, exit_code, tell
-from verifier.reports.layout import printable
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -9,11 +9,11 @@ from typing import Annotated, NoReturn, TextIO, cast
 import typer
 
 from verifier.base.errors import InputError
+from verifier.base.escaping import printable
 from verifier.base.memory import is_short
 from verifier.base.progress import listening
 from verifier.base.result import Result
 from verifier.cli.exits import Finished, Outlet, tell
-from verifier.reports.layout import printable
 
 ConfigArgument = Annotated[
     Path, typer.Argument(metavar="CONFIG", help="The sources, in a TOML, JSON or CSV file.")

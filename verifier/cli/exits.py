@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from verifier.base.errors import ContradictionError, InputError, UndecidedError
+from verifier.base.escaping import printable
 from verifier.base.memory import is_short, out_of_memory
-from verifier.reports.layout import printable
 
 
 class Finished(SystemExit):
