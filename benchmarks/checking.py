@@ -73,7 +73,7 @@ def measure(name: str, sources: object, options: dict) -> bool:
     start = time.process_time()
     certificate = verifier.certify(sources, **{"timeout": 600, **options})
     middle = time.process_time()
-    result = verifier.check(certificate, timeout=600)
+    result = verifier.check(certificate, timeout=options.get("timeout", 300) * 2)
     proof, check = middle - start, time.process_time() - middle
     confirmed = sum(finding.status == "confirmed" for finding in result.findings)
     cells = [name, len(certificate.sources), certificate.verdict, f"{confirmed} of {len(result.findings)}"]
@@ -92,7 +92,8 @@ def main() -> int:
     verifier.check(verifier.certify(PAIR, within="1e-4"))  # so that no case pays for the imports
     print("| Case | N | Verdict | Claims confirmed | `certify` | `check` | Ratio |\n|" + "---|" * 7)
     cases = random_cases(given.random, given.seed) if given.random else named
-    return int(not all([measure(name, *case) for name, case in cases]))
+    passed = [measure(name, *case) for name, case in cases]
+    return int(not all(passed))
 
 
 if __name__ == "__main__":

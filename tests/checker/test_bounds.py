@@ -10,12 +10,13 @@ from flint import arb
 from verifier.arithmetic.balls import ball, precision
 from verifier.checker import check_certificate
 from verifier.checker import models as models_module
-from verifier.checker.arithmetic import Clock, enclose, fixed, intervals, times
+from verifier.checker.arithmetic import Clock, enclose, fixed, times
+from verifier.checker.bounds import determinant_bounds
 from verifier.checker.certificate import parse
 from verifier.checker.circle import count_zeros, minimum_exceeds
 from verifier.checker.facts import Facts
-from verifier.checker.models import Model, _normalised, build, scale
-from verifier.checker.sizes import sizes
+from verifier.checker.intervals import intervals
+from verifier.checker.models import SeriesModel, _normalised, build, scale
 
 mp = mpmath.mp.clone()
 mp.dps = 120
@@ -106,7 +107,9 @@ def assert_true(models, sources, radius):
 @pytest.mark.parametrize("radius", ["1e-30", "0.1", "3"])
 def test_sizes_are_true_and_see_the_cancellation(sources, radius):
     parsed = parse(document(sources, radius))
-    logs = sizes(*_normalised(parsed.sources, 300, Clock(None)), 300, parsed.radius, 5, Clock(None)).logs
+    logs = determinant_bounds(
+        *_normalised(parsed.sources, 300, Clock(None)), 300, parsed.radius, 5, Clock(None)
+    ).logs
     for m in range(1, 6):
         unit = mp.mpf(scale(intervals(400), parsed.sources, m).a)
         with mp.workdps(250):
@@ -119,7 +122,7 @@ def test_sizes_are_true_and_see_the_cancellation(sources, radius):
 def test_sizes_hold_for_every_node_within_the_rounding():
     """Two nodes that round to one point may be 5 units apart, and then Δ_2(0) = q²·(5 units)²."""
     weight, node = (1 << 200, 0), (1 << 19, 0)
-    logs = sizes([weight] * 2, [node] * 2, 20, Fraction(1, 2**400), 2, Clock(None)).logs
+    logs = determinant_bounds([weight] * 2, [node] * 2, 20, Fraction(1, 2**400), 2, Clock(None)).logs
     assert 2 ** logs[2] >= 5**2 * 2 ** (2 * (200 - 20) - 2 * 20)
 
 
@@ -180,7 +183,7 @@ def with_zeros(zeros, error=0):
         terms = [
             (1000 * a - c, 1000 * b - d) for (a, b), (c, d) in zip([(0, 0), *terms], lowered, strict=True)
         ]
-    return Model(terms, error << 80, -80)
+    return SeriesModel(terms, error << 80, -80)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,6 +1,6 @@
 """Re-prove a saved certificate or audit from its sources, with code that shares nothing with the prover.
 
-This package imports only the standard library and mpmath. docs/reference/certificates.md derives each bound.
+This package imports only the standard library and mpmath. docs/proofs/checker.md derives each bound.
 """
 
 from typing import Any
@@ -49,9 +49,9 @@ def check_document(document: object, timeout: float | None = 120) -> Checked:
         claims = Claims(parse(document), clock)
         stages = [settle(claims.tests(), claims.refine, clock)]
     elif type(version) is int and version in (2, 3):
-        claims = SetClaims(said := parse_set(document), clock)
+        claims = SetClaims(stated := parse_set(document), clock)
         stages = [settle(claims.tests(), claims.refine, clock)]
-        notes = [f"ranges.{name}. {_ROUNDED}" for name in said.rounded_lines]
+        notes = [f"ranges.{name}. {_ROUNDED}" for name in stated.rounded_lines]
     else:
         raise MalformedCertificate(
             "format: only 1, 2, 3, audit-1 and audit-2 are known. Upgrade the checker, or save it again."

@@ -8,8 +8,6 @@ from typing import Any, TypeAlias
 
 from mpmath.ctx_iv import MPIntervalContext
 
-from verifier.checker.intervals import intervals as intervals
-
 Gaussian: TypeAlias = tuple[int, int]
 Interval: TypeAlias = Any  # mpmath has no type annotations
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from verifier.checker.arithmetic import enclose, intervals
+from verifier.checker.arithmetic import enclose
 from verifier.checker.fields import (
     RADIUS_EXPONENT,
     Scientific,
@@ -18,6 +18,7 @@ from verifier.checker.fields import (
     require,
     table_of,
 )
+from verifier.checker.intervals import intervals
 
 INSIDE_POLE, OUTSIDE_POLE = Fraction("5.78"), Fraction("5.79")
 

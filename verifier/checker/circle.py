@@ -5,10 +5,10 @@ from itertools import accumulate
 from math import isqrt
 
 from verifier.checker.arithmetic import Clock, Gaussian, Interval, dot, norm
-from verifier.checker.models import Model
+from verifier.checker.models import SeriesModel
 
 
-def count_zeros(model: Model, clock: Clock) -> int | None:
+def count_zeros(model: SeriesModel, clock: Clock) -> int | None:
     """The number of zeros in |z| < 1, with a proof that none lies on |z| = 1.
 
     Graeffe's step f(z)·f(−z) = g(z²) squares every zero. It is repeated until one term outweighs the
@@ -22,11 +22,11 @@ def count_zeros(model: Model, clock: Clock) -> int | None:
                     return k
             mirrored = [(-re, -im) if k % 2 else (re, im) for k, (re, im) in enumerate(terms)]
             squared = _even_product(terms, mirrored, clock)
-            terms, error, _ = Model(squared, error * (2 * size + error), 0).trimmed(bits)
+            terms, error, _ = SeriesModel(squared, error * (2 * size + error), 0).trimmed(bits)
     return None
 
 
-def minimum_exceeds(top: Model, bottom: Model, level: Interval, clock: Clock) -> bool | None:
+def minimum_exceeds(top: SeriesModel, bottom: SeriesModel, level: Interval, clock: Clock) -> bool | None:
     """True if min |top / bottom| > level ≥ 0 on the circle, False if it is below. Needs bottom(0) = 1.
 
     This is the sign of |top|² − level²·|bottom|², which z = (1 + it)/(1 − it) makes a real polynomial.
@@ -42,17 +42,17 @@ def minimum_exceeds(top: Model, bottom: Model, level: Interval, clock: Clock) ->
         shift = 4 * bits
         square = iv.ldexp(level**2, 2 * (q.exponent - p.exponent) + shift)
         low, high = int(square.a), int(square.b) + 1
-        slack = (p_error << shift) + high * q_error
-        under = [(a << shift) - high * b - slack * c for a, b, c in zip(pp, qq, one, strict=True)]
+        error = (p_error << shift) + high * q_error
+        under = [(a << shift) - high * b - error * c for a, b, c in zip(pp, qq, one, strict=True)]
         if _positive(under, bits, clock):
             return True
-        over = [(a << shift) - low * b + (slack + 1) * c for a, b, c in zip(pp, qq, one, strict=True)]
+        over = [(a << shift) - low * b + (error + 1) * c for a, b, c in zip(pp, qq, one, strict=True)]
         if _positive(over, bits, clock) is False:
             return False
     return None
 
 
-def _precisions(model: Model) -> Iterator[int]:
+def _precisions(model: SeriesModel) -> Iterator[int]:
     """64, 128, … until the model has no more correct bits to give. Most questions need only the first."""
     correct = norm(model.coefficients).bit_length() - model.error.bit_length()
     bits = 64

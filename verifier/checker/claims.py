@@ -15,24 +15,27 @@ from verifier.checker.findings import Outcome, Test
 class Claims:
     def __init__(self, certificate: Certificate, clock: Clock) -> None:
         radii = [radius for radius in (certificate.radius, certificate.isolation_radius) if radius]
-        self.said, self.facts = certificate, Facts(certificate.sources, radii, clock)
+        self.stated, self.facts = certificate, Facts(certificate.sources, radii, clock)
 
     @property
     def radius(self) -> Fraction:
-        assert self.said.radius is not None  # `parse` refuses claims about a contour that is not given
-        return self.said.radius
+        assert self.stated.radius is not None  # `parse` refuses claims about a contour that is not given
+        return self.stated.radius
 
     def tests(self) -> Iterator[tuple[str, Test]]:
-        said = self.said
-        if said.verdict != "undecided":
-            yield f"verdict = {said.verdict}", self.verdict
-        if said.paper_estimate is not None:
-            yield f"paper_estimate = {said.paper_estimate}", partial(self.paper_estimate, said.paper_estimate)
-        if said.estimate is not None:
-            yield f"estimate = {said.estimate}", self.estimate
-        if said.isolation_radius is not None:
-            yield "isolation_radius", partial(self.isolation, said.isolation_radius)
-        for order in said.orders:
+        stated = self.stated
+        if stated.verdict != "undecided":
+            yield f"verdict = {stated.verdict}", self.verdict
+        if stated.paper_estimate is not None:
+            yield (
+                f"paper_estimate = {stated.paper_estimate}",
+                partial(self.paper_estimate, stated.paper_estimate),
+            )
+        if stated.estimate is not None:
+            yield f"estimate = {stated.estimate}", self.estimate
+        if stated.isolation_radius is not None:
+            yield "isolation_radius", partial(self.isolation, stated.isolation_radius)
+        for order in stated.orders:
             m, winding, margin, tau = order
             if winding is not None:
                 yield f"order {m}: winding = {winding}", partial(self.winding, m, winding)
@@ -46,29 +49,29 @@ class Claims:
         return self.facts.refine()
 
     def verdict(self) -> Outcome:
-        outcome = self.pattern(len(self.said.orders))
-        return outcome and (outcome[0] == (self.said.verdict == "proved"), outcome[1])
+        outcome = self.pattern(len(self.stated.orders))
+        return outcome and (outcome[0] == (self.stated.verdict == "proved"), outcome[1])
 
     def pattern(self, top: int) -> Outcome:
         """Whether it holds up to this order, by the checker's own counts, whatever the certificate lists."""
         complete = True
-        for order in self.said.orders[:top]:
+        for order in self.stated.orders[:top]:
             m, expected = order.m, self.facts.generic_order(order.m)
             if self.facts.identically_zero(m):
                 return False, _null(m)
-            count = None if self.said.radius is None else self.facts.count(self.radius, m)
+            count = None if self.stated.radius is None else self.facts.count(self.radius, m)
             if count is None:
                 low, high = self._order_bounds(order)
                 if low > expected:
                     return False, f"τ_{m} exceeds {expected}, so the pattern fails on every contour."
-                complete &= self.said.radius is None and high == expected
+                complete &= self.stated.radius is None and high == expected
             elif count != expected:
                 return False, f"Δ_{m} has winding number {count}, and the pattern needs {expected}."
-        counted = "vanishing order" if self.said.radius is None else "winding number"
-        return (True, f"Every {counted} is max(m − N, 0).") if complete else None
+        counted = "vanishing order" if self.stated.radius is None else "winding number"
+        return (True, f"Every {counted} is max(m − N, 0), for m ≤ {top}.") if complete else None
 
     def paper_estimate(self, claimed: int) -> Outcome:
-        for m in range(1, len(self.said.sources) + 2):  # τ_(N+1) ≥ 1, so the loop returns
+        for m in range(1, len(self.stated.sources) + 2):  # τ_(N+1) ≥ 1, so the loop returns
             if self.facts.identically_zero(m):
                 return False, f"{_null(m)} No earlier order has a positive winding number."
             if (count := self.facts.count(self.radius, m)) is None:
@@ -78,14 +81,14 @@ class Claims:
         return None
 
     def estimate(self) -> Outcome:
-        n = len(self.said.sources)
-        return self.said.estimate == n, f"N = {n}; always Δ_N(0) ≠ 0, and Δ_m(0) = 0 for m > N."
+        n = len(self.stated.sources)
+        return self.stated.estimate == n, f"N = {n}; always Δ_N(0) ≠ 0, and Δ_m(0) = 0 for m > N."
 
     def isolation(self, claimed: Fraction) -> Outcome:
         """It holds if each count on that circle is τ_m. Past the first pole, it can only be disproved."""
         radius = claimed if inside_pole(claimed) else INSIDE_POLE
         complete = True
-        for order in self.said.orders:
+        for order in self.stated.orders:
             if self.facts.identically_zero(order.m):
                 continue
             count = self.facts.count(radius, order.m)
@@ -98,7 +101,8 @@ class Claims:
                 complete &= count == low
         if complete and radius != claimed:
             return None, "It reaches past the first pole, where zeros are not counted. Claim a smaller one."
-        return (True, "Within this radius, each count equals the vanishing order.") if complete else None
+        detail = f"No Δ_m with m ≤ {len(self.stated.orders)} has an isolated zero there, but s = 0."
+        return (True, detail) if complete else None
 
     def winding(self, m: int, claimed: int) -> Outcome:
         if self.facts.identically_zero(m):

@@ -9,10 +9,11 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
-from verifier.checker.arithmetic import Clock, Interval, enclose, intervals
+from verifier.checker.arithmetic import Clock, Interval, enclose
 from verifier.checker.circle import count_zeros, minimum_exceeds
 from verifier.checker.fields import Scientific, Source
-from verifier.checker.models import Model, build, scale
+from verifier.checker.intervals import intervals
+from verifier.checker.models import SeriesModel, build, scale
 from verifier.checker.zeros import Exact, TooLarge
 
 MAX_BITS = 40_000
@@ -26,7 +27,7 @@ class Facts:
         self._sources, self._clock, self.bits = sources, clock, 48
         self._least = min([_SMALL_CIRCLE, *radii])  # the claims on these `radii` need their models anyway
         self._wanted: dict[Fraction, int] = {}
-        self._models: dict[Fraction, list[Model]] = {}
+        self._models: dict[Fraction, list[SeriesModel]] = {}
         self._counts: dict[tuple[Fraction, int], int] = {}
         self._null: dict[int, bool] = {}
         self._zero_terms: dict[tuple[int, int], int] = {}
@@ -91,7 +92,7 @@ class Facts:
         if self.identically_zero(m):
             return math.inf, math.inf
         low, high = self.generic_order(m), math.inf
-        model = self._model(self._least, m) or Model([], 0, 0)
+        model = self._model(self._least, m) or SeriesModel([], 0, 0)
         for k, (re, im) in enumerate(model.coefficients):
             if (size := max(abs(re), abs(im))) > model.error:
                 high = k
@@ -132,7 +133,7 @@ class Facts:
     def exact(self) -> Exact:
         return Exact(self._sources, self._clock)
 
-    def _model(self, radius: Fraction, m: int) -> Model | None:
+    def _model(self, radius: Fraction, m: int) -> SeriesModel | None:
         models = self._models.get(radius, [])
         return models[m] if m < len(models) else None
 

@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 from mpmath.ctx_iv import MPIntervalContext
 
-from verifier.checker.arithmetic import Interval, enclose, intervals
+from verifier.checker.arithmetic import Interval, enclose
+from verifier.checker.intervals import intervals
 
 MAX_SOURCES, MAX_ORDER, MAX_DIGITS = 200, 256, 1000
 # Radii and margins are computed, so they may be far smaller than any number that a user can type.

@@ -30,16 +30,17 @@ class Finding:
 class Checked(NamedTuple):
     """The findings, and the name of each part of the document about which they say nothing."""
 
-    __module__ = "verifier.checker"  # type: ignore[misc]
-
     findings: list[Finding]
     unchecked: list[str]
+
+
+Checked.__module__ = Finding.__module__
 
 
 def settle(claims: Iterable[tuple[str, Test]], refine: Callable[[], bool], clock: Clock) -> list[Finding]:
     """Test every open claim, refine the facts, and repeat until none is open or the budget is spent."""
     tests, found = dict(claims), dict[str, Finding]()
-    cause = "Still open at the limit of the checker's precision or method. It may rest on an exact equality."
+    cause = "The checker reached the limit of its precision or its method. More time would not help."
     try:
         while True:
             for claim in [claim for claim in tests if claim not in found]:

@@ -1,7 +1,7 @@
 """Polynomial models of the determinants on a disk, from their values at roots of unity.
 
 Write F_n(s) = ₀F₁(; n+1; s/4). With the strengths divided by Σ|q| and the positions by max ρ, the function
-A_m = F_0·Δ_m is analytic on |s| ≤ 12, and `sizes` bounds it there. A_0 is F_0. Signs and complex
+A_m = F_0·Δ_m is analytic on |s| ≤ 12, and `determinant_bounds` bounds it there. A_0 is F_0. Signs and complex
 conjugation change no claim, so q and p stand for w and λ.
 
 Numbers are Gaussian integers in units of 2^−precision, and errors are stated in those units.
@@ -22,24 +22,24 @@ from verifier.checker.arithmetic import (
     dot,
     enclose,
     fixed,
-    intervals,
     log2,
     norm,
     shifted,
     times,
 )
+from verifier.checker.bounds import FAR, NEAR, DeterminantBounds, determinant_bounds
 from verifier.checker.fields import Source
-from verifier.checker.sizes import FAR, NEAR, Sizes, sizes
+from verifier.checker.intervals import intervals
 
 
-class Model(NamedTuple):
+class SeriesModel(NamedTuple):
     """The power series 2^exponent·(Σ coefficients[k]·z^k + Σ e_k·z^k), for some e with Σ|e_k| ≤ error."""
 
     coefficients: list[Gaussian]
     error: int
     exponent: int
 
-    def trimmed(self, bits: int) -> "Model":
+    def trimmed(self, bits: int) -> "SeriesModel":
         """A model of the same series with integers of about `bits` bits, and no terms lost in the error."""
         shift = max(0, norm(self.coefficients).bit_length() - bits, self.error.bit_length() - 16)
         kept = [(re >> shift, im >> shift) for re, im in self.coefficients]
@@ -47,7 +47,7 @@ class Model(NamedTuple):
         dropped = 0
         while len(kept) > 1 and dropped + norm(kept[-1:]) <= error:
             dropped += norm([kept.pop()])
-        return Model(kept, error + dropped, self.exponent + shift)
+        return SeriesModel(kept, error + dropped, self.exponent + shift)
 
 
 def scale(iv: MPIntervalContext, sources: list[Source], m: int) -> Interval:
@@ -56,10 +56,10 @@ def scale(iv: MPIntervalContext, sources: list[Source], m: int) -> Interval:
     return (strength / (2 * iv.pi)) ** m * rho ** (m * (m - 1))
 
 
-def build(sources: list[Source], radius: Fraction, top: int, bits: int, clock: Clock) -> list[Model]:
+def build(sources: list[Source], radius: Fraction, top: int, bits: int, clock: Clock) -> list[SeriesModel]:
     """Models of z ↦ A_m(radius·z) for m = 0 … top, about `bits` bits below their sizes. Needs radius ≤ 6."""
     circle = radius if radius <= 5 else Fraction(6)  # |F_n| ≥ 1/64 on it, for every n
-    wanted = bits + 4 * top  # `sizes` gives away a few bits an order
+    wanted = bits + 4 * top  # `determinant_bounds` gives away a few bits an order
     (logs, loss), count, tails = _plan(sources, circle, top, wanted, clock)
     precision = wanted + loss + 80
     iv = intervals(precision + 64)
@@ -91,13 +91,13 @@ def build(sources: list[Source], radius: Fraction, top: int, bits: int, clock: C
         sums = transform([sample[m] for sample in samples], -1)
         coefficients = [times(total, factor, precision) for total, factor in zip(sums, shrink, strict=True)]
         error = count * ((2 * m * m + 3) * entry_error + 8 * count) + shifted(4, tails[m] + precision) + 1
-        models.append(Model(coefficients, error, logs[m] - precision))
+        models.append(SeriesModel(coefficients, error, logs[m] - precision))
     return models
 
 
 def _plan(
     sources: list[Source], circle: Fraction, top: int, wanted: int, clock: Clock
-) -> tuple[Sizes, int, list[int]]:
+) -> tuple[DeterminantBounds, int, list[int]]:
     """The sizes on this circle, a number of samples, and for each m a t near −wanted or below it.
 
     Coefficient count + k of A_m(circle·z) is at most 2^(logs[m] + t − k), by Cauchy's estimate on the outer
@@ -106,10 +106,10 @@ def _plan(
     room = math.ceil(log2(FAR / circle))
     bits = wanted + 4 * top + room
     weights, nodes = _normalised(sources, bits, clock)
-    inner, plans = sizes(weights, nodes, bits, circle, top, clock), []
+    inner, plans = determinant_bounds(weights, nodes, bits, circle, top, clock), []
     for outer in {FAR, NEAR, circle * 2 ** (room // 2), circle * 2 ** (3 * room // 4)}:
         if 2 * circle <= outer <= FAR:
-            logs = sizes(weights, nodes, bits, outer, top, clock).logs
+            logs = determinant_bounds(weights, nodes, bits, outer, top, clock).logs
             growth = [far - near for far, near in zip(logs, inner.logs, strict=True)]
             plans.append((int((max(growth) + wanted) / log2(outer / circle)) + 1, outer, growth))
     count, outer, growth = min(plans)

@@ -13,7 +13,7 @@ from verifier.checker.claims import Claims
 from verifier.checker.fields import Scientific
 from verifier.checker.findings import Outcome, Test
 from verifier.checker.sets.document import FailingPart, Region, SetCertificate
-from verifier.checker.sets.facts import Agenda, SetFacts, Witness
+from verifier.checker.sets.facts import GoalQueue, SetFacts, Witness
 from verifier.checker.sets.members import Member, belongs
 from verifier.checker.sets.theorem import set_theorem
 
@@ -26,9 +26,9 @@ class SetClaims(Claims):
     def __init__(self, certificate: SetCertificate, clock: Clock) -> None:
         super().__init__(certificate.common, clock)
         self._set, self._clock = certificate, clock
-        self._count, self._top = len(self.said.sources), len(self.said.orders)
-        self._agenda = Agenda(clock)
-        self._whole = SetFacts(self.said, certificate.region, self._agenda, clock, whole=True)
+        self._count, self._top = len(self.stated.sources), len(self.stated.orders)
+        self._queue = GoalQueue(clock)
+        self._whole = SetFacts(self.stated, certificate.region, self._queue, clock, whole=True)
 
     def tests(self) -> Iterator[tuple[str, Test]]:
         if sources := self._set.counterexample:
@@ -37,7 +37,7 @@ class SetClaims(Claims):
             region = self._set.region if distance is None else self._set.region._replace(within=distance)
             yield f"counterexample {where}", partial(self._belongs, member, region)
             if self._set.region.box["radius"][0] <= member.values["radius"] <= self.radius:
-                yield "counterexample fails", partial(self._fails, Witness(self.said, member, self._clock))
+                yield "counterexample fails", partial(self._fails, Witness(self.stated, member, self._clock))
         yield from super().tests()
         if self._set.all_orders:
             yield "all_orders", partial(set_theorem, self._set.region, self._clock)
@@ -47,7 +47,7 @@ class SetClaims(Claims):
             yield f"failing_parts[{index}]", self._inside(part.region, partial(self._failing_part, part))
 
     def refine(self) -> bool:
-        return self._agenda.refine()
+        return self._queue.refine()
 
     def pattern(self, top: int) -> Outcome:
         return self._always(True, top, Claims.pattern, top)
@@ -99,7 +99,7 @@ class SetClaims(Claims):
         """The test of a part. Only one inside the whole set is known to have valid members."""
         if not self._set.region.holds(region):
             return lambda: (False, "It does not lie inside the whole set.")
-        return partial(test, SetFacts(self.said, region, self._agenda, self._clock, whole=False))
+        return partial(test, SetFacts(self.stated, region, self._queue, self._clock, whole=False))
 
     def _proved_part(self, facts: SetFacts) -> Outcome:
         if why := facts.some(False, Claims.pattern, self._top):
@@ -135,7 +135,7 @@ class SetClaims(Claims):
         if scales or (moves and m > 1 and not self._stays_at_centre(region)):
             return (
                 None,
-                "The checker shows a higher vanishing order only where nothing varies that affects it.",
+                "The checker proves a higher vanishing order only if nothing that affects it varies.",
             )
         return outcome
 

@@ -1,4 +1,4 @@
-"""Read a certificate of a set into exact values, or refuse it. docs/reference/certificates.md specifies it."""
+"""Read the certificate of a set into exact values, or refuse it. See docs/reference/certificates.md."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
-from verifier.checker.arithmetic import enclose, intervals
+from verifier.checker.arithmetic import enclose
 from verifier.checker.certificate import Certificate, parse
 from verifier.checker.fields import (
     RADIUS_EXPONENT,
@@ -20,6 +20,7 @@ from verifier.checker.fields import (
     require,
     table_of,
 )
+from verifier.checker.intervals import intervals
 
 Box: TypeAlias = dict[str, tuple[Fraction, Fraction]]
 # The number of a source from 0, its key, and the offset and slope with which a field sets it.

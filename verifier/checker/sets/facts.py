@@ -1,6 +1,6 @@
 """What has been proved about a set and its parts so far: goals over all members, and facts about some.
 
-If Δ_m has max(m − N, 0) zeros inside a contour, they all lie at s = 0, and every smaller contour has that count.
+If Δ_m has max(m − N, 0) zeros inside a contour, they all lie at s = 0, so smaller contours have as many.
 """
 
 import math
@@ -17,20 +17,20 @@ from verifier.checker.fields import Scientific
 from verifier.checker.findings import Outcome
 from verifier.checker.intervals import intervals
 from verifier.checker.sets.document import Region, middle
-from verifier.checker.sets.goals import Goal, Suspect
+from verifier.checker.sets.goals import Candidate, Goal
 from verifier.checker.sets.members import Member, belongs, describe
 from verifier.checker.sets.neighbourhoods.cover import prove_neighbourhood
 from verifier.checker.sets.ranges.bisection import prove_ranges
 
-_SUSPECT_BITS = 2000  # a member that is only proposed is not worth more
+_CANDIDATE_BITS = 2000  # a member that is only proposed is not worth more
 
 
 class Witness:
     """One configuration, to which any test of format 1 can be put."""
 
-    def __init__(self, said: Certificate, member: Member, clock: Clock, limit: float = math.inf) -> None:
+    def __init__(self, stated: Certificate, member: Member, clock: Clock, limit: float = math.inf) -> None:
         self.member, self._limit, self._known = member, limit, dict[object, Outcome]()
-        self._claims = Claims(said._replace(sources=member.sources, radius=member.values["radius"]), clock)
+        self._claims = Claims(stated._replace(sources=member.sources, radius=member.values["radius"]), clock)
 
     def ask(self, test: Callable[..., Outcome], *arguments: object) -> Outcome:
         if (test, arguments) not in self._known:
@@ -40,13 +40,13 @@ class Witness:
         return self._known[test, arguments]
 
 
-class Agenda:
+class GoalQueue:
     """The goals that open claims wait for, each with the set that it is about."""
 
     def __init__(self, clock: Clock) -> None:
         self.wanted: dict[Goal, SetFacts] = {}
         self._clock, self._steps, self._owners = clock, 1, dict[Goal, SetFacts]()
-        self._work: Iterator[Suspect | None] = iter(())
+        self._work: Iterator[Candidate | None] = iter(())
 
     def refine(self) -> bool:
         """Work on them for twice as many steps as last time. False if no goal is left to work on."""
@@ -55,21 +55,21 @@ class Agenda:
             goal.dropped |= not goal.proved
         if all(goal.proved or goal.dropped for goal in self._owners):
             self._owners, self._work = wanted, self._prove(list(wanted))
-        for suspect in islice(self._work, self._steps):
-            if suspect and self._owners[suspect.goal].consider(suspect.member):
+        for candidate in islice(self._work, self._steps):
+            if candidate and self._owners[candidate.goal].consider(candidate.member):
                 break
-        self._steps *= 2
+        self._steps = min(2 * self._steps, 2**20)
         return bool(wanted)
 
-    def _prove(self, goals: list[Goal]) -> Iterator[Suspect | None]:
-        """A step is a suspect, or None after each neighbourhood."""
-        ranges, loose = [], defaultdict[tuple[SetFacts, Fraction], list[Goal]](list)
+    def _prove(self, goals: list[Goal]) -> Iterator[Candidate | None]:
+        """A step is a candidate, or None before each set that the matrix method takes."""
+        ranges, groups = list[Goal](), defaultdict[tuple[SetFacts, Fraction], list[Goal]](list)
         for goal in goals:
-            is_loose = goal.region.within or goal.region.strength_within or len(goal.region.keys) == 1
-            (loose[self._owners[goal], goal.radius] if is_loose else ranges).append(goal)
+            by_matrix = goal.region.within or goal.region.strength_within or len(goal.region.keys) == 1
+            (groups[self._owners[goal], goal.radius] if by_matrix else ranges).append(goal)
         if ranges:
             yield from prove_ranges(ranges, self._clock)
-        for group in loose.values():
+        for group in groups.values():
             yield None
             yield from prove_neighbourhood(group, self._clock)
 
@@ -80,8 +80,10 @@ class SetFacts:
     The middle member of the whole set is always tried. That of a part is tried only once a goal is dropped.
     """
 
-    def __init__(self, said: Certificate, region: Region, agenda: Agenda, clock: Clock, whole: bool) -> None:
-        self.region, self._said, self._agenda, self._clock, self._whole = region, said, agenda, clock, whole
+    def __init__(
+        self, stated: Certificate, region: Region, queue: GoalQueue, clock: Clock, whole: bool
+    ) -> None:
+        self.region, self._stated, self._queue, self._clock, self._whole = region, stated, queue, clock, whole
         self._goals: dict[tuple[int, Scientific | None], Goal] = {}
         self._found: list[Witness] = []
 
@@ -92,10 +94,10 @@ class SetFacts:
             self._found.append(witness)
 
     def consider(self, member: Member) -> bool:
-        """Keep a suspect, on the least and the largest contour. True if other goals may now be needless."""
+        """Keep a candidate, on the least and the largest contour. True if other goals may now be needless."""
         for radius in self.region.box["radius"]:
             moved = member._replace(values=member.values | {"radius": radius})
-            self.add(Witness(self._said, moved, self._clock, _SUSPECT_BITS))
+            self.add(Witness(self._stated, moved, self._clock, _CANDIDATE_BITS))
         return self._whole
 
     def some(self, holds: bool, test: Callable[..., Outcome], *arguments: object) -> str | None:
@@ -134,7 +136,7 @@ class SetFacts:
 
     def _proved(self, goal: Goal) -> bool:
         if not (goal.proved or goal.dropped):
-            self._agenda.wanted[goal] = self
+            self._queue.wanted[goal] = self
         return goal.proved
 
     @cached_property
@@ -142,4 +144,4 @@ class SetFacts:
         """The middle member: on the largest contour, on its own, and on the least, as far as these differ."""
         centre, (low, high) = middle(self.region.box), self.region.box["radius"]
         places, radii = self.region.places(centre), dict.fromkeys([high, centre["radius"], low])
-        return [Witness(self._said, Member(places, centre | {"radius": r}), self._clock) for r in radii]
+        return [Witness(self._stated, Member(places, centre | {"radius": r}), self._clock) for r in radii]

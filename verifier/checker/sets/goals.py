@@ -26,7 +26,7 @@ class Goal:
     dropped: bool = False
 
 
-class Suspect(NamedTuple):
+class Candidate(NamedTuple):
     """A configuration that may disprove a goal. It is only a proposal, and need not even be a member."""
 
     goal: Goal

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from mpmath import libmp
 
-from verifier.checker.arithmetic import Clock, Interval, enclose, intervals
+from verifier.checker.arithmetic import Clock, Interval, enclose
 from verifier.checker.fields import Source
+from verifier.checker.intervals import intervals
 from verifier.checker.sets.document import Region
 
 

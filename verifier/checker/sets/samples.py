@@ -8,10 +8,10 @@ from functools import lru_cache
 from operator import add, mul
 
 from verifier.checker.arithmetic import Clock, Gaussian, divide, dot, shifted, times
+from verifier.checker.bounds import hadamard_log
 from verifier.checker.fields import Source
 from verifier.checker.models import bessel_terms, leading_minors
 from verifier.checker.sets.arcs import position, rotation
-from verifier.checker.sizes import hadamard_log
 
 
 class Sampler:

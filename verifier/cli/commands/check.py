@@ -7,7 +7,7 @@ import typer
 
 import verifier
 from verifier.base.budget import DEFAULT_TIMEOUT
-from verifier.cli.common import JsonOption, TimeoutOption, finish, progress
+from verifier.cli.common import JsonOption, LatexOption, TimeoutOption, finish, progress
 
 
 def check(
@@ -16,6 +16,7 @@ def check(
         typer.Argument(metavar="CERTIFICATE", help="The saved output of `certify --json` or `audit --json`."),
     ],
     as_json: JsonOption = False,
+    as_latex: LatexOption = False,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
 ) -> None:
     """Re-prove a saved certificate or audit with separate code.
@@ -24,4 +25,4 @@ def check(
     """
     with progress("Checking"):
         result = verifier.check(certificate, timeout=timeout)
-    finish(result, as_json)
+    finish(result, as_json, as_latex)

@@ -13,18 +13,18 @@ from verifier.checker.facts import Facts
 from verifier.checker.intervals import intervals
 from verifier.checker.sets.arcs import Arc, bessel_bound
 from verifier.checker.sets.document import middle
-from verifier.checker.sets.goals import Goal, Suspect
+from verifier.checker.sets.goals import Candidate, Goal
 from verifier.checker.sets.neighbourhoods.cells import Cell, SourceBounds
 from verifier.checker.sets.neighbourhoods.matrix import CONTOUR, NODE, STRENGTH, matrix, unfolded
 from verifier.checker.sets.neighbourhoods.search import descend
 from verifier.checker.sets.neighbourhoods.taylor import DOUBLE, MAX_TERMS, Arithmetic, Array, Number, plus
 
 _MAX_DEGREE, _MAX_BITS = 4, 4000
-# A cell is not cut for a smaller share of its deviation. The search runs after so many cells, and 4 times more.
+# No cell is cut for a smaller share of its deviation. A search for a failure starts after so many cells.
 _LEAST_SHARE, _FIRST_SEARCH = 1 / 256, 256
 
 
-def prove_neighbourhood(goals: list[Goal], clock: Clock) -> Iterator[Suspect]:
+def prove_neighbourhood(goals: list[Goal], clock: Clock) -> Iterator[Candidate]:
     """Prove or drop each goal. All have one region and one radius."""
     region, radius = goals[0].region, goals[0].radius
     # The set is connected, so with no zero on the contour every member has the count of the middle one.
@@ -85,7 +85,7 @@ class Deviation:
         return goal.m <= len(self._least) and bool(self._least[goal.m - 1] > (goal.level or 0))
 
     def shares(self, m: int) -> tuple[dict[int, Number], Number]:
-        """What each variable and the remainder add to the spectral radius of E, up to order m. It only steers."""
+        """About what each variable and the remainder add to the spectral radius of E, up to order m."""
         vector: Array = [1] * m
         for _ in range(8):
             vector = [sum(map(mul, row, vector)) + 1e-9 for row in self._rows[:m]]
@@ -118,13 +118,15 @@ def _successors(cell: Cell, deviation: Deviation | None, goal: Goal, clock: Cloc
     shares, remainder = deviation.shares(goal.m) if deviation else ({}, math.inf)
     gains = _gains(cell, defaultdict(float, shares))
     variable = max(gains, key=gains.__getitem__)
-    if not remainder <= gains[variable] and _rounding_matters(cell, goal, clock):
+    if cell.arc.depth and not remainder <= gains[variable] and _rounding_matters(cell, goal, clock):
         return [cell._replace(bits=2 * cell.bits)] if 2 * cell.bits <= _MAX_BITS else []
     higher = cell._replace(degree=cell.degree + 1)
     worth_more = remainder > max(gains[variable], _LEAST_SHARE) and gains[variable] < 1 / 4
     if worth_more and higher.degree <= _MAX_DEGREE and _fits(higher):
         return [higher]
-    return cell.pieces(variable) if gains[variable] > _LEAST_SHARE else []
+    if gains[variable] > _LEAST_SHARE:
+        return cell.pieces(variable)
+    return [] if cell.arc.depth else cell.pieces(None)
 
 
 def _gains(cell: Cell, shares: dict[int, Number]) -> dict[str | int | None, Number]:
@@ -132,12 +134,15 @@ def _gains(cell: Cell, shares: dict[int, Number]) -> dict[str | int | None, Numb
     sources, gains = cell.sources(), dict[str | int | None, Number]({None: shares[CONTOUR]})
     if len(sources) == 1:  # its node is no variable, but the bound falls as the least ρ does
         shares[NODE] += float(1 - sources[0].square[0] / (sources[0].square[1] or 1))
-    widths = [(j, cell._replace(factors=_narrowed(cell.factors, j))) for j in range(len(sources))]
-    narrower: list[tuple[str | int, Cell]] = [*widths] if cell.region.strength_within else []
-    for name, value in middle(cell.region.box).items():
-        box = cell.region.box | {name: (value, value)}
-        narrower += [(name, cell._replace(region=cell.region._replace(box=box)))] * (name != "radius")
-    for variable, other in narrower:
+    narrower: dict[str | int, Cell] = {
+        j: cell._replace(factors=(*cell.factors[:j], (low, low), *cell.factors[j + 1 :]))
+        for j, (low, high) in enumerate(cell.factors)
+        if low < high
+    }
+    for name in cell.region.free:
+        box = cell.region.box | {name: (middle(cell.region.box)[name],) * 2}
+        narrower[name] = cell._replace(region=cell.region._replace(box=box))
+    for variable, other in narrower.items():
         gains[variable] = sum(
             shares[3 * j + kind] * float(1 - less / more)
             for j, pair in enumerate(zip(sources, other.sources(), strict=True))
@@ -145,12 +150,6 @@ def _gains(cell: Cell, shares: dict[int, Number]) -> dict[str | int | None, Numb
             if more
         )
     return gains
-
-
-def _narrowed(
-    factors: tuple[tuple[Fraction, Fraction], ...], j: int
-) -> tuple[tuple[Fraction, Fraction], ...]:
-    return (*factors[:j], (factors[j][0],) * 2, *factors[j + 1 :])
 
 
 def _widths(source: SourceBounds) -> tuple[Fraction, ...]:
@@ -163,11 +162,12 @@ def _rounding_matters(cell: Cell, goal: Goal, clock: Clock) -> bool:
         SourceBounds(place, Fraction(0), (place.rho_squared,) * 2, (place.q,) * 2)
         for place, *_ in cell.sources()
     ]
-    deviation = _deviation(cell._replace(degree=max(cell.degree, 2)), points, goal.radius, [goal], clock)
+    arc = Arc(cell.arc.depth + cell.bits, 2 * cell.arc.number + 1 << cell.bits - 1)
+    deviation = _deviation(cell._replace(arc=arc, degree=1), points, goal.radius, [goal], clock)
     return not (deviation and deviation.shares(goal.m)[1] < _LEAST_SHARE)
 
 
-def _search(cell: Cell, goal: Goal, clock: Clock) -> Iterator[Suspect]:
+def _search(cell: Cell, goal: Goal, clock: Clock) -> Iterator[Candidate]:
     for region in (cell.region, goal.region)[: 1 + (cell.region != goal.region)]:
         try:
             member = descend(region, goal.m, goal.radius, clock)
@@ -175,4 +175,4 @@ def _search(cell: Cell, goal: Goal, clock: Clock) -> Iterator[Suspect]:
             raise
         except Exception:  # a failed proposal costs no proof
             continue
-        yield Suspect(goal, member)
+        yield Candidate(goal, member)

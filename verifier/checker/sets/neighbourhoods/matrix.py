@@ -56,7 +56,7 @@ def matrix(
         gram(entrywise(w.terms[()], f.terms[()]), f.terms[()]) for w, f in zip(weights, bases, strict=True)
     )
     columns = _orthonormal(reduce(plus, shares), top)
-    change = TaylorModel({(): (flat := [c for column in columns for c in column])}, [0] * len(flat))
+    change = ring.affine([c for column in columns for c in column])
     bases = [ring.product(f, change, partial(_mixed, top)) for f in bases]
     total = ring.total(ring.product(ring.product(w, f), f, gram) for w, f in zip(weights, bases, strict=True))
     return Matrix(total, [column[-1] for column in columns])
@@ -66,7 +66,7 @@ def matrix(
 def _on_arc(
     count: int, radius: Fraction, arc: Arc, degree: int, bits: int, clock: Clock
 ) -> tuple[TaylorModel, list[TaylorModel]]:
-    """The factor of the first N basis functions, which is u but at the source; and the weights by powers of ρ²."""
+    """The factor of the first N basis functions (u, but 1 at the source), and the weights by powers of ρ²."""
     ring, rule = Arithmetic(degree, bits, clock), quadrature(count, radius, bits - 16, clock)
     centre, reach = 0, 1  # of u/√radius
     if arc.depth:
@@ -113,7 +113,7 @@ class _Points:
         self._nodes = [ring.complex(node, self._bits) for node in self._exact]
 
     def factor(self, j: int, zero: int | Number) -> TaylorModel:
-        """x − z at the points of source j. An integer names the source that is z, and a number is z itself."""
+        """x − z at the points of source j. An integer names the source that is z; another number is z."""
         ring, node, (name, reach), count = self._ring, self._nodes[j], self._moves[j], len(self._places)
         is_source = isinstance(zero, int)
         bases = self._gaps if is_source else self._places
@@ -127,7 +127,7 @@ class _Points:
         return ring.total([own, ring.affine([self._gap(j, zero)] * count, {name: [-reach] * count})])
 
     def leja_zeros(self, weights: list[Array], count: int) -> list[int | Number]:
-        """All the sources and then other points, each where W·P_a² is then largest. Any such list is sound."""
+        """The sources and then other points, each where W·P_a² is then largest. Any such list is sound."""
         left, zeros = {j: abs(row[-1]) for j, row in enumerate(weights)}, list[int | Number]()
         while left:
             zeros.append(chosen := max(left, key=left.__getitem__))

@@ -1,7 +1,7 @@
 """The weights that turn the moments of one source into a sum over points of its radius.
 
-With g_n = F_n(y·s)/F_n(s) and y = ρ², they satisfy Σ_i w_i(s, y)·t_iⁿ = F_0(s)·(g_n − 1)/(s·(y − 1)) for every
-n below the number of points t_i, which are the zeros of T_count(2t − 1).
+With g_n = F_n(y·s)/F_n(s) and y = ρ², they satisfy Σ_i w_i(s, y)·t_iⁿ = F_0(s)·(g_n − 1)/(s·(y − 1)) for
+every n below the number of points t_i, which are the zeros of T_count(2t − 1).
 """
 
 import math

@@ -74,9 +74,10 @@ class Arithmetic:
 
     def affine(self, centre: Array, slopes: Mapping[int | None, Array] | None = None) -> TaylorModel:
         """The numbers may be off by a few roundings. The slopes under None go into the remainder."""
-        given, zero = {(): centre}, [0] * len(centre)
-        given |= {(name,): row for name, row in (slopes or {}).items() if name is not None and any(row)}
-        return self.total([TaylorModel(given, list(map(abs, (slopes or {}).get(None, zero))))])
+        given, terms = dict(slopes or {}), dict[tuple[int, ...], Array]({(): centre})
+        remainder = list(map(abs, given.pop(None, [0] * len(centre))))
+        terms |= {(name,): row for name, row in given.items() if name is not None and any(row)}
+        return self.total([TaylorModel(terms, remainder)])
 
     def total(self, models: Iterable[TaylorModel]) -> TaylorModel:
         terms, remainders = dict[tuple[int, ...], Array](), []
@@ -90,7 +91,7 @@ class Arithmetic:
         return TaylorModel(terms, reduce(plus, remainders))
 
     def product(self, f: TaylorModel, g: TaylorModel, operation: Bilinear = entrywise) -> TaylorModel:
-        """Each entry of the operation's result must be a plain sum of products of one entry from each side."""
+        """Each entry that the operation gives must be a plain sum of products of an entry from each side."""
         terms: dict[tuple[int, ...], Array] = {}
         for left, x in f.terms.items():
             self._clock.tick()

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from verifier.checker.arithmetic import Clock
-from verifier.checker.sets.goals import Goal, Suspect
+from verifier.checker.sets.goals import Candidate, Goal
 from verifier.checker.sets.members import Member
 from verifier.checker.sets.ranges.interpolation import Interpolation
 from verifier.checker.sets.ranges.polynomial import Polynomial, Rectangle, Span, size
@@ -26,7 +26,7 @@ class Piece(NamedTuple):
     box: Rectangle
 
 
-def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Suspect]:
+def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Candidate]:
     """Prove or drop each goal. Their regions must differ only in their boxes, and have no neighbourhood."""
     spans = ([*map(goal.region.box.__getitem__, goal.region.settings), _UNUSED, _UNUSED] for goal in goals)
     tiles = [[Piece(goal, (first, second)) for goal, (first, second, *_) in zip(goals, spans, strict=True)]]
@@ -50,7 +50,7 @@ def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Suspect]:
         goal.proved = not goal.dropped
 
 
-def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Suspect]:
+def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Candidate]:
     """Every piece is proved, or its goal is dropped. All have one order and one radius."""
     stack = [
         (pieces, model, model, 0)
@@ -84,7 +84,7 @@ def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Su
             ]
 
 
-def _try_middle(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Suspect]:
+def _try_middle(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Candidate]:
     """Test the member in the middle of the model's box, which each of these pieces fills."""
     x, y = ((low + high) / 2 for low, high in model.box)
     centre = model.on_box(((x, x), (y, y)), clock) if pieces else model
@@ -93,7 +93,7 @@ def _try_middle(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterato
         if count not in (None, piece.goal.winding):
             yield from _drop([piece])
         elif count is None and piece.goal.level is not None:
-            yield _suspect(piece.goal, [x, y])
+            yield _candidate(piece.goal, [x, y])
 
 
 def _plan(pieces: list[Piece], accuracy: int, clock: Clock) -> Interpolation:
@@ -114,7 +114,7 @@ def _hull(pieces: list[Piece]) -> Rectangle:
 
 
 def _best_cut(pieces: list[Piece], box: Rectangle, variations: tuple[int, int]) -> tuple[int, Fraction]:
-    """The edge of a piece that is nearest to the middle, or else the middle, of the field that weighs more."""
+    """The piece's edge that is nearest to the middle, or else the middle, of the field that weighs more."""
     axes = sorted((axis for axis in (0, 1) if box[axis][0] < box[axis][1]), key=lambda a: -variations[a])
     for axis in axes:
         low, high = box[axis]
@@ -139,23 +139,23 @@ def _cut(pieces: list[Piece], axis: int, cut: Fraction) -> list[list[Piece]]:
     return [below, above]
 
 
-def _drop(pieces: list[Piece]) -> Iterator[Suspect]:
+def _drop(pieces: list[Piece]) -> Iterator[Candidate]:
     for piece in pieces:
         piece.goal.dropped = True
-        yield _suspect(piece.goal, [(low + high) / 2 for low, high in piece.box])
+        yield _candidate(piece.goal, [(low + high) / 2 for low, high in piece.box])
 
 
-def _simplest(piece: Piece) -> Suspect:
+def _simplest(piece: Piece) -> Candidate:
     """A member with small denominators, where a symmetry may make a determinant vanish identically."""
-    return _suspect(
+    return _candidate(
         piece.goal,
         [((a + b) / 2).limit_denominator(1 + int(1 / (b - a)) // 1024) if a < b else a for a, b in piece.box],
     )
 
 
-def _suspect(goal: Goal, values: list[Fraction]) -> Suspect:
+def _candidate(goal: Goal, values: list[Fraction]) -> Candidate:
     clipped = {
         name: min(max(value, goal.region.box[name][0]), goal.region.box[name][1])
         for name, value in zip(goal.region.settings, values, strict=False)
     }
-    return Suspect(goal, Member(goal.region.places(clipped), clipped | {"radius": goal.radius}))
+    return Candidate(goal, Member(goal.region.places(clipped), clipped | {"radius": goal.radius}))

@@ -8,7 +8,8 @@ from fractions import Fraction
 from itertools import chain, product
 from operator import mul
 
-from verifier.checker.arithmetic import Clock, enclose, log2, root_above, shifted
+from verifier.checker.arithmetic import Clock, enclose, log2, root_above
+from verifier.checker.bounds import hadamard_log
 from verifier.checker.fields import Source
 from verifier.checker.intervals import intervals
 from verifier.checker.sets import chebyshev
@@ -25,7 +26,6 @@ from verifier.checker.sets.ranges.polynomial import (
     size,
 )
 from verifier.checker.sets.samples import Sampler
-from verifier.checker.sizes import hadamard_log
 
 _PROBES = (Fraction(-7, 8), Fraction(1, 16), Fraction(15, 16))
 _MAX_PRECISION, _GUARD = 20_000, 24
@@ -55,7 +55,7 @@ class Interpolation:
         """Interpolation adds at most 2^target to each error, and the samples' own errors far less."""
         *counts, count = self.counts
         precision = max(hadamard_log(m) - target for m, target in self._targets.items()) + 80
-        # By Markov's inequality, points so near to Chebyshev's change each value by less than one unit.
+        # By Cauchy's estimate, points so near to Chebyshev's change each value below by less than 1.
         first, second = (chebyshev.points(n, precision + 40) for n in counts)
         sampler = self._sampler(count, precision)
         grid = [[sampler.values(self._member((t, u))) for u in second] for t in first]
@@ -74,13 +74,14 @@ class Interpolation:
 
     def _interpolated(self, values: Terms, excess: int) -> tuple[Terms, int]:
         """The coefficients, and a bound on what rounding and the dropped powers of z change."""
-        count, bits, fourier = self.counts[2], size(chain(*values)).bit_length() + 2, []
+        count, fourier = self.counts[2], []
+        bits = 64 * (size(chain(*values)).bit_length() // 64 + 2)  # so that the orders share their roots
         for i in range(count):
             turns = (Fraction(-(i + excess) * k % count, count) for k in range(count))
-            roots = [rotation(turn, Fraction(0), _rounded_up(bits)) for turn in turns]
+            roots = [rotation(turn, Fraction(0), bits) for turn in turns]
             fourier.append([part for re, im in roots for part in (re, -im)])
             fourier.append([part for re, im in roots for part in (im, re)])
-        divisor, terms = count << _rounded_up(bits), []
+        divisor, terms = count << bits, []
         for row in values:
             self._clock.tick()
             terms.append([[sum(map(mul, weights, line)) // divisor for weights in fourier] for line in row])
@@ -168,8 +169,3 @@ class Interpolation:
             total += min(argument / (4 * row + 4), math.sqrt(argument)) / math.log(2)  # F_n(ρ²s)
             total -= math.log2(max(1 - radius / (4 * max(row, 1) + 4), 1 / 12))  # 1/F_n(s)
         return total - self._excess(m) * log2(radius / self._circle)
-
-
-def _rounded_up(bits: int) -> int:
-    """To a multiple of 64, so that the orders share their roots of unity."""
-    return shifted(shifted(bits, -6) + 1, 6)

@@ -11,14 +11,15 @@ from verifier.checker.sets.chebyshev import substitution
 
 Span: TypeAlias = tuple[Fraction, Fraction]
 Rectangle: TypeAlias = tuple[Span, Span]
-# terms[i][j] belongs to T_i(t₁)·T_j(t₂). It has the real and the imaginary part for z⁰, then for z¹, and so on.
+# terms[i][j] belongs to T_i(t₁)·T_j(t₂). It has the real and imaginary parts for z⁰, then for z¹, and so on.
 Terms: TypeAlias = list[list[list[int]]]
 
 
 class Polynomial(NamedTuple):
-    """f = F_0·Δ_m/z^excess is within `error` of the polynomial, both times a constant of modulus `unit`.
+    """f = F_0·Δ_m/z^excess, divided by a number of modulus `unit`, is within `error` of the polynomial.
 
-    That holds for all t₁ and t₂ in [−1, 1], which run over the box, and all z = s/radius with |z| ≤ 1.
+    That holds for all t₁ and t₂ in [−1, 1], which run over the box, and all z = s/radius with |z| ≤ 1. The
+    argument of that number may depend on the member, but not on z.
     """
 
     terms: Terms

@@ -5,11 +5,11 @@ from operator import mul
 
 from verifier.checker.arithmetic import Clock, Interval
 from verifier.checker.circle import count_zeros
-from verifier.checker.models import Model
+from verifier.checker.models import SeriesModel
 from verifier.checker.sets.arcs import Arc, bessel_bound, on_unit_circle
 from verifier.checker.sets.ranges.polynomial import Polynomial, size
 
-# The doubles below are scaled to a total size of 1. This covers their rounding, in sums of up to 2¹² terms.
+# The doubles below are scaled to a total size of 1. This covers their rounding, in sums of up to 2¹¹ terms.
 ROUNDING = 2.0**-38
 _MAX_TERMS = 2**11
 
@@ -17,26 +17,20 @@ _MAX_TERMS = 2**11
 def winding(model: Polynomial, level: Interval | None, clock: Clock) -> int | None:
     """The number of zeros of Δ_m inside the contour, with a proof that |Δ_m| > level on it for every member.
 
-    None proves nothing. As the box is connected, all members have the count of the middle one.
+    None proves nothing. Scaling down the terms in t and the error never moves a zero across the contour, so
+    every member has the count of the term that is constant in t.
     """
     lines, centre = list(chain(*model.terms)), model.terms[0][0]
     total = size(lines) + model.error
     if total > 8 * size([centre]) or len(lines) + len(centre) > _MAX_TERMS:
         return None
-    rows = [
-        [complex(re / total, im / total) for re, im in zip(line[::2], line[1::2], strict=True)]
-        for line in lines
-    ]
+    pairs = [list(zip(line[::2], line[1::2], strict=True)) for line in lines]
+    rows = [[complex(re / total, im / total) for re, im in line] for line in pairs]
     floor = 0.0 if level is None else _scaled(level / model.unit / total)
     if not _clear(rows, model.error / total + ROUNDING, floor, float(model.radius), clock):
         return None
-    # Rouché's theorem gives f the count of its polynomial, as the clearance exceeds the error.
-    count = count_zeros(Model([(re << 40, im << 40) for re, im in _pairs(centre)], 0, 0), clock)
+    count = count_zeros(SeriesModel([(re << 40, im << 40) for re, im in pairs[0]], 0, 0), clock)
     return None if count is None else count + model.excess
-
-
-def _pairs(line: list[int]) -> "zip[tuple[int, int]]":
-    return zip(line[::2], line[1::2], strict=True)
 
 
 def _scaled(value: Interval) -> float:

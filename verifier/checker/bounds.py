@@ -9,7 +9,7 @@ from verifier.checker.arithmetic import Clock, Gaussian, modulus
 NEAR, FAR = Fraction(3), Fraction(12)
 
 
-class Sizes(NamedTuple):
+class DeterminantBounds(NamedTuple):
     """|A_m| ≤ 2^logs[m] on a circle. Moments that are off by η move A_m by (2m² + 2)·η·2^(logs[m] + loss)."""
 
     logs: list[int]
@@ -21,9 +21,9 @@ def hadamard_log(m: int) -> int:
     return (2**16 * (m + 1) ** 3 * (math.isqrt(m**m) + 1)).bit_length()
 
 
-def sizes(
+def determinant_bounds(
     weights: list[Gaussian], nodes: list[Gaussian], bits: int, radius: Fraction, top: int, clock: Clock
-) -> Sizes:
+) -> DeterminantBounds:
     """For m = 0 … top on |s| = radius ≤ FAR. Weights and nodes are in units of 2^−bits, and off by under 3.
 
     Up to NEAR, the moments are those of a measure on the segments from 0 to the nodes. Then |Δ_m| is at most
@@ -31,7 +31,7 @@ def sizes(
     Each p_a takes its next zero where the last one is largest. Beyond NEAR, this is Hadamard's inequality.
     """
     if radius > NEAR:
-        return Sizes([hadamard_log(m) for m in range(top + 1)], 0)
+        return DeterminantBounds([hadamard_log(m) for m in range(top + 1)], 0)
     spread, pieces = radius / (4 - radius), 8 + 4 * top // len(nodes)
     discs, masses = [], []  # for each source, one disc holds its node and `pieces` more cover its segment
     for weight, (x, y) in zip(weights, nodes, strict=True):
@@ -51,4 +51,4 @@ def sizes(
         for i, (x, y, reach) in enumerate(discs):
             clock.tick()
             masses[i] = (masses[i] * (modulus((x - u, y - v)) + reach) ** 2 >> 2 * bits) + 1
-    return Sizes(logs, loss)
+    return DeterminantBounds(logs, loss)
