@@ -18,7 +18,7 @@ from verifier.sets.region import Region, Values, is_wide
 # The map is fine when the open boxes together, and the largest of them, have these shares of the ranges.
 _OPEN_SHARE, _FINEST = 0.009, 2**-14
 # Once the whole set cannot be proved, there are limits on the work (see `Box.work`), and on the pieces.
-_MOST_WORK, _MOST_WORK_ON_SEARCH, _MOST_WORK_ON_CLUSTER = 100_000, 30_000, 3_000
+_MOST_WORK, _MOST_WORK_ON_SEARCH, _MOST_WORK_ON_CLUSTER = 200_000, 30_000, 4_000
 _MOST_PIECES = 19_000
 # From this depth on, a Taylor box is given up if no sample of it can be decided.
 _COARSE = 4
@@ -30,6 +30,7 @@ class RangeBisection:
     """What is known of a set. It keeps this when `run` runs out of time or of work.
 
     The pieces have disjoint interiors. `stuck` lists values of the fields whose members are not all proved.
+    At `coincidence`, two sources are at one place.
     """
 
     def __init__(self, region: Region, prover: SetProver) -> None:
@@ -38,6 +39,7 @@ class RangeBisection:
         self.failing: list[FailingPiece] = []
         self.failure: Failure | None = None
         self.stuck: list[Values] = []
+        self.coincidence: Values | None = None
         self._sampled: dict[tuple[Fraction, ...], bool] = {}
         self._work = 0.0
         self._decades = {name: log10(s.upper / s.lower) for name, s in region.ranges.items() if is_wide(s)}
@@ -209,7 +211,11 @@ class RangeBisection:
         """Keep the first member that fails on the largest contour."""
         region, values = self.region, self._on_largest_contour(values)
         if self.failure is None:
-            self.failure = self._prover.failure(region, values, region.places(values), region.within**2)
+            sources = region.places(values)
+            self.failure = self._prover.failure(region, values, sources, region.within**2)
+            if len({source.position for source in sources}) < len(sources):
+                self.stuck.append(values)
+                self.coincidence = values
 
     def _on_largest_contour(self, values: Values) -> Values:
         return {**values, "radius": self._prover.radius} if "radius" in values else values

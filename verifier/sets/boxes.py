@@ -23,9 +23,9 @@ from verifier.sets.taylor.cover import MOST_ORDERS
 
 # Spectral radii above which a box is cut. Cutting does not shrink a tolerance, so that gets the higher one.
 _LIMIT, LIMIT_WITH_TOLERANCE = 0.75, 0.98
-# Work is counted in tests of one small Chebyshev model. A point of a grid costs m² times the first of these.
-_WORK_OF_POINT, _WORK_OF_TERM, _WORK_OF_TAYLOR_MODEL = 1 / 150, 1 / 300, 100
-_MOST_WORK_OF_GRID = 50_000
+# Work is counted in tests of one small Chebyshev model. The last two of these are multiplied by m².
+_WORK_OF_TERM, _WORK_OF_POINT, _WORK_OF_TAYLOR_MODEL = 1 / 300, 1 / 70, 8
+_MOST_WORK_OF_GRID = 130_000
 
 
 class Box(ABC):
@@ -57,7 +57,7 @@ class TaylorBox(Box):
         before = prover.contour.models
         limit = LIMIT_WITH_TOLERANCE if region.has_tolerance or not region.free else _LIMIT
         self.piece = prover.proved(region, limit) or (prover.failing(region) if region.ranges else None)
-        self.work = _WORK_OF_TAYLOR_MODEL * max(1, prover.contour.models - before)
+        self.work = _WORK_OF_TAYLOR_MODEL * prover.orders**2 * max(1, prover.contour.models - before)
 
     def refined(self) -> list[Box]:
         region, prover = self.region, self._prover
@@ -125,11 +125,10 @@ class ChebyshevBox(Box):
         test, region, names = self._worst, self.region, self.region.moving
         if test is None:
             return [self]
-        *sizes, between_lines = influences(test)
-        causes = dict(zip(names, sizes, strict=True))
+        causes = dict(zip(names, influences(test), strict=False))
         if "radius" in region.free:
             causes["radius"] = test.slope * float(self._radii.width / self._radii.upper) / 2
-        if sum(causes.values()) < test.error + between_lines:
+        if test.variation + causes.get("radius", 0) < 2 * test.floor:
             return [self._remodelled()]
         name = max(causes, key=lambda name: causes[name])
         if name != "radius" and (cut := decidable_slice(test)):

@@ -9,6 +9,7 @@ from verifier.arithmetic.numbers import brief, round_down
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.base.errors import InputError, UndecidedError
+from verifier.base.words import listed
 from verifier.counts.verdict import decide
 from verifier.problem.configuration import Configuration
 from verifier.sets.bisection import RangeBisection
@@ -70,6 +71,9 @@ class _Strategy:
         with self._step(0.7 if region.has_tolerance or self._auto else 1):
             bisection.run()
         evidence.keep(bisection)
+        if bisection.coincidence and not (evidence.failure or evidence.obstacle or region.within):
+            where = listed([f"{name} = {brief(value)}" for name, value in bisection.coincidence.items()])
+            evidence.obstacle = f"two sources coincide at {where}; leave that member out of the ranges"
         for share in _SMALLER_CONTOURS if any_contour else ():
             if not evidence.complete:
                 self._try_contour(self._prover.radius * share)

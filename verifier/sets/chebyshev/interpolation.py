@@ -23,7 +23,6 @@ from verifier.determinants.models import floor
 from verifier.determinants.moments import MomentCircle, roots_of_unity
 from verifier.lifting.vanishing import generic_order
 from verifier.sets.chebyshev.model import (
-    ACCURACY_BITS,
     ChebyshevModel,
     Integers,
     bits_for,
@@ -35,11 +34,11 @@ from verifier.sets.chebyshev.model import (
 from verifier.sets.chebyshev.paths import Path, majorants, paths
 from verifier.sets.region import Region
 
-# A model aims at an error of 2^−ACCURACY_BITS times the least value at the trial points.
-# Its unit is this many bits smaller still.
-_GUARD_BITS = 30
+# A model aims at an error of 2^−_ACCURACY_BITS times the least value at the trial points. Its unit is
+# 2^−_GUARD_BITS times that error.
+_ACCURACY_BITS, _GUARD_BITS = 18, 28
 _TRIAL_POINTS = (-0.93, 0.11, 0.97)
-_DOUBLINGS = 3
+_EXTRA_BITS = (0, 64, 192, 448, 960)
 _NARROW_ELLIPSE = 1.125
 
 
@@ -53,20 +52,18 @@ class Interpolation:
         self._radius, self._orders = radius, sorted(orders)
         self._shifts = [generic_order(m, len(region.base.sources)) for m in self._orders]
         self._variables = len(region.moving)
-        first = 128 + 8 * max(orders) + max(0, math.ceil(-4 * log10(radius)))
-        for self._bits in (first << doublings for doublings in range(_DOUBLINGS + 1)):
+        first = 64 * math.ceil((80 + 8 * max(orders) + max(0, -3.4 * log10(radius))) / 64)
+        for self._bits in (first + extra for extra in _EXTRA_BITS):
             with precision(self._bits):
                 self._lines = paths(region)
                 trials = self._trials()
-            if all(
-                value.rel_accuracy_bits() > ACCURACY_BITS + 2 * _GUARD_BITS for row in trials for value in row
-            ):
+            targets = [min(approx_log2(abs(value)) for value in row) - _ACCURACY_BITS for row in trials]
+            radii = [max(approx_log2(value.rad()) for value in row) for row in trials]
+            if all(size < target - _GUARD_BITS for size, target in zip(radii, targets, strict=True)):
                 break
         else:
             raise UndecidedError("a determinant cannot be told from zero")
-        self._targets = [
-            math.floor(min(approx_log2(abs(value)) for value in row)) - ACCURACY_BITS for row in trials
-        ]
+        self._targets = list(map(math.floor, targets))
         self.shape, self._ellipses = zip(*map(self._choose, range(1 + self._variables)), strict=True)
         self.evaluations = math.prod(self.shape) * len(self._lines)
 
@@ -92,9 +89,7 @@ class Interpolation:
         then at most M·(r/R)^(l + k)·Π 2/e_i^j, and the interpolant folds each omitted term onto one basis
         function, which doubles it. Axis 0 is z; another axis has this `ellipse`, and the rest a narrow one.
         """
-        reach = ball(
-            min(max(2 * self._radius, Fraction(1)), Fraction(OUTER_RADIUS)) if axis else OUTER_RADIUS
-        )
+        reach = ball(max(self._radius * 9 / 8, Fraction(1, 4)) if axis else OUTER_RADIUS)
         ellipses = [arb(ellipse if i + 1 == axis else _NARROW_ELLIPSE) for i in range(self._variables)]
         ratios = [ball(self._radius) / reach, *(1 / e for e in ellipses)]
         factor = math.prod(2 / (1 - ratio) for ratio in ratios)

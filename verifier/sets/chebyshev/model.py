@@ -17,7 +17,7 @@ from verifier.determinants.models import floor
 Integers = NDArray[Any]
 
 # Terms that are this many bits below the values are negligible. The unit is _GUARD_BITS below that.
-ACCURACY_BITS, _GUARD_BITS = 20, 18
+_NEGLIGIBLE_BITS, _GUARD_BITS = 16, 18
 
 
 class ChebyshevModel:
@@ -29,7 +29,7 @@ class ChebyshevModel:
     """
 
     def __init__(self, coefficients: Integers, error: fmpz, exponent: int) -> None:
-        negligible = max(error >> 5, _small_value(coefficients) >> ACCURACY_BITS)
+        negligible = max(error >> 5, _small_value(coefficients) >> _NEGLIGIBLE_BITS)
         sizes = np.abs(coefficients).sum(axis=0)
         for axis in range(sizes.ndim):
             before, dropped = (slice(None),) * axis, fmpz(0)

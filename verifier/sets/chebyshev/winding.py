@@ -27,8 +27,9 @@ class Winding:
     that are constant in t lies in the same half-planes, so it has the same winding number.
 
     The other attributes only steer the bisection. `along[end, arc, j, …]` has the terms at each end of an
-    arc, projected on its half-plane's normal, and `error` is in the same unit. `slope` is about the change
-    with the logarithm of the radius.
+    arc, projected on its half-plane's normal, and `spreads` bounds all but the first. `slope` is about the
+    change with the logarithm of the radius, in the same unit. So are `variation`, which cuts reduce, and
+    `floor`, which they do not.
     """
 
     def __init__(self, model: ChebyshevModel) -> None:
@@ -40,12 +41,15 @@ class Winding:
         arcs = _FEWEST_ARCS
         while arcs < _MOST_ARCS and 80 * curvature > arcs**2 * (variation + error):
             arcs *= 2
+        between_lines = int(sizes[:, 1::2].sum()) if shape[-1] == 2 else 0
+        self.floor = (error + between_lines + 5 * curvature // _MOST_ARCS**2) << _DIRECTION_BITS
+        self.variation = (variation - between_lines) << _DIRECTION_BITS
+        self.slope = int(sizes[:, 0] @ degrees) << _DIRECTION_BITS
         values, rounding = _values(coefficients, arcs)
         error += rounding + 5 * curvature // arcs**2 + 1  # h²/8 = π²/(2·arcs²)
-        self.error, self.slope = error << _DIRECTION_BITS, int(sizes[:, 0] @ degrees) << _DIRECTION_BITS
         x, y = _directions(values[:, :, 0])[:, :, None]
         along = np.array([x * ends[0] + y * ends[1] for ends in (values[:, :-1], values[:, 1:])])
-        centres, self.spreads = along[:, :, 0], np.abs(along[:, :, 1:]).sum(axis=2) + self.error
+        centres, self.spreads = along[:, :, 0], np.abs(along[:, :, 1:]).sum(axis=2) + (error << _DIRECTION_BITS)
         self.along, self.count = along.reshape(2, arcs, *shape[2:]), _polygon_winding(*values[:, :, 0])
         self.least: arb | None = None
         clear = (centres > self.spreads + self.spreads // SPARE).all()
