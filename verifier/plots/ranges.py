@@ -13,9 +13,9 @@ from verifier.plots.canvas import RED
 from verifier.sets.certificate import Part, SetCertificate
 from verifier.sets.landmarks import landmarks
 from verifier.sets.reasons import percent
+from verifier.sets.region import is_wide
 
 _PROVED, _PROVED_FOR_LESS, _UNDECIDED = "#A6DDCC", "#E3F4EE", "#666666"
-_LOG_RATIO = 50
 _MARKERS = "os^Dv<>ph"
 # Marks of one order lie this share of a range apart.
 _GAP = 0.06
@@ -82,7 +82,7 @@ def _marks(axes: Axes, result: SetCertificate) -> list[Artist]:
 def _frame(axes: Axes, result: SetCertificate) -> None:
     names = [*result.ranges, ""]
     for letter, name, (low, high) in zip("xy", names, _sides(result.whole), strict=False):
-        scale = "log" if 0 < _LOG_RATIO * low < high else "linear"
+        scale = "log" if low > 0 and is_wide(result.ranges[name]) else "linear"
         axes.set(**{f"{letter}label": name, f"{letter}scale": scale})
         if low < high:
             axes.set(**{f"{letter}lim": (low, high)})

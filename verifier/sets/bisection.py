@@ -64,16 +64,16 @@ class RangeBisection:
             return
         left, finished = self._map(to_the_end)
         limit = self._work + _MOST_WORK_ON_SEARCH
-        for cluster in unexplained_clusters(left, self.failing, self.region):
+        for m, cluster in unexplained_clusters(left, self.failing, self.region):
             if not (to_the_end or self._may_hold):
                 return
             if self._work > limit:
                 finished = False
                 break
-            if point := self._exact_failure(cluster):
+            if point := self._exact_failure(cluster, m):
                 self._keep(point)
             else:
-                self._search(cluster, left)
+                self._search(cluster, m, left)
         if not finished:
             raise UndecidedError("the limit on work was reached; narrower ranges get a finer map")
 
@@ -111,50 +111,52 @@ class RangeBisection:
             weight *= max(float(span.width / whole.width), ratios)
         return weight
 
-    def _search(self, cluster: list[Box], left: list[Box]) -> None:
-        """Cut depth first towards a failure, which may be very thin, until one is found or all is proved.
+    def _search(self, cluster: list[Box], m: int, left: list[Box]) -> None:
+        """Cut depth first towards a failure at order m, which may be very thin, until one is found.
 
-        Proved pieces are kept only in the second case. The boxes that yield a piece are taken from `left`.
+        Proved pieces are kept only if they cover the cluster. Boxes that yield a piece are taken from `left`.
         """
         report_progress("Searching for thin failures")
-        deepest = (
-            len(self.region.free) * max(0, math.ceil(-log10(self._prover.radius) * math.log2(10)))
-            + _EXTRA_CUTS
-        )
-        stack, pieces, start, record = [(box, box) for box in cluster], [], self._work, cluster[-1].depth
+        bits = max(0, math.ceil(-log10(self._prover.radius) * math.log2(10)))
+        deepest, limit = len(self.region.free) * bits + _EXTRA_CUTS, self._work + _MOST_WORK_ON_CLUSTER
+        stack, pieces, covered, record = [(box, box) for box in cluster], [], True, cluster[-1].depth
         while stack:
             checkpoint()
             box, origin = stack.pop()
             found = box.piece
             if found is None and box.depth >= record + 8:
-                found, record = self._exact_failure([box]), box.depth
-            if isinstance(found, FailingPiece):
+                found, record = self._exact_failure([box], m), box.depth
+            if isinstance(found, ProvedPiece):
+                pieces.append(found)
+            elif found is not None and (m in (0, found.m) or self.failure is None):
                 self._keep(found)
                 left.remove(origin)
                 return
-            if found is not None:
-                pieces.append(found)
-                continue
-            if self._hopeless(box) or box.depth > deepest:
+            elif found is not None or not (self._may_hold or m in box.advice):
+                covered = False
+            elif self._hopeless(box) or box.depth > deepest:
                 self.stuck.append(box.region.representative)
                 return
-            if not self._may_hold and (box.orders == (0,) or self._work > start + _MOST_WORK_ON_CLUSTER):
+            elif not self._may_hold and (m == 0 or self._work > limit):
                 return
-            for half in sorted(
-                box.refined(), key=lambda half: (isinstance(half.piece, FailingPiece), -half.clearance)
-            ):
-                self._spend(half)
-                stack.append((half, origin))
-        self.proved += pieces
-        left[:] = [box for box in left if box not in cluster]
+            else:
+                for half in sorted(box.refined(m), key=lambda half: (bool(half.piece), -half.clearance(m))):
+                    self._spend(half)
+                    stack.append((half, origin))
+        if covered:
+            self.proved += pieces
+            searched = set(cluster)
+            left[:] = [box for box in left if box not in searched]
 
-    def _exact_failure(self, boxes: list[Box]) -> FailingPiece | None:
+    def _exact_failure(self, boxes: list[Box], m: int) -> FailingPiece | None:
         """A member with simple fractions, if a symmetry makes a determinant identically zero there."""
         values = simple_values(boxes)
         self._note_failure(values)
         point = self.region.at({name: values[name] for name in values if name != "radius"})
         piece = self._prover.failing(point) if point.is_one_configuration else None
-        return piece if piece and piece.winding is None and {0, piece.m} & {*boxes[-1].orders} else None
+        if piece is None or piece.winding is not None:
+            return None
+        return piece if m in (0, piece.m) or piece.m in boxes[-1].advice else None
 
     def _spend(self, box: Box) -> None:
         if not self._may_hold:

@@ -20,7 +20,7 @@ from verifier.sets.taylor.source_bounds import SourceBounds, bound_source, root_
 
 Values = Mapping[str, Fraction]
 
-_WIDE_RATIO = 8
+_WIDE_RATIO = 50
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def errors(whole, radius, m, model, points):
 )
 def test_a_model_is_within_its_error_which_is_small(whole, radius):
     with job(None):
-        models = Interpolation(whole, Fraction(radius), [1, 3]).models()
+        models = Interpolation(whole, Fraction(radius), [1, 3], 18).models()
     points = [(mp.expj(1), 1, -1), (-mp.one, -1, "1/3"), (mp.mpc(0, 0.5), "2/7", 1)]
     for m, model in models.items():
         found, bound = errors(whole, Fraction(radius), m, model, [p[: 1 + len(whole.ranges)] for p in points])
@@ -62,7 +62,7 @@ def test_a_model_is_within_its_error_which_is_small(whole, radius):
 def test_the_error_of_too_few_points_along_any_axis_is_bounded(axis):
     whole = region(CARTESIAN, x2=("-0.6", "0.1"), q1=(1, 2))
     with job(None):
-        grid = Interpolation(whole, Fraction(2), [1])
+        grid = Interpolation(whole, Fraction(2), [1], 18)
         grid.shape = tuple(1 if other == axis else count for other, count in enumerate(grid.shape))
         grid._ellipses = tuple(2 if other == axis else e for other, e in enumerate(grid._ellipses))
         model = grid.models()[1]
@@ -73,7 +73,7 @@ def test_the_error_of_too_few_points_along_any_axis_is_bounded(axis):
 def test_values_that_are_rough_widen_the_error():
     whole = region(CARTESIAN, x2=("-0.6", "0.1"))
     with job(None):
-        grid = Interpolation(whole, Fraction(1, 10), [3])
+        grid = Interpolation(whole, Fraction(1, 10), [3], 18)
         grid._bits = 30
         model = grid.models()[3]
     assert errors(whole, Fraction(1, 10), 3, model, [(mp.one, 1), (-mp.one, -1)])[0] <= 1

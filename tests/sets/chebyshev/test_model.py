@@ -27,7 +27,7 @@ def bound(found):
 
 
 def test_dropped_terms_and_dropped_bits_join_the_error():
-    exact = [[2**60 + 2**21, 2**50 + 2**21, 2**39], [2**37, 0, 0]]
+    exact = [[2**60 + 2**21, 2**55 + 2**21, 2**39], [2**37, 0, 0]]
     small = model(exact)
     assert small.coefficients.shape == (2, 1, 2)
     assert 0.999 < (sum(map(sum, exact)) - value(small, 1, [1]).real) / bound(small) <= 1

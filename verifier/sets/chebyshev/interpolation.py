@@ -34,9 +34,8 @@ from verifier.sets.chebyshev.model import (
 from verifier.sets.chebyshev.paths import Path, majorants, paths
 from verifier.sets.region import Region
 
-# A model aims at an error of 2^−_ACCURACY_BITS times the least value at the trial points. Its unit is
-# 2^−_GUARD_BITS times that error.
-_ACCURACY_BITS, _GUARD_BITS = 18, 28
+# The unit of a model is 2^−_GUARD_BITS times the error at which it aims.
+_GUARD_BITS = 28
 _TRIAL_POINTS = (-0.93, 0.11, 0.97)
 _EXTRA_BITS = (0, 64, 192, 448, 960)
 _NARROW_ELLIPSE = 1.125
@@ -45,10 +44,11 @@ _NARROW_ELLIPSE = 1.125
 class Interpolation:
     """A grid for these orders on a range without tolerances. `shape` counts its points in z and in each t_i.
 
+    It aims at an error of 2^−accuracy times the least value at some trial points.
     Raises UndecidedError if some determinant cannot be told from zero at the trial points.
     """
 
-    def __init__(self, region: Region, radius: Fraction, orders: Sequence[int]) -> None:
+    def __init__(self, region: Region, radius: Fraction, orders: Sequence[int], accuracy: int) -> None:
         self._radius, self._orders = radius, sorted(orders)
         self._shifts = [generic_order(m, len(region.base.sources)) for m in self._orders]
         self._variables = len(region.moving)
@@ -57,7 +57,7 @@ class Interpolation:
             with precision(self._bits):
                 self._lines = paths(region)
                 trials = self._trials()
-            targets = [min(approx_log2(abs(value)) for value in row) - _ACCURACY_BITS for row in trials]
+            targets = [min(approx_log2(abs(value)) for value in row) - accuracy for row in trials]
             radii = [max(approx_log2(value.rad()) for value in row) for row in trials]
             if all(size < target - _GUARD_BITS for size, target in zip(radii, targets, strict=True)):
                 break

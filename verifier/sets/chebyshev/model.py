@@ -16,8 +16,8 @@ from verifier.determinants.models import floor
 # NumPy only stores and adds the entries, which are FLINT's integers.
 Integers = NDArray[Any]
 
-# Terms that are this many bits below the values are negligible. The unit is _GUARD_BITS below that.
-_NEGLIGIBLE_BITS, _GUARD_BITS = 16, 18
+# The unit of a model is about this many bits below the terms that are negligible.
+_GUARD_BITS = 18
 
 
 class ChebyshevModel:
@@ -29,8 +29,9 @@ class ChebyshevModel:
     """
 
     def __init__(self, coefficients: Integers, error: fmpz, exponent: int) -> None:
-        negligible = max(error >> 5, _small_value(coefficients) >> _NEGLIGIBLE_BITS)
         sizes = np.abs(coefficients).sum(axis=0)
+        variation = sizes.reshape(len(sizes), -1)[:, 1:].sum()
+        negligible = max(error >> 5, min(_small_value(coefficients) >> 16, fmpz(variation) >> 12))
         for axis in range(sizes.ndim):
             before, dropped = (slice(None),) * axis, fmpz(0)
             while sizes.shape[axis] > 1 and dropped + (last := sizes[*before, -1:].sum()) <= negligible:

@@ -49,7 +49,10 @@ class Winding:
         error += rounding + 5 * curvature // arcs**2 + 1  # h²/8 = π²/(2·arcs²)
         x, y = _directions(values[:, :, 0])[:, :, None]
         along = np.array([x * ends[0] + y * ends[1] for ends in (values[:, :-1], values[:, 1:])])
-        centres, self.spreads = along[:, :, 0], np.abs(along[:, :, 1:]).sum(axis=2) + (error << _DIRECTION_BITS)
+        centres, self.spreads = (
+            along[:, :, 0],
+            np.abs(along[:, :, 1:]).sum(axis=2) + (error << _DIRECTION_BITS),
+        )
         self.along, self.count = along.reshape(2, arcs, *shape[2:]), _polygon_winding(*values[:, :, 0])
         self.least: arb | None = None
         clear = (centres > self.spreads + self.spreads // SPARE).all()

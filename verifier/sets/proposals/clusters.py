@@ -14,13 +14,13 @@ from verifier.sets.region import Region, Values
 
 def unexplained_clusters(
     left: list[Box], failing: Sequence[FailingPiece], whole: Region
-) -> Iterator[list[Box]]:
-    """Each connected group of boxes with one order open that touches no failing piece of that order.
+) -> Iterator[tuple[int, list[Box]]]:
+    """Each order m, with each connected group of boxes open at m that touches no piece failing at m.
 
     The most promising box comes last. The caller may take the boxes of a group from `left` before the next.
     """
-    for m in sorted({m for box in left for m in box.orders}):
-        boxes = [box for box in left if m in box.orders]
+    for m in sorted({m for box in left for m in box.advice}):
+        boxes = [box for box in left if m in box.advice]
         sides = _sides([box.region for box in boxes], whole)
         explained = _sides([piece.region for piece in failing if m in (0, piece.m)], whole)
         unseen = np.ones(len(boxes), dtype=bool)
@@ -32,7 +32,10 @@ def unexplained_clusters(
                 group += (near := np.flatnonzero(unseen & _touching(sides, sides[:, :, index]))).tolist()
                 unseen[near] = False
             if not any(_touching(explained, sides[:, :, index]).any() for index in group):
-                yield sorted((boxes[i] for i in group), key=lambda box: (-len(box.orders), -box.clearance))
+                yield (
+                    m,
+                    sorted((boxes[i] for i in group), key=lambda box: (-len(box.advice), -box.clearance(m))),
+                )
 
 
 def _sides(regions: Sequence[Region], whole: Region) -> NDArray[np.float64]:

@@ -6,51 +6,54 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.sets.chebyshev.winding import SPARE, Winding
+from verifier.sets.region import Region
 
-# A slice is cut off if it is at least this share of the box. Otherwise the box is halved.
-_WORTH_CUTTING = 0.22
-_WINDOW = 0.06
-
-
-class Cut(NamedTuple):
-    """Cut a variable somewhere between these shares of its range."""
-
-    variable: int
-    low: float
-    high: float
+# A slice is cut off if it is at least this share of the box. The cut may move into it by the second share.
+_WORTH_CUTTING, _WINDOW = 0.22, 0.06
 
 
-def clearance(test: Winding) -> float:
-    """The least ratio of the value at the centre to the variation. The box is decided a little above 1."""
-    return float(_ratios(test).min())
+class Advice(NamedTuple):
+    """Cut this field, in this window of its range or else in the middle. With no field, build a new model.
+
+    `clearance` is the least ratio of the value at the centre to the variation, and is negative if the centre
+    fails. The box would be decided at a little above 1.
+    """
+
+    clearance: float
+    field: str | None
+    window: tuple[float, float] | None = None
 
 
-def _ratios(test: Winding) -> np.ndarray:
-    return np.asarray(test.along.reshape(*test.spreads.shape, -1)[:, :, 0] / test.spreads)
+def advice(test: Winding, region: Region, centre_fails: bool) -> Advice:
+    """Cut off a slice that can be decided, or else halve the field that matters most on the worst arc."""
+    ratios = test.along.reshape(*test.spreads.shape, -1)[:, :, 0] / test.spreads
+    clearance = float(-ratios.min() if centre_fails else ratios.min())
+    terms = np.abs(test.along[np.unravel_index(ratios.argmin(), ratios.shape)])
+    degrees = np.indices(terms.shape, sparse=True, dtype=float)
+    causes = {name: float((terms * degrees[i]).sum()) for i, name in enumerate(region.moving)}
+    if "radius" in region.free:
+        causes["radius"] = (
+            test.slope * float(region.ranges["radius"].width / region.ranges["radius"].upper) / 2
+        )
+    if test.variation + causes.get("radius", 0) < 2 * test.floor:
+        return Advice(clearance, None)
+    field = max(causes, key=lambda name: causes[name])
+    slices = [] if field == "radius" else [(*_slice(test, i), name) for i, name in enumerate(region.moving)]
+    if slices and (best := max(slices))[0] > _WORTH_CUTTING:
+        return Advice(clearance, best[2], (best[1], best[1] + _WINDOW))
+    return Advice(clearance, field)
 
 
-def influences(test: Winding) -> list[float]:
-    """How much of the variation on the worst arc each variable of the model causes."""
-    terms = np.abs(test.along[np.unravel_index(_ratios(test).argmin(), test.spreads.shape)])
-    return [float((terms * degrees).sum()) for degrees in np.indices(terms.shape, sparse=True, dtype=float)]
-
-
-def decidable_slice(test: Winding) -> Cut | None:
-    """The cut that splits off the largest slice on which the linear terms keep every arc in its half-plane.
+def _slice(test: Winding, variable: int) -> tuple[float, float]:
+    """The width of the slice at one end on which the linear terms let each arc pass, and where to cut it off.
 
     Like a contractor, this fits the open boxes to a curve of failures, which then needs few of them.
     """
-    count, best, widest = test.along.ndim - 2, None, _WORTH_CUTTING
+    if test.along.shape[2 + variable] == 1:
+        return 0, 0
     terms = test.along.reshape(*test.spreads.shape, -1)
-    for variable in range(count - 1):
-        if test.along.shape[2 + variable] == 1:
-            continue
-        centres, slopes = terms[:, :, 0], terms[:, :, math.prod(test.along.shape[3 + variable :])] + 0.5
-        # Each arc needs slope·t ≥ lack.
-        lack = test.spreads * (1 + 1 / SPARE) - np.abs(slopes) - centres
-        limits = lack / slopes
-        low, high = limits[slopes > 0].max(initial=-1), limits[slopes < 0].min(initial=1)
-        if (width := (high - low) / 2) > widest and (low == -1) != (high == 1):
-            start = width - _WINDOW if low == -1 else 1 - width
-            best, widest = Cut(variable, start, start + _WINDOW), width
-    return best
+    centres, slopes = terms[:, :, 0], terms[:, :, math.prod(test.along.shape[3 + variable :])] + 0.5
+    limits = (test.spreads * (1 + 1 / SPARE) - np.abs(slopes) - centres) / slopes
+    low, high = limits[slopes > 0].max(initial=-1), limits[slopes < 0].min(initial=1)
+    width = float(high - low) / 2 if (low == -1) != (high == 1) else 0
+    return width, width - _WINDOW if low == -1 else 1 - width
