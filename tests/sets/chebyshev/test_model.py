@@ -1,6 +1,7 @@
 """Restricting a Chebyshev model, and its winding number."""
 
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -31,8 +32,8 @@ def test_dropped_terms_and_dropped_bits_join_the_error():
     small = model(exact)
     assert small.coefficients.shape == (2, 1, 2)
     assert 0.999 < (sum(map(sum, exact)) - value(small, 1, [1]).real) / bound(small) <= 1
-    rounded = model([[2**60 + 2**21]])
-    assert 0 < 2**60 + 2**21 - value(rounded, 1, [1]).real <= bound(rounded)
+    rounded = model([[2**60 + 2**21]], error=2**45)
+    assert 2**45 < 2**60 + 2**21 + 2**45 - value(rounded, 1, [1]).real <= bound(rounded)
 
 
 def test_a_restriction_is_the_same_function_up_to_its_rounding():
@@ -73,6 +74,14 @@ def test_a_dip_between_the_ends_of_an_arc_is_not_missed(monkeypatch):
     """At the eighth roots of unity, 1 + z⁸ is always 2."""
     monkeypatch.setattr(winding, "_MOST_ARCS", 8)
     assert Winding(model([[1], *[[0]] * 7, [1]], scale=2**40)).least is None
+
+
+def test_terms_below_the_unit_of_the_test_count_against_the_least_modulus():
+    coefficients = np.zeros((2, 30, 20), dtype=object)
+    coefficients[0] = 2**31 - 1
+    coefficients[0, 0, :2] = -(2**59), 7 * 2**56
+    rough = SimpleNamespace(coefficients=coefficients, size=np.abs(coefficients).sum(), error=0, exponent=0)
+    assert 0 < float(Winding(rough).least) <= -coefficients.sum()
 
 
 def test_the_rounding_of_the_values_is_bounded():
