@@ -1,25 +1,22 @@
-"""Certificates of format 2: the bounds are true and tight, and no false claim about a set is confirmed."""
+"""Certificates of sets: what `certify` writes is confirmed, and no false claim is."""
 
 import itertools
 import json
-import random
 from fractions import Fraction
 from types import SimpleNamespace
-from unittest import mock
 
 import pytest
 
 import verifier
+from tests.checker.documents import changed, span, status
 from tests.checker.test_bounds import determinant, mp
-from tests.checker.test_taylor import assert_holds
 from tests.support import DATA, EXAMPLES
 from verifier.checker import MalformedCertificate, arithmetic, check_certificate, check_document
-from verifier.checker.sets import cover, facts
-from verifier.checker.sets.bounds import WHOLE, _increments, lower_bounds
-from verifier.checker.sets.cells import _patches
+from verifier.checker.intervals import intervals
+from verifier.checker.sets import facts
 from verifier.checker.sets.document import parse_set
 from verifier.checker.sets.members import Member
-from verifier.checker.sets.variables import Patch, SetRing
+from verifier.checker.sets.neighbourhoods import cover
 
 SAVED = DATA / "certificates/format-2"
 SLIVER = [{"x": "1/2", "y": "0", "q": "1"}, {"x": "-1/4", "y": "0", "q": "-1.1"}]
@@ -31,8 +28,15 @@ def saved(name):
     return json.loads((SAVED / f"{name}.json").read_text("utf-8"))
 
 
-def span(lower, upper):
-    return {"lower": str(lower), "upper": str(upper)}
+def number(value):
+    return mp.mpf(value.numerator) / value.denominator
+
+
+def polar(places):
+    """(ρ, φ, q) for each."""
+    points = (place.position(intervals(500)) for place in places)
+    values = (mp.mpc(mp.mpf(point.real.a), mp.mpf(point.imag.a)) for point in points)
+    return [(abs(value), mp.arg(value), number(place.q)) for value, place in zip(values, places, strict=True)]
 
 
 def claim(sources, radius="0.1", top=3, margins=None, **fields):
@@ -43,13 +47,6 @@ def claim(sources, radius="0.1", top=3, margins=None, **fields):
     )
     top = {"format": 2, "verdict": "proved", "sources": sources, "radius": radius, "orders": orders}
     return top | empty | {"ranges": {}, "proved_parts": []} | fields
-
-
-def status(document, start, ticks=500_000):
-    """The time limit counts the clock's ticks, so that it does not depend on the machine."""
-    with mock.patch.object(arithmetic, "time", SimpleNamespace(monotonic=itertools.count().__next__)):
-        (found,) = [f.status for f in check_certificate(document, ticks) if f.claim.startswith(start)]
-    return found
 
 
 @pytest.mark.parametrize("name", sorted({"five-within"} | {path.stem for path in SAVED.glob("*.json")}))
@@ -64,44 +61,6 @@ def test_fresh_neighbourhoods_of_five_are_confirmed(options):
     certificate = verifier.certify(EXAMPLES / "five.toml", timeout=None, **options)
     assert certificate.proved
     assert verifier.check(certificate, timeout=None).proved
-
-
-@pytest.mark.parametrize(
-    ("radius", "arc", "fields"),
-    [
-        ("0.1", WHOLE, {"within": "0.003"}),
-        ("1e-30", WHOLE, {"strength_within": "0.03"}),
-        ("0.5", WHOLE, {"ranges": {"phi1": span("0.3", "0.4"), "rho2": span("0.59", "0.61")}}),
-        ("0.1", WHOLE, {"ranges": {"phi_deg2": span(190, 200), "q1": span("0.9", "1")}}),
-        ("5", (Fraction(2, 5), Fraction(41, 100)), {}),
-    ],
-)
-def test_bounds_are_true_and_tight(radius, arc, fields):
-    region, draw = parse_set(claim(POLAR, radius, **fields)).region, random.Random(0)
-    ring = SetRing(region, 28, arithmetic.Clock(None))
-    bounds = [mp.mpf(bound) for bound, _ in lower_bounds(ring, region, arc, 3)]
-    least = [mp.inf] * 3
-
-    def number(value):
-        return mp.mpf(value.numerator) / value.denominator
-
-    for _ in range(24):
-        sources = []
-        for keys in region.keys_at({name: draw.choice(ends) for name, ends in region.box.items()}):
-            angle = number(keys["phi"]) if "phi" in keys else mp.radians(number(keys["phi_deg"]))
-            point = (number(keys["rho"]) + number(region.within) * draw.choice([1, -1])) * mp.expj(angle)
-            sources.append(
-                (
-                    abs(point),
-                    mp.arg(point),
-                    number(keys["q"] * (1 + draw.choice([1, -1]) * region.strength_within)),
-                )
-            )
-        turn = number(draw.choice([*arc, sum(arc) / 2]))
-        with mp.workdps(60):
-            values = [abs(determinant(sources, m, mp.mpf(radius) * mp.expjpi(-2 * turn))) for m in (1, 2, 3)]
-        least = list(map(min, least, values))
-    assert all(0.95 * value < bound <= value for bound, value in zip(bounds, least, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -140,20 +99,16 @@ def test_a_failure_inside_the_discs_is_found_without_a_hint():
     assert status(document | {"within": document["fails_within"]}, "verdict") == "false"
 
 
-@pytest.mark.parametrize(
-    "guess", [None, "nonsense", Member([], {}), "outside", ZeroDivisionError, OverflowError]
-)
+@pytest.mark.parametrize("guess", ["outside", ZeroDivisionError])
 def test_a_failed_search_decides_nothing(monkeypatch, guess):
     def descend(region, *_):
         if isinstance(guess, type):
             raise guess
-        if guess == "outside":
-            first, second = region.places({})
-            return Member([first, second._replace(q=-first.q)], {})
-        return guess
+        first, second = region.places({})
+        return Member([first, second._replace(q=-first.q)], {})
 
-    monkeypatch.setattr(facts, "descend", descend)
-    assert status(claim(NEARLY_DIPOLE, strength_within="0.052"), "verdict", 6000) == "undecided"
+    monkeypatch.setattr(cover, "descend", descend)
+    assert status(claim(NEARLY_DIPOLE, strength_within="0.052"), "verdict", 4000) == "undecided"
     assert status(claim(NEARLY_DIPOLE, strength_within="0.04"), "verdict") == "confirmed"
 
 
@@ -174,15 +129,6 @@ def test_a_margin_is_confirmed_below_the_truth_and_false_above(fields, m, worst,
         assert status(document, f"order {m}: margin ≥") == expected
     document["orders"][m - 1]["margin"] = span(0, mp.nstr(least * 0.9, 12))
     assert status(document, f"order {m}: margin ≤") == "false"
-
-
-def changed(document, path, value):
-    *parents, last = path
-    part = document
-    for key in parents:
-        part = part[key]
-    part[last] = value
-    return document
 
 
 @pytest.mark.parametrize(
@@ -254,50 +200,31 @@ def test_malformed_sets_are_refused(name, path, value, field):
         check_certificate(changed(saved(name), path, value))
 
 
-@pytest.mark.parametrize("ticks", [30, 1000, 3000])
+@pytest.mark.parametrize("ticks", [30, 700])
 def test_running_out_of_time_midway_gives_no_wrong_finding(monkeypatch, ticks):
     monkeypatch.setattr(arithmetic, "time", SimpleNamespace(monotonic=itertools.count().__next__))
     found = {finding.status for finding in check_certificate(saved("sliver"), ticks)}
     assert found == {"confirmed", "undecided"}
 
 
-def test_a_margin_rests_on_the_cover(monkeypatch):
-    monkeypatch.setattr(facts, "descend", None)
+def test_a_margin_on_a_range_of_radii_is_that_of_the_least_contour(monkeypatch):
+    monkeypatch.setattr(facts.SetFacts, "some", lambda *_: None)  # so no member can disprove it
     least = abs(determinant([("0.5", "0", "1")], 2, mp.mpf("0.05")))
     margins, ranges = {2: span(mp.nstr(least * 1.2, 12), 1)}, {"radius": span("0.05", "0.1")}
-    monkeypatch.setattr(cover, "successors", lambda cell, _: [] if cell.cures else [cell])
     document = claim([{"x": "0.5", "y": "0", "q": "1"}], top=2, margins=margins, ranges=ranges)
-    assert status(document, "order 2: margin ≥") == "undecided"
+    assert status(document, "order 2: margin ≥", 3000) == "undecided"
 
 
-def test_the_rest_of_the_bessel_series_is_kept():
-    ring = SetRing(parse_set(claim(POLAR)).region, 12, arithmetic.Clock(None))
-    (increment,) = _increments(ring, [ring.one], [ring.number(0)], Fraction(1, 300), ring.one, 1)
-    assert_holds(increment, (1, 1, 1), 1 / mp.hyp0f1(1, mp.one / 1200) - 1)
-
-
-def test_wide_discs_and_strengths_are_split():
+def test_wide_discs_and_strengths_are_confirmed():
     one = [{"x": "0.4", "y": "0", "q": "1"}]
     assert status(claim(one, top=2, within="0.25"), "verdict") == "confirmed"
     assert status(claim(one, top=2, strength_within="0.95"), "verdict") == "confirmed"
 
 
-@pytest.mark.parametrize("is_disc", [True, False])
-def test_patches_cover_their_variable(is_disc):
-    patches = [None]
-    for _ in range(3):
-        patches = [part for patch in patches for part in _patches(patch, is_disc)]
-    steps = [Fraction(k, 12) for k in range(-12, 13)]
-    rim = [((1 - t * t) / (1 + t * t), 2 * t / (1 + t * t)) for t in steps if is_disc]
-    for x, y in [*itertools.product(steps, steps if is_disc else [0]), *rim, *((y, x) for x, y in rim)]:
-        assert x * x + y * y > 1 or any((x - u) ** 2 + (y - v) ** 2 <= r * r for u, v, r in patches)
-    assert max(patch.radius for patch in patches) <= Fraction(1, 8)
-
-
-def test_a_patch_stands_for_its_variable():
-    ring = SetRing(parse_set(claim(POLAR)).region, 20, arithmetic.Clock(None))
-    ring.patches = {ring.places[0]: Patch(Fraction(1, 2), Fraction(1, 4), Fraction(1, 8))}
-    assert_holds(ring.variable(ring.places[0], 8), (-1, 1, 1), 3 + 2j)
+@pytest.mark.parametrize("second", ["-0.999999999999999999", "1e-400"])
+def test_a_set_that_doubles_cannot_resolve_is_confirmed(second):
+    sources = [{"x": "0.5", "y": "0", "q": "1"}, {"x": "0", "y": "0.3", "q": second}]
+    assert status(claim(sources, "1e-500", within="1e-30"), "verdict") == "confirmed"
 
 
 def test_the_line_of_a_separation_is_exact_where_it_can_be_and_named_otherwise():

@@ -123,7 +123,7 @@ class SetClaims(Claims):
         )
 
     def _degenerate_part(self, facts: SetFacts, m: int) -> Outcome:
-        """Whether τ_m > max(m − N, 0) for every member. That follows from one member, if no change matters."""
+        """Whether τ_m > max(m − N, 0) for every member. One member shows it, if no change matters."""
         region = facts.region
         outcome = facts.middles[0].ask(Claims.departs, m)
         if outcome and not outcome[0]:

@@ -56,8 +56,10 @@ class GoalQueue:
         if all(goal.proved or goal.dropped for goal in self._owners):
             self._owners, self._work = wanted, self._prove(list(wanted))
         for candidate in islice(self._work, self._steps):
-            if candidate and self._owners[candidate.goal].consider(candidate.member):
-                break
+            if candidate:
+                (owner := self._owners[candidate.goal]).consider(candidate.member)
+                if owner.is_whole or not candidate.goal.dropped:
+                    break  # if it disproves a claim, then some open goals are needless
         self._steps = min(2 * self._steps, 2**20)
         return bool(wanted)
 
@@ -83,7 +85,13 @@ class SetFacts:
     def __init__(
         self, stated: Certificate, region: Region, queue: GoalQueue, clock: Clock, whole: bool
     ) -> None:
-        self.region, self._stated, self._queue, self._clock, self._whole = region, stated, queue, clock, whole
+        self.region, self._stated, self._queue, self._clock, self.is_whole = (
+            region,
+            stated,
+            queue,
+            clock,
+            whole,
+        )
         self._goals: dict[tuple[int, Scientific | None], Goal] = {}
         self._found: list[Witness] = []
 
@@ -93,16 +101,15 @@ class SetFacts:
         if new and belongs(witness.member, self.region, self._clock):
             self._found.append(witness)
 
-    def consider(self, member: Member) -> bool:
-        """Keep a candidate, on the least and the largest contour. True if other goals may now be needless."""
+    def consider(self, member: Member) -> None:
+        """Keep a candidate, on the least and on the largest contour."""
         for radius in self.region.box["radius"]:
             moved = member._replace(values=member.values | {"radius": radius})
             self.add(Witness(self._stated, moved, self._clock, _CANDIDATE_BITS))
-        return self._whole
 
     def some(self, holds: bool, test: Callable[..., Outcome], *arguments: object) -> str | None:
         """A member for which the test gives `holds`, and why, if one is known."""
-        doubted = self._whole or any(goal.dropped for goal in self._goals.values())
+        doubted = self.is_whole or any(goal.dropped for goal in self._goals.values())
         for witness in self._found + (self.middles if doubted else []):
             if (outcome := witness.ask(test, *arguments)) and outcome[0] is holds:
                 return f"{outcome[1]} That is for the member with {describe(witness.member, self.region)}."

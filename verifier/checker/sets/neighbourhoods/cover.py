@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
+from itertools import product
 from operator import mul
 
 from verifier.checker.arithmetic import Clock, Interval, OutOfTime, enclose
@@ -14,6 +15,7 @@ from verifier.checker.intervals import intervals
 from verifier.checker.sets.arcs import Arc, bessel_bound
 from verifier.checker.sets.document import middle
 from verifier.checker.sets.goals import Candidate, Goal
+from verifier.checker.sets.members import Member
 from verifier.checker.sets.neighbourhoods.cells import Cell, SourceBounds
 from verifier.checker.sets.neighbourhoods.matrix import CONTOUR, NODE, STRENGTH, matrix, unfolded
 from verifier.checker.sets.neighbourhoods.search import descend
@@ -21,7 +23,7 @@ from verifier.checker.sets.neighbourhoods.taylor import DOUBLE, MAX_TERMS, Arith
 
 _MAX_DEGREE, _MAX_BITS = 4, 4000
 # No cell is cut for a smaller share of its deviation. A search for a failure starts after so many cells.
-_LEAST_SHARE, _FIRST_SEARCH = 1 / 256, 256
+_LEAST_SHARE, _FIRST_SEARCH = 1 / 256, 24
 
 
 def prove_neighbourhood(goals: list[Goal], clock: Clock) -> Iterator[Candidate]:
@@ -68,7 +70,7 @@ class Deviation:
         self._terms = {key: list(map(abs, row)) for key, row in model.terms.items() if key}
         self._remainder = plus(model.remainder, list(map(abs, plus(model.terms[()], identity))))
         rows = unfolded([up * bound for bound in reduce(plus, self._terms.values(), self._remainder)], top)
-        self._rows, self._least, iv = rows, list[Interval](), intervals(64)
+        self._rows, self.least, iv = rows, list[Interval](), intervals(64)
         step, minor = 1 / (2 * iv.pi * bessel_bound(float(radius), cell.arc)), iv.one
         for a, scale in enumerate(scales):
             (first, *head), rows = rows[0], rows[1:]
@@ -77,12 +79,12 @@ class Deviation:
             minor *= step * (1 - iv.mpf(first)) / iv.mpf(size) ** 2
             minor *= enclose(iv, radius) if a >= len(sources) else 1
             minor *= enclose(iv, sources[0].square[0]) ** a if len(sources) == 1 else 1
-            self._least.append(minor.a)
+            self.least.append(minor.a)
             ratios = [entry / (1 - first) for entry in head]
             rows = [[up * (e + row[0] * r) for e, r in zip(row[1:], ratios, strict=True)] for row in rows]
 
     def clears(self, goal: Goal) -> bool:
-        return goal.m <= len(self._least) and bool(self._least[goal.m - 1] > (goal.level or 0))
+        return goal.m <= len(self.least) and bool(self.least[goal.m - 1] > (goal.level or 0))
 
     def shares(self, m: int) -> tuple[dict[int, Number], Number]:
         """About what each variable and the remainder add to the spectral radius of E, up to order m."""
@@ -168,11 +170,17 @@ def _rounding_matters(cell: Cell, goal: Goal, clock: Clock) -> bool:
 
 
 def _search(cell: Cell, goal: Goal, clock: Clock) -> Iterator[Candidate]:
-    for region in (cell.region, goal.region)[: 1 + (cell.region != goal.region)]:
-        try:
-            member = descend(region, goal.m, goal.radius, clock)
-        except OutOfTime:
-            raise
-        except Exception:  # a failed proposal costs no proof
-            continue
-        yield Candidate(goal, member)
+    """The members next to a zero, or for a goal that claims a failure, those at the corners of the ranges."""
+    region = goal.region
+    if goal.winding > max(goal.m - len(region.keys), 0):
+        for ends in product(*map(set, region.box.values())):
+            values = dict(zip(region.box, ends, strict=True))
+            yield Candidate(goal, Member(region.places(values), values))
+        return
+    try:
+        member = descend(cell.region, goal.m, goal.radius, clock)
+    except OutOfTime:
+        raise
+    except Exception:  # a failed proposal costs no proof
+        return
+    yield Candidate(goal, member)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, cycle
 from typing import NamedTuple
 
 from verifier.checker.arithmetic import Clock
@@ -55,6 +55,7 @@ def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Ca
     stack = [
         (pieces, model, model, 0)
     ]  # with the interpolated model that each descends from, and their number
+    places = cycle([(Fraction(a, 2), Fraction(b, 2)) for a, b in ((1, 1), (0, 0), (2, 0), (0, 2), (2, 2))])
     while stack:
         pieces, parent, source, rebuilt = stack.pop()
         if not (pieces := _live(pieces)):
@@ -78,21 +79,20 @@ def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Ca
                 source = plan.models()[pieces[0].goal.m].on_disk(model.radius)
                 stack.append((pieces, source, source, rebuilt + 1))
         else:
-            yield from _try_middle(filling, model, clock)
+            yield from _try_member(filling, model, next(places), clock)
             stack += [
                 (half, model, source, rebuilt) for half in _cut(pieces, *_best_cut(pieces, box, variations))
             ]
 
 
-def _try_middle(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Candidate]:
-    """Test the member in the middle of the model's box, which each of these pieces fills."""
-    x, y = ((low + high) / 2 for low, high in model.box)
+def _try_member(pieces: list[Piece], model: Polynomial, place: Span, clock: Clock) -> Iterator[Candidate]:
+    """Test the member that lies at these shares of the model's box, which each of the pieces fills."""
+    x, y = (low + share * (high - low) for share, (low, high) in zip(place, model.box, strict=True))
     centre = model.on_box(((x, x), (y, y)), clock) if pieces else model
     for piece in pieces:
         count = winding(centre, piece.goal.level, clock)
-        if count not in (None, piece.goal.winding):
-            yield from _drop([piece])
-        elif count is None and piece.goal.level is not None:
+        piece.goal.dropped |= count not in (None, piece.goal.winding)
+        if piece.goal.dropped or (count is None and piece.goal.level is not None):
             yield _candidate(piece.goal, [x, y])
 
 
