@@ -170,6 +170,7 @@ def test_rough_coefficients_that_allow_a_double_root_give_no_simple_one():
         ((ball, simple),) = roots(arb(1, 1e-12), -2, 1)
         assert ball.contains(arb(1, 0.9e-6))
         assert not simple
+        assert any(root.ball.contains(-2.6) for root in roots(arb(3.5, 1), 1))
         assert roots(arb(1.001, 1e-12), -2, 1) == []
         assert roots(arb.nan(), 1) is None
 
