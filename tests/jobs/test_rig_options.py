@@ -6,6 +6,7 @@ import re
 from fractions import Fraction as F
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -200,6 +201,28 @@ def test_a_faulty_rig_file_is_refused_by_name(tmp_path, content, words):
     with pytest.raises(InputError, match=words) as caught:
         verifier.recover(SILENT, rig=path, **BOUNDS)
     assert str(caught.value).startswith(str(path))
+
+
+@pytest.mark.parametrize(
+    ("keys", "options", "words"),
+    [
+        ({"radius": "0.05"}, {}, "Write disk_radius"),
+        ({"radius": "0.05", "diffusivity": 2, "source": [[0, 0, 1]]}, {}, "Write disk_radius"),
+        ({"source": [{"x": 0, "y": 0, "q": 1, "heatloss": 2}]}, {}, "'heatloss' stands inside the table"),
+        ({"sigma": [1, 2], "sensors": {"90 deg": 90, "0 deg": 0}}, {"angles": [0, 90]}, "Give --sigma too"),
+        ({"sigma": [1, 2], "angles": [0, 90]}, {"sensors": {"90 deg": 90, "0 deg": 0}}, "Give --sigma too"),
+        ({}, {"sigma": pd.Series({"90 deg": 1, "0 deg": 2, "200 deg": 3})}, "labels are not read"),
+    ],
+)
+def test_no_key_is_lost_or_given_to_another_sensor(keys, options, words):
+    with pytest.raises(InputError, match=words):
+        verifier.recover(SILENT, rig=BOUNDS | keys, **options)
+
+
+def test_the_advice_on_those_keys_works(stated):
+    assert stated(rig=BOUNDS | {"radius": "0.05", "disk_radius": 1}).rig.disk_radius == 1
+    keys = BOUNDS | {"sigma": [1, 2], "angles": [0, 90]}
+    assert stated(rig=keys, sensors={"90 deg": 90, "0 deg": 0}, sigma=[2, 1]).bounds.sigma == (2, 1)
 
 
 def test_a_rig_file_is_read_as_people_type_it(tmp_path):

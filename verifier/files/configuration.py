@@ -9,7 +9,7 @@ from verifier.files.decoding import MEGABYTE, decode, file_name, naming, plain, 
 from verifier.files.documents import parse_json, parse_toml, toml_marks
 from verifier.files.rig_sources import papers_configuration
 from verifier.files.source_table import read_sources
-from verifier.files.tables import folded
+from verifier.files.tables.cells import folded
 from verifier.problem.configuration import MAX_SOURCES, Configuration
 from verifier.problem.source import SOURCE_KEYS
 

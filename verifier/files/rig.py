@@ -10,30 +10,16 @@ from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, decode, file_name, naming, read_bytes
 from verifier.files.documents import parse_toml, toml_marks
 from verifier.files.tables.cells import folded
+from verifier.problem.source import SOURCE_KEYS
 
-# The keys, by what they describe.
-MODEL_KEYS = (
+# The keys of the model, of the bounds, of the file of readings, and of a run.
+RIG_KEYS = (
     *("disk_radius", "diffusivity", "start", "stop", "heat_loss"),
     *("rim", "conductivity", "heat_flux", "gain", "offset"),
-)
-BOUND_KEYS = (
     *("noise", "sigma", "confidence", "angle_error", "max_rho", "max_total_strength"),
     *("positive", "min_strength", "min_separation"),
-)
-RIG_KEYS = (
-    *(*MODEL_KEYS, *BOUND_KEYS),
-    *(
-        "sensors",
-        "sensor",
-        "angles",
-        "time_column",
-        "ignore",
-        "timeout",
-        "duration",
-        "step",
-        "baseline",
-        "seed",
-    ),
+    *("sensors", "sensor", "angles", "time_column", "ignore"),
+    *("timeout", "duration", "step", "baseline", "seed"),
 )
 CONFIGURATION_KEYS = ("source", "sources", "radius", "max_order")
 
@@ -44,7 +30,7 @@ _BARE_TOLERANCE = re.compile(
 )
 # The TOML parser drops the digits of a time after the sixth decimal.
 _FINE_TIME = re.compile(r":[0-9]{2}\.[0-9]{6}0*+[1-9]")
-_NAMED = ("sensors", "sensor")
+_NAMED, _SOURCES = ("sensors", "sensor"), ("source", "sources")
 
 
 def read_rig(path: PathLike) -> dict[str, object]:
@@ -78,6 +64,12 @@ def rig_options(document: Mapping[str, object]) -> dict[str, object]:
             raise InputError(f"{key} is given twice. Use one spelling, once.")
         _refuse_strays(key, value)
         options[key] = value
+    planned = bool(options.keys() & _SOURCES) and "diffusivity" not in options
+    if "radius" in options and "disk_radius" not in options and not planned:
+        raise InputError(
+            "radius: this key is the radius of a contour, not of the disk. Write disk_radius for the disk's. "
+            "If it is a contour's, add disk_radius = 1."
+        )
     return {key: value for key, value in options.items() if value is not None}
 
 
@@ -90,9 +82,12 @@ def _refuse_strays(key: str, value: object) -> None:
     """TOML puts every line below a table's heading into that table, where an option would be lost."""
     for table in value if isinstance(value, list) else [value]:
         for name in table if isinstance(table, Mapping) else ():
-            if option_key(name) in RIG_KEYS:
-                raise InputError(f"{quote(name)} stands inside the table {key}. Move it above every table.")
-    if isinstance(value, Mapping) and key not in _NAMED + CONFIGURATION_KEYS:
+            if option_key(name) in RIG_KEYS or (key in _SOURCES and folded(str(name)) not in SOURCE_KEYS):
+                raise InputError(
+                    f"{quote(name)} stands inside the table {key}. Move it above every table if it is an "
+                    "option, or else rename or remove it."
+                )
+    if isinstance(value, Mapping) and key not in _NAMED + _SOURCES:
         raise InputError(f"{key}: this is a table. Give one value, as in {key} = ….")
 
 

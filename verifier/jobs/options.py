@@ -24,7 +24,7 @@ from verifier.files.rig_sources import separated
 from verifier.files.tables.clock import clock_text, seconds_after
 from verifier.jobs.inputs import as_configuration
 from verifier.problem.configuration import Configuration
-from verifier.problem.containers import is_collection, items
+from verifier.problem.containers import is_collection, items, text_labels
 from verifier.problem.record import Direction
 from verifier.problem.rig import Rig, Rim
 from verifier.problem.source import disk_of
@@ -137,6 +137,13 @@ def merged(keys: Mapping[str, object], given: Mapping[str, object]) -> dict[str,
         "conductivity": rim == "cold",
         **dict.fromkeys(("min_strength", "min_separation"), given.get("positive") is False),
     }
+    reordered = displaced["sensors"] and isinstance(tables[0], dict)
+    reordered = reordered or (displaced["angles"] and "angles" in keys)
+    if reordered and "sigma" not in given and listed_sigma(keys.get("sigma")) is not None:
+        raise InputError(
+            "sigma: the list follows the order of the rig file's sensors, which an option now replaces. "
+            "Give --sigma too, in the order of that option."
+        )
     return {key: value for key, value in keys.items() if not displaced.get(key)} | given
 
 
@@ -228,6 +235,8 @@ def listed_sigma(value: object) -> list[object] | None:
     """The entries of a `sigma` that gives one deviation a sensor, in order. None for any other."""
     if isinstance(value, str):
         return list(value.split(",")) if "," in value else None
+    if is_collection(value) and text_labels(value):
+        raise InputError("sigma: its labels are not read. Give a list, in the order of the sensors.")
     return items(value, "sigma", _MAX_LISTED) if is_collection(value) else None
 
 

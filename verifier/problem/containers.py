@@ -54,6 +54,12 @@ def names(given: Any) -> list[Any] | None:
     return None if fields is None else list(fields)
 
 
+def text_labels(given: Any) -> tuple[str, ...]:
+    """The labels of the entries of a Series of pandas or of a vector of xarray, where they are text."""
+    axes = given.indexes.values() if is_a(given, "xarray", "DataArray") else [names(given) or ()]
+    return tuple(label for axis in axes for label in axis if isinstance(label, str))
+
+
 def named(given: Any, name: Any) -> Any:
     """The field or column with one of the `names`."""
     return getattr(given, name) if hasattr(given, "_fields") else given[name]

@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 
+from verifier.arithmetic.foreign import is_a
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import brief, exact
 from verifier.base.errors import InputError, quote
-from verifier.problem.containers import is_collection, items
+from verifier.problem.containers import is_collection, items, without_unit
 
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−]")
 _FORMS = "Write 12 ± 0.2, 12 +- 2% or a pair (low, high)."
@@ -17,6 +18,8 @@ def split(value: object, field: str) -> tuple[object, object, str | None]:
     """The two ends as typed, and the text after ±, if any. One value is both of its ends."""
     if isinstance(value, Interval):
         return value.lower, value.upper, None
+    if is_a(value, "xarray", "DataArray", "Variable") and without_unit(value)[1]:
+        raise InputError(f"{field}: the array's unit would be lost. Give numbers in the rig's units.")
     if is_collection(value):
         if len(pair := items(value, field, 2)) != 2:
             raise InputError(f"{field}: {quote(value)} is neither one value nor a pair. {_FORMS}")

@@ -2,6 +2,7 @@
 
 import math
 import tracemalloc
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -34,13 +35,15 @@ SEVEN = [0, 45, 90, 180, 225, 270, 315]
 )
 def test_the_supplied_files(name, options, step):
     flux = load_flux(INPUTS / f"{name}.csv", **options)
-    assert flux.times[:12] == pytest.approx(step * STEPS, rel=1e-15)
+    first = int(name == "event-rows")
+    assert flux.start == 7 * first
+    assert flux.times[first:][:12] - 7 * first == pytest.approx(step * STEPS, rel=1e-15)
     expected = CLEAN[:, [int(8 * turn) for turn, _ in flux.directions]]
     assert all((8 * turn).denominator == 1 for turn, _ in flux.directions)
     if name == "overload":
         expected[5, 2] = math.nan
         assert "overload" in flux.notes[0]
-    assert np.array_equal(flux.readings[:12], expected, equal_nan=True)
+    assert np.array_equal(flux.readings[first:][:12], expected, equal_nan=True)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +94,7 @@ def export(head, time="{t}", tail="", separator=","):
     for n, readings in enumerate(CLEAN[:8, ::2]):
         second, part = divmod(1.25 * n, 1)
         fields = {"n": n, "t": 1.25 * n, "s": int(second), "part": part, "ms": int(1000 * part)}
-        fields |= {"clock": f"09:00:{int(second):02}", "bit": n % 2, "millis": 1250 * n}
+        fields |= {"clock": f"09:00:{int(second):02}", "bit": n % 2, "millis": 1250 * n, "on": 5.01 * (n > 0)}
         rows.append(f"{time},{','.join(map(str, readings))}{tail}".format(**fields))
     return "\n".join([*head.split("|"), *rows, ""]).replace(",", separator)
 
@@ -116,6 +119,10 @@ NAMED = {"sensors": {f"CH{k + 1}": 90 * k for k in range(4)}}
         (export("t,E,N,W,S,Battery", tail=",3.{n}"), {**EVEN, "ignore": "Battery"}),
         (export("t,E,N,W,S,Status", tail=",OK", separator="\t").replace("-0.", "- 0."), EVEN),
         (export(CHANNELS), EVEN),
+        (export(f"{CHANNELS},Event", tail=","), EVEN),
+        (export("t,E,N,W,S,Marks", tail=","), EVEN),
+        (export("Time (s),Ch 1,Ch 2,Ch 3,Ch 4,Air", tail=",2{n}", separator=" "), {**EVEN, "ignore": "Air"}),
+        (export(f"t,{CHANNELS},Air|s,V,V,V,V,degC", tail=",2{n}", separator=" "), {**EVEN, "ignore": "Air"}),
         (export(f"Scan,t,{CHANNELS}", "{n}.0,{t}"), EVEN),
     ],
 )
@@ -137,9 +144,23 @@ REFUSED = [
     (export(f"t,{CHANNELS}|,flux,pump,flux,flux"), {**EVEN, "ignore": "CH2"}, "may or may not have a place"),
     (export("CH1,CH2,CH3"), EVEN, "row 1 names 3 channels.* 4 columns hold readings"),
     (export("CH1,CH2,CH3,CH5"), EVEN, "row 1 names 4 channels.* missing after number 3"),
-    (export("t,E,N,W,S,spare", tail=",Open TC"), EVEN, "'spare'.* may be a sensor that failed"),
-    (export("t,E,N,W,S,Marks", tail=","), EVEN, "'Marks'.* may be a sensor that failed"),
-    (export("t,E,N,W,S,Heater", tail=",{t}1"), EVEN, "'Heater'.* unlike the sensors"),
+    (export("t,a,b,c,d,spare", tail=",Open TC"), EVEN, "'spare'.* may be a sensor that failed"),
+    (export("t,E,NE,N,NW"), EVEN, "missing after NW"),
+    (export("t,Ch 1,Ch 2,Ch 4,Ch 5", separator=" "), EVEN, "missing after number 2"),
+    (export("t,Ch 1,Ch 2,Ch 3,Ch 4,Ch 5", tail=",", separator=" "), EVEN, "row 1 names 5 channels"),
+    (export(f"{CHANNELS},CH5", tail=","), EVEN, "row 1 names 5 channels.* 4 columns"),
+    (export(f"{CHANNELS},Event", tail=","), {"sensors": {"CH2": 90}}, "no column is named 'CH2'"),
+    (export("", tail=",{on}"), EVEN, "'column 6' only switches"),
+    (
+        export(f"t,{CHANNELS},CH5,Heater", tail=",,{on}", separator=" "),
+        {"angles": range(0, 360, 72)},
+        "switches",
+    ),
+    (export("", "{clock},{part}"), EVEN, "column 2 may hold a finer time"),
+    (export("", "{clock},{t}"), EVEN, "column 2 may hold a finer time"),
+    (export("", "{s},{ms}000"), {"angles": range(0, 360, 72)}, "column 2 may hold a finer time"),
+    (export(f"Time,Tausendstel,{CHANNELS}", "{clock},{ms}"), NAMED, "'Tausendstel'.* finer time"),
+    (export("t,a,b,c,d,Heater", tail=",{t}1"), EVEN, "'Heater'.* unlike the sensors"),
     (export(f"t,{CHANNELS},CH5", tail=",12.{bit}"), EVEN, "'CH5' stays at one level"),
     (export("", tail=",{bit}"), EVEN, "'column 6' holds whole numbers"),
     ("0.1 - 0.5 - 0.25\n0.2 - 0.75 - 0.5\n", EVEN, "column 2 may be .* the sign"),
@@ -179,12 +200,23 @@ def test_long_records(read, times, seconds):
 
 
 @pytest.mark.parametrize(
-    ("first", "origin", "note"), [(",", 7, "Row 3 is the first"), ("nan,nan", 0, "Row 2 has no")]
+    ("first", "origin", "note"), [(",", "7.1", "Row 3 is the first"), ("nan,nan", 0, "Row 2 has no")]
 )
-def test_only_a_blank_row_does_not_start_the_clock(read, first, origin, note):
-    flux = read(f"time,0 deg,90 deg\n09:00:00,{first}\n09:00:07,1,2\n09:00:09,3,4\n")
-    assert flux.times[-1] == 9 - origin
+def test_only_a_blank_row_moves_the_default_start(read, first, origin, note):
+    text = f"time,0 deg,90 deg\n09:00:00,{first}\n09:00:07.1,1,2\n09:00:09,3,4\n"
+    flux = read(text)
+    assert (flux.times.tolist(), flux.start) == ([0, 7.1, 9], Fraction(origin))
     assert note in " ".join(flux.notes)
+    assert read(text, start=5).start == read(text, start="09:00:05").start == 5
+    rows = [line.split(",") for line in text.splitlines()]
+    assert (verifier.Flux(rows).start, verifier.Flux(rows, start=0).start) == (Fraction(origin), 0)
+
+
+def test_what_no_check_can_see_is_stated(read):
+    notes = " ".join(read(export(CHANNELS.replace("CH", "Ch "), tail=","), **EVEN).notes)
+    assert "Row 1 names 4 channels, but does not line up" in notes
+    assert "empty cells after column 5 are taken as trailing separators" in notes
+    assert "90 deg apart, with none absent" in notes
 
 
 def test_a_day_that_is_written_once(read):
@@ -195,7 +227,9 @@ def test_an_ignored_sensor_moves_no_time(read):
     assert read("time,0 deg,90 deg\n09:00:00,,1\n09:00:07,1,2\n", ignore="90 deg").times.tolist() == [0, 7]
 
 
-@pytest.mark.parametrize("mark", ["+++++++", "-------", "BURNOUT", "+OVER", "+9.90000000E+37", "-9.91e37"])
+@pytest.mark.parametrize(
+    "mark", ["+++++++", "-------", "BURNOUT", "Open TC", "+OVER", "+9.90000000E+37", "-9.91e37"]
+)
 def test_marks_of_overload(read, mark):
     assert np.isnan(read(f"t,0 deg,90 deg\n0.1,1,{mark}\n0.2,3,4\n").readings).tolist() == [[0, 1], [0, 0]]
 

@@ -52,7 +52,19 @@ def test_a_gap_moves_no_sensor_of_a_long_table(read, entries):
 @pytest.mark.parametrize("entries", ["1N 1E 1S 2S 2E 2N", "1N 1S 2N 2E"])
 def test_a_long_table_in_no_one_order_is_not_placed(read, entries):
     with pytest.raises(InputError, match="one order"):
-        read(long_table(entries), angles="even")
+        read(long_table(entries), angles="0,30,95")
+
+
+def test_a_long_table_names_a_sensor_that_has_no_angle(read):
+    assert "lack of an angle: 'CH3'" in read("t,sensor,q\n.1,0 deg,1\n.1,90 deg,2\n.1,CH3,3\n").notes[0]
+
+
+def test_labelled_angles_in_another_order_than_the_columns():
+    table, angles = {"t": [0.1], "a": [1], "b": [2]}, pd.Series({"b": 95, "a": 0})
+    with pytest.raises(InputError, match="labelled 'b' would go to the column 'a'"):
+        Flux(table, angles=angles)
+    for flux in (Flux(table, angles=angles[::-1]), as_flux(table, sensors=angles)[0]):
+        assert {row["column"]: row["angle_deg"] for row in flux.sensor_table} == {"a": 0, "b": 95}
 
 
 def test_channels_sorted_as_text_are_no_ring():

@@ -1,8 +1,10 @@
 """Sentences that account for every row and column of a table that was read."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import groupby
 
+from verifier.arithmetic.numbers import brief
 from verifier.base.errors import quote
 from verifier.base.words import listed, plural
 from verifier.files.flux.columns import Columns
@@ -30,11 +32,27 @@ def header_sentence(table: Table) -> str:
     if table.header_row == UNNUMBERED:
         return "The header is the names of the table's columns."
     if not numbers:
-        return "The table has no header."
+        return "The table has no header." + " The rows above it are not read." * bool(table.preamble)
     preamble = " The rows above it are not read." * any(n < min(numbers) for n, _ in table.preamble)
     if table.header_row:
         return f"The header is in {spans('row', numbers)}.{preamble}"
     return f"The table has no header, but {spans('row', numbers)} above it may name its columns."
+
+
+def nameless_notes(sample: ColumnSample, even: bool) -> tuple[str, ...]:
+    """What a user should check where --angles places columns that no header tells apart."""
+    table = sample.table
+    notes = [
+        f"Row {number} names {len(names)} channels, but does not line up with the columns, and is not used."
+        for number, names in table.preamble[:2]
+        if names
+    ]
+    if even and sample.rows and all(len(row) > len(table.header) for row in sample.rows):
+        notes.append(
+            f"The empty cells after column {len(table.header)} are taken as trailing separators. If they are "
+            "a sensor with no readings, write nan in them."
+        )
+    return tuple(notes)
 
 
 def time_sentence(sample: ColumnSample, columns: Columns, times: Times) -> str:
@@ -63,11 +81,13 @@ def time_notes(sample: ColumnSample, columns: Columns) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def origin_notes(first: int, events: bool, silent: bool) -> tuple[str, ...]:
-    """Where a clock starts, if `events` come before its `first` row, or that row is `silent`."""
-    origin = "has no reading, but the clock starts there" if silent else "is the first with a reading"
-    note = f"Row {first} {origin}. If the sources were switched on at another time, give --start."
-    return (note,) * (events or silent)
+def start_notes(first: int, start: Fraction, silent: bool) -> tuple[str, ...]:
+    """The default `start` of a clock, if events come before its row `first`, or that row is `silent`."""
+    later = f"is the first with a reading, {brief(start)} s after the first row"
+    note = (
+        f"Row {first} {'has no reading' if silent else later}. Without --start, the sources switch on there."
+    )
+    return (note,) * bool(start or silent)
 
 
 def sensor_sentence(table: Table, columns: Sequence[int], key: int | None, by: str, unit: str) -> str:
@@ -102,13 +122,17 @@ def left_out_sentences(sample: ColumnSample, columns: Columns, read: set[int | N
     return [f"{reason}: {listed(named)}." for reason, named in reasons.items()]
 
 
+def unread_sensors(names: Sequence[str]) -> tuple[str, ...]:
+    """A note on the sensors of a long table that were given no angle."""
+    return (f"Not read, for lack of an angle: {listed(list(map(quote, names)))}.",) if names else ()
+
+
 def noteworthy(left_out: Iterable[str]) -> list[str]:
     """Those of the `left_out_sentences` that a user may not expect."""
     return [sentence for sentence in left_out if not sentence.startswith((_LABELS, _UNNAMED))]
 
 
-def row_sentence(table: Table, rows: Sequence[int], skipped: Sequence[int], events: Sequence[int]) -> str:
+def row_sentence(table: Table, rows: Sequence[int], skipped: Sequence[int]) -> str:
     text = set(skipped).difference(rows, (number for number, _ in table.other_headers)) if skipped else ()
-    reasons = {"text or comments": text, "events before the first reading": events}
-    left = [f" Skipped, as {reason}: {spans('row', found)}." for reason, found in reasons.items() if found]
-    return f"The data are the {plural(len(rows), 'row')} from row {rows[0]} to row {rows[-1]}.{''.join(left)}"
+    left = f" Skipped, as text or comments: {spans('row', text)}." if text else ""
+    return f"The data are the {plural(len(rows), 'row')} from row {rows[0]} to row {rows[-1]}.{left}"

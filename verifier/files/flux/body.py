@@ -49,21 +49,20 @@ def data_rows(sample: ColumnSample, time: int, sensors: Sequence[int], skipped: 
         raise _no_time(table, time, stray)
 
 
-def from_first_reading(
-    rows: Iterator[Row], sensors: Sequence[int], others: Sequence[int], events: list[int]
+def noting_events(
+    rows: Iterator[Row], sensors: Sequence[int], others: Sequence[int], events: set[int]
 ) -> Iterator[Row]:
-    """The rows from the first in which anything was read. The numbers of those before it go to `events`.
+    """The same rows. The numbers of those before the first in which anything was read go to `events`.
 
     A logger notes an event, such as its launch, in a row that is blank under the sensors and has no number
-    in the `others`. Such a row must not start the clock.
+    in the `others`. The sources are not taken to switch on there.
     """
     for number, cells in rows:
         blank = len(cells) > max(sensors) and not any(cells[index].strip() for index in sensors)
         if blank and not any(is_numeric(cells[index]) for index in others if index < len(cells)):
-            events.append(number)
-            continue
+            events.add(number)
         yield number, cells
-        if not is_comment(cells):
+        if number not in events and not is_comment(cells):
             break
     yield from rows
 

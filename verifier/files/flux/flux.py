@@ -1,24 +1,28 @@
 """A record of boundary flux: sensors on the circle, read at increasing times."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from typing import Any
 
 from verifier.arithmetic.doubles import DOUBLE
 from verifier.arithmetic.foreign import is_a
 from verifier.arithmetic.numbers import Number, exact
 from verifier.base.errors import InputError, quote
 from verifier.base.pickling import stored
-from verifier.files.flux.labelled import by_time, timed_table
+from verifier.files.flux.labelled import by_time
 from verifier.files.flux.options import options
-from verifier.files.flux.reading import read_record
-from verifier.files.flux.sensors import listed, place
-from verifier.files.flux.table import read_flux
-from verifier.files.flux.validity import located
+from verifier.files.flux.reading import read_pair, read_record
+from verifier.files.flux.sensors import place
+from verifier.files.flux.validity import check_count, located
 from verifier.files.tables.arrays import coarsest, doubles, float_type
 from verifier.files.tables.cells import printable
 from verifier.files.tables.clock import seconds_after, time_axis
 from verifier.problem.containers import collected, without_unit
 from verifier.problem.record import TURN, Direction, Provenance, Record, Unit
+
+# The default `start`, which yields to one that a table gives.
+_NOT_GIVEN = Fraction(0)
 
 
 @stored
@@ -51,7 +55,7 @@ class Flux(Record):
         *,
         angles: object = None,
         labels: tuple[str, ...] = (),
-        start: object = Fraction(0),
+        start: object = _NOT_GIVEN,
         clock: str | None = None,
         time_type: str = DOUBLE,
         reading_type: str = DOUBLE,
@@ -60,17 +64,16 @@ class Flux(Record):
         if unit not in ("deg", "rad"):
             raise InputError(f"flux: the unit {quote(unit)} is unknown. Give 'deg' or 'rad'.")
         first, error = exact(first_angle, "first_angle"), abs(exact(angle_error, "angle_error"))
-        labelled = None if readings is None else timed_table(times, readings)
-        if readings is not None and labelled is None:
+        chosen = options(angles, unit=unit)
+        record = read_record(times, chosen) if readings is None else read_pair(times, readings, chosen)
+        if record is None:
             record = replace(_arrays(times, readings), first_angle=first, unit=unit, angle_error=error)
-            record = _placed(replace(record, provenance=provenance or Provenance()), angles)
+            record = _placed(replace(record, provenance=provenance or Provenance()), chosen.angles)
+        elif first:
+            raise InputError("flux: first_angle is for readings with no headers. Give angles instead.")
         else:
-            if first:
-                raise InputError("flux: first_angle is for readings with no headers. Give angles instead.")
-            chosen = options(angles, "column 1" if labelled else None, unit=unit)
-            record = read_flux(labelled[0], chosen, labelled[1]) if labelled else read_record(times, chosen)
             record = replace(record, angle_error=record.angle_error + error * TURN[record.unit] / TURN[unit])
-        vars(self).update({field.name: getattr(record, field.name) for field in fields(record)})
+        vars(self).update(record_fields(record))
         vars(self).update(
             notes=(*notes, *record.notes),
             labels=tuple(printable(str(label)) for label in labels) or record.labels,
@@ -78,7 +81,12 @@ class Flux(Record):
             time_type=coarsest([record.time_type, str(time_type)]),
             reading_type=coarsest([record.reading_type, str(reading_type)]),
         )
-        vars(self)["start"] = seconds_after(self.clock, start, self.times.max(initial=0))
+        if start is not _NOT_GIVEN:
+            vars(self)["start"] = seconds_after(self.clock, start, self.times.max(initial=0))
+
+
+def record_fields(record: Record) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in fields(Record)}
 
 
 def _arrays(times: object, readings: object) -> Record:
@@ -98,13 +106,11 @@ def _arrays(times: object, readings: object) -> Record:
     )
 
 
-def _placed(record: Record, angles: object) -> Record:
-    if angles is None or (entries := listed(angles)) is None:
+def _placed(record: Record, entries: Sequence[object]) -> Record:
+    if not entries:
         return record
-    if record.readings.ndim == 2 and len(entries) != record.sensors:
-        raise InputError(
-            f"angles: there are {len(entries)} for {record.sensors} columns of readings. Give one a column."
-        )
+    if record.readings.ndim == 2:
+        check_count(entries, record)
     placed = place(entries, record.unit, "decimals")
     if isinstance(entries[0], Direction):  # a copy of a record keeps the grid that its angles lie on
         placed = placed._replace(grid=record.provenance.grid, shift=record.provenance.shift)

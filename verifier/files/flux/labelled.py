@@ -37,15 +37,11 @@ Labelled = tuple[Table, tuple[str, ...]]
 def labelled_table(given: Any, time_column: str | None) -> Labelled | None:
     """The table in an object that names its columns; None for any other. The time may be its index."""
     given = collected(given)
-    if is_a(given, "xarray", "Dataset"):
-        arrays = list(given.data_vars.values())
-        if len(arrays) == 1 and arrays[0].ndim == 2:
-            return labelled_table(arrays[0], time_column)
-        return _table([*_row_labels(given, _only_dimension(given)), *_variables(given)])
-    if is_a(given, "xarray", "DataArray"):
-        array = by_time(given)
-        columns, others = _sensors(array)
-        return _table([*_row_labels(array, array.dims[0]), *columns], others) if array.coords else None
+    if is_a(given, "xarray", "DataArray", "Dataset"):
+        along, columns, others = _contents(given)
+        # A coordinate that only numbers the rows says nothing.
+        index = [c for c in along if is_time(folded(c[0])) or not _counts(c[1].values)]
+        return _table(index + columns, others) if given.coords or hasattr(given, "data_vars") else None
     if (named := _named(given)) is None:
         return None
     index = index_columns(given)
@@ -57,19 +53,24 @@ def labelled_table(given: Any, time_column: str | None) -> Labelled | None:
 
 def timed_table(times: Any, readings: Any) -> Labelled | None:
     """The table of some times and of readings whose columns have labels. None if they have only numbers."""
-    readings, others = collected(readings), list[list[str]]()
-    if is_a(readings, "xarray", "Dataset") and len(readings) == 1 and len(readings.sizes) == 2:
-        (readings,) = readings.data_vars.values()
-    if is_a(readings, "xarray", "Dataset"):
-        _check_same_times(times, readings, _only_dimension(readings))
-        columns = _variables(readings)
-    elif is_a(readings, "xarray", "DataArray"):
-        readings = by_time(readings)
-        _check_same_times(times, readings, readings.dims[0])
-        columns, others = _sensors(readings)
-    else:
-        columns = _named(readings) or []
+    readings = collected(readings)
+    labelled = is_a(readings, "xarray", "DataArray", "Dataset")
+    along, columns, others = _contents(readings) if labelled else ([], _named(readings) or [], [])
+    _check_same_times(times, along)
     return None if _numbered(columns) else _table([("t", times), *columns], others, time=0)
+
+
+def _contents(given: Any) -> tuple[list[Column], list[Column], list[list[str]]]:
+    """The coordinates of the rows of an object of xarray, its columns, and any further header rows."""
+    arrays = list(given.data_vars.values()) if is_a(given, "xarray", "Dataset") else [given]
+    if not is_a(given, "xarray", "Dataset") or [array.ndim for array in arrays] == [2]:
+        array = by_time(arrays[0])
+        return _along(array, array.dims[0]), *_sensors(array)
+    if len(given.sizes) != 1 or any(array.ndim != 1 for array in arrays):
+        raise InputError(
+            f"flux: the Dataset has the variables {quote(list(given), 80)}. Give the one with the readings."
+        )
+    return _along(given, *given.sizes), [(plain(str(array.name)), array) for array in arrays], []
 
 
 def by_time(array: Any) -> Any:
@@ -95,25 +96,8 @@ def _along(array: Any, dimension: object) -> list[Column]:
     return [(plain(str(name)), labels) for name, labels in sorted(found, key=lambda c: c[0] != dimension)]
 
 
-def _row_labels(array: Any, dimension: object) -> list[Column]:
-    """The coordinates of the rows as columns. One that only numbers the rows says nothing."""
-    return [
-        (name, labels)
-        for name, labels in _along(array, dimension)
-        if is_time(folded(name)) or labels.values.tolist() != list(range(len(labels)))
-    ]
-
-
-def _only_dimension(dataset: Any) -> object:
-    if len(dataset.sizes) != 1 or any(array.ndim != 1 for array in dataset.data_vars.values()):
-        raise InputError(
-            f"flux: the Dataset has the variables {quote(list(dataset), 80)}. Give the one with the readings."
-        )
-    return next(iter(dataset.sizes))
-
-
-def _variables(dataset: Any) -> list[Column]:
-    return [(plain(str(name)), array) for name, array in dataset.data_vars.items()]
+def _counts(values: Any) -> bool:
+    return bool(values.tolist() == list(range(len(values))))
 
 
 def _sensors(array: Any) -> tuple[list[Column], list[list[str]]]:
@@ -123,7 +107,7 @@ def _sensors(array: Any) -> tuple[list[Column], list[list[str]]]:
         values, stated = without_unit(labels)
         if is_angle_column(folded(name)) or angle_unit(folded(stated)):
             angles.append([_angle_header(value, name, stated) for value in values])
-        elif values.tolist() != list(range(len(values))):
+        elif not _counts(values):
             others.append([plain(str(value)) for value in values.tolist()])
     if len(angles) > 1:
         raise InputError("flux: two coordinates of the array give the sensors' angles. Keep one of them.")
@@ -141,9 +125,9 @@ def _angle_header(value: object, name: str, stated: str) -> str:
     return f"{word} {''.join(units)}".strip() if is_numeric(word) else word
 
 
-def _check_same_times(times: Any, readings: Any, dimension: object) -> None:
+def _check_same_times(times: Any, along: list[Column]) -> None:
     """Times that are given beside a labelled array may differ from its own only in where they count from."""
-    for name, labels in _along(readings, dimension):
+    for name, labels in along:
         if is_time(folded(name)) or labels.dtype.kind in "mM":
             own, given = (time_axis(values)[0].ravel() for values in (labels, times))
             if len(own) == len(given) and not np.allclose(own - own[:1], given - given[:1], 1e-6, 0):

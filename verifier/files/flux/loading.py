@@ -1,18 +1,16 @@
 """A valid Flux from a file, a table, a pair of arrays or another Flux."""
 
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from verifier.base.errors import InputError
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import file_name
-from verifier.files.flux.flux import Flux
-from verifier.files.flux.labelled import timed_table
+from verifier.files.flux.flux import Flux, record_fields
 from verifier.files.flux.options import Options, options
-from verifier.files.flux.reading import read_record
-from verifier.files.flux.table import read_flux
+from verifier.files.flux.reading import read_pair, read_record
 from verifier.files.flux.validity import check_shapes, validated, with_angles, with_sensors, without
 from verifier.files.tables.clock import seconds_after
 from verifier.problem.containers import is_collection, is_matrix
@@ -63,17 +61,17 @@ def as_flux(
     `given` is a Flux, a path, a table, or a pair of times and readings. The keywords are `load_flux`'s.
     """
     chosen = options(angles, time_column, ignore, sensors)
-    paired = isinstance(given, tuple | list) and len(given) == 2 and _has_rows(given[1])
-    if time_column is not None and (paired or isinstance(given, Flux)):
+    pair = given if isinstance(given, tuple | list) and len(given) == 2 and _has_rows(given[1]) else ()
+    if time_column is not None and (pair or isinstance(given, Flux)):
         raise InputError("time-column: a Flux has its times already. Give the option with a file or a table.")
     if isinstance(given, Flux):
         record = _with_options(given, chosen)
-    elif not (paired and isinstance(given, tuple | list)):
-        record = read_record(given, chosen)
-    elif labelled := timed_table(*given):
-        record = read_flux(labelled[0], replace(chosen, time_column="column 1"), labelled[1])
+    elif pair:
+        record = read_pair(pair[0], pair[1], chosen) or _with_options(
+            Flux(*pair, angles=angles), replace(chosen, angles=(), even=False)
+        )
     else:
-        record = _with_options(Flux(*given, angles=angles), replace(chosen, angles=(), even=False))
+        record = read_record(given, chosen)
     first, last = float(record.times[0]), float(record.times[-1])
     if start is not None:
         record = replace(record, start=seconds_after(record.clock, start, last))
@@ -81,16 +79,12 @@ def as_flux(
         note = f"The record begins at t = {first:g}. If the sources were not switched on at 0, give --start."
         record = replace(record, notes=tuple(dict.fromkeys((*record.notes, note))))
     flux = Flux.__new__(Flux)  # the record is valid, so nothing in it is read again
-    vars(flux).update(_fields(record))
+    vars(flux).update(record_fields(record))
     return flux, flux.start
 
 
-def _fields(record: Record) -> dict[str, Any]:
-    return {field.name: getattr(record, field.name) for field in fields(Record)}
-
-
 def _with_options(flux: Flux, chosen: Options) -> Record:
-    record = Record(**_fields(flux))
+    record = Record(**record_fields(flux))
     check_shapes(record)
     if chosen.sensors:
         return validated(with_sensors(record, chosen))

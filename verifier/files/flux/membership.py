@@ -4,8 +4,7 @@ It places them by their order alone, so one column too many or too few would mov
 row must therefore agree on which columns are sensors, and a column that may or may not be one is refused.
 """
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from verifier.base.errors import InputError, quote
@@ -18,10 +17,9 @@ from verifier.files.flux.headers import (
     is_status,
     pattern,
 )
-from verifier.files.flux.numbering import objection
+from verifier.files.flux.numbering import compass_steps, objection
 from verifier.files.flux.options import Options
 from verifier.files.tables.cells import folded, is_unnamed
-from verifier.files.tables.delimited import Row
 
 LIST_CURE = "list the angles, as in --angles 0,30,95"
 _ONLY_IF = f"If it is one of them, {LIST_CURE}. Only if it is not, leave it out with --ignore."
@@ -96,6 +94,9 @@ def _alike(candidates: Mapping[int, Candidate]) -> tuple[set[int], bool]:
     usual = commonest(patterns[index] for index in numeric)
     if usual is not None or not numeric:
         return {index for index in candidates if patterns[index] == usual}, True
+    compass = [index for index in candidates if index in numeric or is_side(names[index])]
+    if len(set(compass_steps([names[index] for index in compass]))) == 1:
+        return set(compass), True
     return {
         index
         for index, column in candidates.items()
@@ -122,20 +123,6 @@ def _check_numbering(columns: list[Candidate]) -> None:
         if doubt := objection(names, serial=rank > 0):
             first, last = columns[0].where, columns[-1].where
             raise InputError(f"the sensors run from {first} to {last}, and {doubt}, or {LIST_CURE}.")
-
-
-def check_preamble(rows: Sequence[Row], sensors: int) -> None:
-    """Hold an even ring to a list of channels just above it, which does not line up with the columns."""
-    for number, cells in rows:
-        usual, count = Counter(map(pattern, cells or [""])).most_common(1)[0]
-        if count > 2 and "#" in usual and any(map(str.isalpha, usual)):
-            names = [cell.strip() for cell in cells if pattern(cell) == usual]
-            doubt = objection(names) if count == sensors else f"{sensors} columns hold readings. Mend the row"
-            if doubt:
-                raise InputError(
-                    f"row {number} names {count} channels, from {quote(names[0])} to {quote(names[-1])}, "
-                    f"but {doubt}, or {LIST_CURE}."
-                )
 
 
 def counted(members: list[int], candidates: Mapping[int, Candidate], options: Options) -> list[int]:

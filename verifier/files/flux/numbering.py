@@ -2,15 +2,17 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from verifier.files.flux.headers import has_angle
+from verifier.files.flux.headers import has_angle, pattern
 from verifier.files.tables.cells import folded
 
 # A hyphen after a word or a number joins the two.
 _NUMBER = re.compile(r"(?:(?<![^\W_])-)?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
 _LAST_LETTER = re.compile(r"[ _]([A-Za-z])$")
+_COMPASS = ("e", "ne", "n", "nw", "w", "sw", "s", "se")
 
 
 def by_number(names: Iterable[str]) -> list[str]:
@@ -18,11 +20,30 @@ def by_number(names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: re.sub("[0-9]+", lambda found: found[0].zfill(20), folded(name)))
 
 
+def channel_names(cells: Sequence[str]) -> list[str]:
+    """The cells that read as a series of three or more sensors, such as CH1, CH2, CH3 or E, N, W."""
+    usual = Counter(map(pattern, cells or [""])).most_common(1)[0][0]
+    numbered = "#" in usual and any(map(str.isalpha, usual))
+    names = [cell for cell in cells if (pattern(cell) == usual if numbered else folded(cell) in _COMPASS)]
+    return names if len(set(names)) > 2 else []
+
+
+def compass_steps(names: Sequence[str]) -> list[int]:
+    """The eighths of a turn between neighbours round a ring, if each name is a point of the compass."""
+    if len(names) < 3 or not all(folded(name) in _COMPASS for name in names):
+        return []
+    points = [_COMPASS.index(folded(name)) for name in names]
+    return [min((a - b) % 8, (b - a) % 8) for a, b in pairwise([*points, points[0]])]
+
+
 def objection(names: Sequence[str], serial: bool = False) -> str | None:
     """Why sensors with these names may not be an even ring from 0, with a cure. None if they may.
 
     With `serial`, numbers that are large and far apart are taken for serial numbers, which have no order.
     """
+    if (eighths := compass_steps(names)) and max(eighths) >= 2 * min(eighths) > 0:
+        before = names[eighths.index(max(eighths))]
+        return f"a sensor seems to be missing after {before}. Add an empty column for it"
     words = _varying(names)
     numbers = list(map(float, words))
     if serial and numbers and max(numbers) > 360 and max(numbers) - min(numbers) > 2 * len(numbers):

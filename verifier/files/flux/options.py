@@ -11,7 +11,7 @@ from verifier.files.decoding import naming, plain
 from verifier.files.flux.headers import parse_angle
 from verifier.files.flux.sensors import labelled_angle, listed, typed_direction
 from verifier.files.tables.cells import folded
-from verifier.problem.containers import is_collection
+from verifier.problem.containers import is_collection, text_labels
 from verifier.problem.record import Unit
 
 # The rows of a header, each with one cell a column.
@@ -30,6 +30,7 @@ class Options:
     time_column: str | None = None
     ignore: tuple[str, ...] = ()
     unit: Unit = "deg"
+    angle_labels: tuple[str, ...] = ()
 
     @property
     def places_sensors(self) -> bool:
@@ -56,6 +57,7 @@ def options(
         time_column=None if time_column is None else _name(time_column, "time-column"),
         ignore=() if ignore is None else tuple(_name(name, "ignore") for name in names),
         unit=unit,
+        angle_labels=text_labels(angles),
     )
 
 

@@ -49,10 +49,23 @@ def find_sensors(candidates: Mapping[int, Candidate], options: Options) -> Senso
     if not options.places_sensors:
         raise InputError(f"no column is headed by an angle. {CURE}")
     ring = sensor_columns(candidates, options)
+    _check_angle_labels([candidates[index].title for index in ring], options.angle_labels)
     angles = options.angles or even_ring(Fraction(0), "deg", len(ring))
     sensors = _placed(candidates, dict(zip(ring, angles, strict=True)), options.unit, "--angles", "decimals")
     first, last = (candidates[index].where for index in (ring[0], ring[-1]))
-    return _noted(sensors, f"--angles places {len(ring):,} sensors, from {first} to {last}.")
+    note = f"--angles places {len(ring):,} sensors, from {first} to {last}."
+    spacing = f" They are taken to fill the ring, {360 / len(ring):.6g} deg apart, with none absent."
+    return _noted(sensors, note + spacing * options.even)
+
+
+def _check_angle_labels(titles: list[str], labels: tuple[str, ...]) -> None:
+    """Angles are taken in column order, so any labels of theirs must not name the columns in another."""
+    for title, label in zip(titles, labels, strict=False):
+        if label != title and label in titles:
+            raise InputError(
+                f"angles: the one labelled {quote(label)} would go to the column {quote(title)}. "
+                "Give them as sensors, which goes by name."
+            )
 
 
 def _noted(sensors: Sensors, note: str) -> Sensors:

@@ -1,6 +1,7 @@
 """Numbers that show a column, or a row, to be something other than it was taken for."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +10,18 @@ from verifier.base.errors import InputError, quote
 from verifier.files.flux.columns import TIME_CURE, Columns
 from verifier.files.flux.headers import commonest, pattern, suggests_time, time_unit
 from verifier.files.flux.membership import LIST_CURE
+from verifier.files.flux.numbering import objection
 from verifier.files.flux.sample import ColumnSample
 from verifier.files.tables.cells import is_unnamed
-from verifier.files.tables.table import UNNUMBERED
+from verifier.files.tables.numerals import rough_value
+from verifier.files.tables.table import UNNUMBERED, Table
 from verifier.problem.record import Record
 
 Doubles = NDArray[np.float64]
 
 _FEWEST_STEPS = 4
 _LEVEL = 0.9
+_JITTER = 0.02
 _RATE = re.compile(r"/ ?[a-z]")
 
 
@@ -25,7 +29,6 @@ def check_time(sample: ColumnSample, columns: Columns, times: Doubles) -> tuple[
     """Refuse a column that may count steps or be a sensor's. With no header to go by, give a note."""
     table, time = sample.table, columns.times[0]
     name, where = sample.names[time], table.column(time)
-    _check_whole_time(sample, columns, times)
     if not sample.has_clock(time) and _is_packed_clock(sample, time, times):
         raise InputError(f"{where} seems to hold clock times with no colons. Write 093015 as 09:30:15.")
     if columns.named or sample.has_clock(time):
@@ -48,18 +51,36 @@ def check_time(sample: ColumnSample, columns: Columns, times: Doubles) -> tuple[
     return ()
 
 
-def _check_whole_time(sample: ColumnSample, columns: Columns, times: Doubles) -> None:
-    """Refuse to pass over what may be the finer part of whole times, in the column after them."""
-    after = max(columns.times[0], columns.date or 0) + 1
-    if after not in columns.unnamed or after in columns.ignored or (times != np.floor(times)).any():
+def check_finer_time(
+    sample: ColumnSample, index: int, cells: Sequence[str], times: Doubles, by_header: bool
+) -> None:
+    """Refuse a column beside whole times if its `cells`, or else its header, show that it completes them."""
+    if (times != np.floor(times)).any() or len(set(cells)) < 2:
         return
-    headers = [row[after].lower() for row in sample.descriptions]
-    if len(set(sample.cells(after))) > 1 and any(time_unit(h) and not _RATE.search(h) for h in headers):
+    headers = [row[index].lower() for row in sample.descriptions if by_header]
+    headed = any(time_unit(header) and not _RATE.search(header) for header in headers)
+    if headed or _evens_out(times[: len(cells)], np.array(list(map(rough_value, cells)))):
         raise InputError(
-            f"{sample.table.column(after)} may hold a finer time than the column before it. Name it with "
-            "--time-column if it is the time, or add it to the time if it is a part. Only if it is neither, "
-            "leave it out with --ignore."
+            f"{sample.table.column(index)} may hold a finer time than the column before it. Name it with "
+            "--time-column if it is the time. If it is a part, add it to the time, or head it ms, us or sec "
+            "beside a clock. Only if it is neither, leave it out with --ignore."
         )
+
+
+def _evens_out(times: Doubles, values: Doubles) -> bool:
+    """Whether values in some decimal unit, as the fractions of whole times or in their place, make more of
+    the steps equal. A clock that shows 0, 1, 2, 3, 5 beside 0, 250, 500, 750, 0 is read every 1.25 s.
+    """
+
+    def equal_steps(moments: Doubles) -> int:
+        return int((np.abs(np.diff(moments, 2)) < _JITTER).sum())
+
+    with np.errstate(all="ignore"):
+        for part in (values / 10**digits for digits in range(10)):
+            finer = part if np.ptp(part - times) < 1 else times + part if np.ptp(part) < 1 else times
+            if equal_steps(finer) > equal_steps(times):
+                return True
+    return False
 
 
 def _is_packed_clock(sample: ColumnSample, time: int, times: Doubles) -> bool:
@@ -107,11 +128,22 @@ def check_readings(sample: ColumnSample, columns: list[int], readings: Doubles, 
         )
 
 
-def check_even_ring(record: Record) -> None:
-    """Refuse a column that behaves as a logger's battery or status does, where it would move a whole ring.
+def check_listed_channels(table: Table, sensors: int) -> None:
+    """Hold an even ring to a list of channels just above it, which does not line up with the columns."""
+    miscounted = f"{sensors} columns hold readings. Give that row a name for each column, with t for the time"
+    for number, names in table.preamble[:2]:
+        if names and (doubt := objection(names) if len(names) == sensors else miscounted):
+            raise InputError(
+                f"row {number} names {len(names)} channels, from {quote(names[0])} to {quote(names[-1])}, "
+                f"but {doubt}, or {LIST_CURE}."
+            )
 
-    It holds one level while most of the others rise from nothing, or, if no pattern in the headers vouches
-    for it, holds whole numbers among decimals. This only refuses, so it needs no rigour.
+
+def check_behaviour(record: Record, even: bool) -> None:
+    """Refuse a column that behaves as a logger's battery, status or heater does, among sensors in order.
+
+    It holds one level while most of the others rise from nothing. If no pattern in the headers vouches for
+    it, whole numbers among decimals are enough, or one large jump. This only refuses, so it needs no rigour.
     """
     if len(record.times) <= _FEWEST_STEPS:
         return
@@ -120,16 +152,20 @@ def check_even_ring(record: Record) -> None:
         low, high = np.fmin.reduce(np.abs(readings)), np.fmax.reduce(np.abs(readings))
         level, rising = low > _LEVEL * high, low < (1 - _LEVEL) * high
         whole = ~(readings % 1 > 0).any(axis=0) & (high >= 0)
+        values = (np.diff(np.sort(readings, axis=0), axis=0) > 0).sum(axis=0) + 1
+        switched = (values == 2) & (high > np.median(np.nan_to_num(high)))
     vouched = commonest(map(pattern, record.provenance.columns)) not in (None, "column #")
     signs = {
         "stays at one level while the others rise": level & (2 * rising.sum() > record.sensors),
         "holds whole numbers among decimals": whole & (not vouched and 2 * whole.sum() < record.sensors),
+        "only switches between two values": switched & (not vouched and np.median(values) > _FEWEST_STEPS),
     }
+    cure = LIST_CURE if even else "name the sensors with --sensor"
     for sign, found in signs.items():
         if found.any():
             raise InputError(
                 f"{quote(record.columns[int(found.argmax())])} {sign}, so it may not be a sensor. Please "
-                f"{LIST_CURE}, and leave it out with --ignore if it is none."
+                f"{cure}, and leave it out with --ignore if it is none."
             )
 
 

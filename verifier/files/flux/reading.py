@@ -12,7 +12,7 @@ from verifier.base.errors import InputError, quote
 from verifier.files.atomic import PathLike
 from verifier.files.decoding import MEGABYTE, ZIP_MARK, decode, file_name, naming, plain, read_bytes
 from verifier.files.flux.headers import CURE
-from verifier.files.flux.labelled import labelled_table
+from verifier.files.flux.labelled import labelled_table, timed_table
 from verifier.files.flux.options import Options
 from verifier.files.flux.search import Found, by_angles, by_numbers
 from verifier.files.flux.table import read_flux
@@ -51,6 +51,12 @@ def read_record(given: Any, chosen: Options) -> Record:
         else zip_longest(*filter(is_collection, rows), fillvalue=0)
     )
     return _read_sheets({"": lines}, chosen, tuple(map(float_type, across)))
+
+
+def read_pair(times: Any, readings: Any, chosen: Options) -> Record | None:
+    """The valid record of some times and of readings whose columns have labels. None if they have none."""
+    labelled = timed_table(times, readings)
+    return labelled and read_flux(labelled[0], replace(chosen, time_column="column 1"), labelled[1])
 
 
 def _sheets(path: PathLike) -> tuple[dict[str, list[Line]], tuple[str, ...]]:

@@ -5,6 +5,9 @@ import re
 from array import array
 from collections.abc import Collection, Iterable, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from verifier.arithmetic.numbers import MAX_DIGITS, exact
 from verifier.base.budget import checkpoint
 from verifier.base.errors import InputError, quote
@@ -13,6 +16,7 @@ from verifier.files.tables.numerals import DecimalMark
 from verifier.files.tables.table import Table
 
 _BLOCK = 2048
+_UNKNOWN_CURE = "Leave it out with --ignore, or head it by its angle."
 _PLAIN = b"0123456789+-e; \t"
 # Well inside the limits on digits and exponents, so `float` alone can judge it.
 _ORDINARY = re.compile(r"[+-]?[0-9]{0,99}\.?[0-9]{0,99}(?:[eE][+-]?[0-8]?[0-9]{1,2})?")
@@ -21,11 +25,11 @@ _LARGE_EXPONENT = re.compile(rb"e[+-]?(?:[0-9]{4}|9[0-9]{2})")
 
 
 def read_numbers(
-    table: Table, columns: Sequence[int], texts: Sequence[int], cure: str, left_out: Collection[int]
-) -> tuple["array[int]", "array[float]", dict[int, list[str]]]:
-    """The number of each row of data, the doubles in its `columns` row after row, and the cells of `texts`.
+    table: Table, columns: Sequence[int], texts: Sequence[int], left_out: Collection[int]
+) -> tuple["array[int]", NDArray[np.float64], dict[int, list[str]]]:
+    """The number of each row of data, the doubles in its `columns`, and the cells of `texts`.
 
-    A gap becomes NaN. `cure` and `left_out` are as in `Table.records`.
+    A gap becomes NaN. `left_out` is as in `Table.records`.
     """
     width = len(columns)
     words: list[str] = []
@@ -48,7 +52,7 @@ def read_numbers(
             )
         pending.clear()
 
-    for number, cells in table.records([*columns, *texts], cure, left_out):
+    for number, cells in table.records([*columns, *texts], _UNKNOWN_CURE, left_out):
         rows.append(number)
         pending += cells[:width]
         words += cells[width:]
@@ -56,7 +60,11 @@ def read_numbers(
             convert()
     convert()
     mark.confirm()
-    return rows, values, {index: words[place :: len(texts)] for place, index in enumerate(texts)}
+    if not rows:
+        header = max(1, table.header_row)
+        raise InputError(f"there are no readings below the header in row {header}. Add some.")
+    numbers = np.frombuffer(values).reshape(len(rows), -1)
+    return rows, numbers, {index: words[place :: len(texts)] for place, index in enumerate(texts)}
 
 
 def _gapped(cells: list[str], mark: str) -> "array[float] | None":

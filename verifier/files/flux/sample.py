@@ -10,7 +10,7 @@ from verifier.files.flux.search import is_value
 from verifier.files.tables.cells import folded, headers, is_comment, is_gap, is_rule, is_unnamed
 from verifier.files.tables.clock import is_clock
 from verifier.files.tables.delimited import Row
-from verifier.files.tables.numerals import is_numeric
+from verifier.files.tables.numerals import is_numeric, rough_value
 from verifier.files.tables.table import Table
 
 _ROWS = 40
@@ -66,8 +66,8 @@ class ColumnSample:
             return False
         cells = self.cells(index)
         # A spreadsheet may write a counter as 1.0 or 1.00E+00. Only a header tells that from a time.
-        whole = _is_whole if len(name) > 1 and not is_unnamed(name) else str.isdecimal
-        if not all(whole(cell) for cell in cells if is_numeric(cell)):
+        headed = len(name) > 1 and not is_unnamed(name)
+        if not all(rough_value(c) % 1 == 0 if headed else c.isdecimal() for c in filter(is_numeric, cells)):
             return False
         rising = all(a.isdecimal() and b.isdecimal() and float(a) < float(b) for a, b in pairwise(cells))
         return len(name) > 1 or (rising and bool(cells or not name))
@@ -77,7 +77,7 @@ def sample_columns(table: Table) -> ColumnSample:
     """The sample of a table. The rows of text between its header and its data are header rows too."""
     first, width = list(islice(table.below, _ROWS)), len(table.header)
     lower = [
-        (number, headers(cells))
+        (number, headers(_lined_up(cells, width)))
         for number, cells in takewhile(lambda row: not any(map(is_value, row[1])), first)
         if not (is_rule(cells) or table.repeats_header(cells) or (is_comment(cells) and len(cells) != width))
     ]
@@ -93,11 +93,10 @@ def sample_columns(table: Table) -> ColumnSample:
     return ColumnSample(table, [cells for cells in data if not table.repeats_header(cells)])
 
 
-def _is_whole(cell: str) -> bool:
-    try:
-        return float(cell.replace(",", ".")) % 1 == 0
-    except ValueError:
-        return False
+def _lined_up(cells: list[str], width: int) -> list[str]:
+    """Between spaces, a unit such as degC joins the word before it. A row of units may need them apart."""
+    words = " ".join(cells).split()
+    return words if len(cells) < len(words) == width else cells
 
 
 def _describes(cells: list[str]) -> bool:

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from verifier.files.flux.headers import MENTIONS_ANGLE, has_angle, is_counter, is_time
+from verifier.files.flux.numbering import channel_names
 from verifier.files.tables.cells import folded, headers, is_comment, is_gap, is_rule, trimmed
 from verifier.files.tables.clock import is_clock
-from verifier.files.tables.delimited import WIDE, Row
+from verifier.files.tables.delimited import WIDE, Row, words
 from verifier.files.tables.lines import SEARCH_CELLS, Line
 from verifier.files.tables.numerals import is_numeric
 from verifier.files.tables.table import Table
@@ -99,7 +100,8 @@ def by_numbers(lines: list[Line], time_column: str | None) -> Found | None:
     heads = (header for start in starts for header in _heads(lines, start, shape.separator, past=2))
     header = next(filter(timed, heads), None)
     nearest = _heads(lines, starts[0], shape.separator, past=0)
-    if header := header or max(filter(_is_plausible, nearest), key=_variety, default=None):
+    plausible = (header for header in nearest if _is_plausible(header, shape.width))
+    if header := header or max(plausible, key=_variety, default=None):
         return _under(header, lines)
     return _headless(
         lines, starts[0], [line for line, member in zip(lines, inside, strict=True) if member], shape
@@ -151,10 +153,21 @@ def _heads(lines: list[Line], start: int, separator: str, past: int) -> Iterator
             return
 
 
-def _is_plausible(header: _Header) -> bool:
-    """A comment is the main header only if it names a counter, as # alone does, which is not the time."""
-    counts = header.cells[0].strip() == "#" or any(map(is_counter, _names(header.cells)))
-    return counts or not is_comment(header.cells)
+def _is_plausible(header: _Header, width: int) -> bool:
+    """Whether a line that does not name the time may head rows of this width, cell by cell.
+
+    A comment may only if it names a counter, as # alone does.
+    """
+    line, cells, separator = header
+    if separator != " " and separator in line.separators and cells != line.cells(separator):
+        return False
+    counts = cells[0].strip() == "#" or any(map(is_counter, _names(cells)))
+    return (counts or not is_comment(cells)) and not _may_lack_time(cells, width)
+
+
+def _may_lack_time(cells: list[str], width: int) -> bool:
+    """Whether a short line begins with a sensor's name, so that each may stand above another's column."""
+    return len(cells) < width and headers(cells)[:1] == channel_names(headers(cells))[:1]
 
 
 def _variety(header: _Header) -> int:
@@ -168,16 +181,21 @@ def _splits(line: Line) -> Iterator[tuple[str, list[str]]]:
         yield mark, line.cells(mark)
         if mark == " ":
             yield mark, line.cells(WIDE)
-            yield mark, [name for cell in line.cells(WIDE) for name in _at_repeats(cell)]
+            yield mark, [name for cell in line.cells(WIDE) for name in _parted(cell)]
 
 
-def _at_repeats(cell: str) -> list[str]:
-    """Long names that have run together, parted where their first word recurs."""
-    word, *_ = cell.split(maxsplit=1) or [""]
-    if not word[:1].isalpha():
+def _parted(cell: str) -> list[str]:
+    """Names with spaces that have run together, parted where a word recurs: t Ch 1 Ch 2 Ch 3 Event."""
+    parts = cell.split()
+    counts = Counter(parts)
+    recurring = (w for place, w in enumerate(parts) if w[0].isalpha() and counts[w] > 1 + bool(place))
+    if (word := next(recurring, None)) is None:
         return [cell]
-    first, *others = cell.split(f" {word} ")
-    return [first, *(f"{word} {other}" for other in others)]
+    starts = [place for place, other in enumerate(parts) if other == word]
+    lengths = {after - before for before, after in pairwise(starts)}
+    end = starts[-1] + lengths.pop() if len(lengths) == 1 and len(starts) > 2 else len(parts)
+    before, *names, after = (" ".join(parts[a:b]) for a, b in pairwise([0, *starts, end, len(parts)]))
+    return [*words(before), *names, *words(after)]
 
 
 def _names(cells: list[str]) -> list[str]:
@@ -216,7 +234,7 @@ def _headless(lines: list[Line], start: int, members: Sequence[Line], shape: _Sh
         if is_time(folded(name)) or is_counter(folded(name)):
             header[shape.first_value] = name
             break
-    return _found(Table(0, header, first.rows(mark), len(header)), lines, first, mark)
+    return _found(Table(0, header, first.rows(mark), len(header)), lines, first, mark, shape.width)
 
 
 def _numbers_columns(cells: list[str]) -> bool:
@@ -224,7 +242,7 @@ def _numbers_columns(cells: list[str]) -> bool:
     return len(cells) > 2 and all(cell.strip() == str(index) for index, cell in enumerate(cells))
 
 
-def _found(table: Table, lines: list[Line], first: Line, separator: str) -> Found:
+def _found(table: Table, lines: list[Line], first: Line, separator: str, row_width: int = 0) -> Found:
     """The table with what stands above its `first` line.
 
     The rows just above it that have a cell for each column are header rows too, even if they are comments.
@@ -242,11 +260,11 @@ def _found(table: Table, lines: list[Line], first: Line, separator: str) -> Foun
         replaced = is_comment(splits[0]) and all(
             any(map(has_angle, _names(c))) for c in (splits[0], table.header)
         )
-        if adjoining and fitting and not replaced:
+        if adjoining and fitting and not replaced and not _may_lack_time(fitting[0], row_width):
             others.insert(0, (line.number, headers(fitting[0])))
             adjoining = separator != " " or not is_comment(fitting[0])
         else:
-            preamble.append((line.number, headers(splits[0])))
+            preamble.append((line.number, max((channel_names(headers(c)) for c in splits), key=len)))
             adjoining = adjoining and len(trimmed(splits[0])) < 2
     least = min(width, SEARCH_CELLS)
     skipped = [line.number for line in above if len(_values(line.cells(separator))) >= least]

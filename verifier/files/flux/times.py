@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,33 +21,22 @@ _DECIMALS = re.compile(r"0?[.,]([0-9]{1,24})|(0)")
 
 
 class Times(NamedTuple):
-    """The time of each row, the clock time at which it is 0, and any column that gave its fractions."""
+    """The time of each row, the clock time at which it is 0, and any column that gave its fractions.
+
+    `start` is when the sources switch on, unless the user says otherwise.
+    """
 
     values: NDArray[np.float64]
     clock: str | None = None
     notes: tuple[str, ...] = ()
     fraction: int | None = None
+    start: Fraction = Fraction(0)
 
 
-def row_times(
-    sample: ColumnSample,
-    columns: Columns,
-    words: Mapping[int, list[str]],
-    rows: Sequence[int],
-    numbers: NDArray[np.float64] | None,
+def clock_times(
+    sample: ColumnSample, columns: Columns, words: Mapping[int, list[str]], rows: Sequence[int], first: int
 ) -> Times:
-    """The times from the cells `words` of each column, unless they are plain `numbers`."""
-    time, *twins = columns.times
-    for twin in twins:
-        if words[twin] != words[time]:
-            first, second = map(sample.table.column, (time, twin))
-            raise InputError(f"{first} and {second} give different times. Keep one.")
-    return _clock_times(sample, columns, words, rows) if numbers is None else Times(numbers)
-
-
-def _clock_times(
-    sample: ColumnSample, columns: Columns, words: Mapping[int, list[str]], rows: Sequence[int]
-) -> Times:
+    """The times from the cells `words` of each column. Entry `first` of the `rows` is the first reading."""
     time, fraction = columns.times[0], columns.fraction
     cells, column = words[time], sample.table.column(time)
     if columns.date is not None and sample.has_clock(columns.date):
@@ -62,8 +52,10 @@ def _clock_times(
             lambda index: f"row {rows[cells.index(distinct[index])]}, {column}",
             is_duration(sample.names[time]),
         )
-        values = dict(zip(distinct, found.seconds, strict=True))
-        return Times(np.array([values[cell] for cell in cells]), found.clock, found.notes)
+        places = {cell: index for index, cell in enumerate(distinct)}
+        start = found.exactly(places[cells[first]]) if found.clock and first else Fraction(0)
+        values = found.seconds()[[places[cell] for cell in cells]]
+        return Times(values, found.clock, found.notes, start=start)
 
     if fraction is None:
         return seconds(cells)

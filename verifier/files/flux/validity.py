@@ -78,6 +78,13 @@ def check_shapes(flux: Record) -> None:
         )
 
 
+def check_count(angles: Sequence[object], flux: Record) -> None:
+    if len(angles) != flux.sensors:
+        raise InputError(
+            f"angles: there are {len(angles)} for {flux.sensors} columns of readings. Give one a column."
+        )
+
+
 def located(flux: Record, placed: Placement) -> Record:
     """The record with its sensors at these places. A turn that it already allows for is kept."""
     return replace(
@@ -95,17 +102,14 @@ def with_angles(flux: Record, options: Options) -> Record:
     """A record with the option `angles` applied. The option must agree with angles that it already has."""
     if not options.places_sensors or (options.even and flux.even):
         return flux
-    if options.angles and len(options.angles) != flux.sensors:
-        raise InputError(
-            f"angles: there are {len(options.angles)} for {flux.sensors} columns of readings. "
-            "Give one a column."
-        )
-    placed = place(options.angles or even_ring(Fraction(0), "deg", flux.sensors), "deg", "decimals")
+    if options.angles:
+        check_count(options.angles, flux)
+    angles = options.angles or even_ring(Fraction(0), "deg", flux.sensors)
+    placed = located(flux, place(angles, "deg", "decimals"))
     if flux.even and not (flux.labels or flux.first_angle):
-        return located(flux, placed)
+        return placed
     slack = 1e-9 + 2 * math.tau * float(flux.angle_error / TURN[flux.unit])
-    given = located(flux, placed).directions
-    for name, own, other in zip(flux.names, flux.directions, given, strict=True):
+    for name, own, other in zip(flux.names, flux.directions, placed.directions, strict=True):
         if abs(math.remainder(float(own) - float(other), math.tau)) > slack:
             raise InputError(f"angles: the sensor {quote(name)} has another angle. Leave the option out.")
     return flux

@@ -14,6 +14,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:n/a|nv|[a-z/0]++[!?]|##++)")
 # What loggers write for a reading that is out of range, or for a sensor that has burnt out.
 _OVERLOAD = re.compile(
     r"\+{3,}+|-{4,}+|\*{3,}+|[+-]?(?:over(?:load|flow|[ _]?range)?|under(?:flow|[ _]?range)|ovld|burn ?out)"
+    r"|open[ _]?(?:t/?c|circuit)"
 )
 _LABEL = re.compile(
     r"(?:(?:source|row|sample)[ _]?)?(?:label|name|id|index|idx|number|no\.?|nr\.?|#)"

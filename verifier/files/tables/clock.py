@@ -64,11 +64,18 @@ class _Moment(NamedTuple):
 
 
 class Elapsed(NamedTuple):
-    """The doubles nearest to the seconds since `clock`, or since 0 if that is None."""
+    """The ticks since `clock`, or since 0 if that is None."""
 
-    seconds: list[float]
+    ticks: list[int]
     clock: str | None
     notes: tuple[str, ...]
+
+    def seconds(self) -> NDArray[np.float64]:
+        """The double nearest to each time."""
+        return np.array([tick / _SECOND for tick in self.ticks])
+
+    def exactly(self, index: int) -> Fraction:
+        return Fraction(self.ticks[index], _SECOND)
 
 
 def is_clock(cell: str) -> bool:
@@ -124,8 +131,8 @@ def time_axis(given: object) -> tuple[NDArray[np.float64], str | None, tuple[str
     if not (is_collection(times) and any(map(clock_text, islice(times, 1)))):
         return doubles(times, "times"), None, notes
     cells = [clock_text(time) or repr(time) for time in times]
-    seconds, clock, notes = elapsed(cells, lambda index: f"times: row {index + 1}")
-    return np.array(seconds), clock, notes
+    found = elapsed(cells, lambda index: f"times: row {index + 1}")
+    return found.seconds(), found.clock, found.notes
 
 
 def elapsed(cells: Sequence[str], place: Callable[[int], str], durations: bool = False) -> Elapsed:
@@ -143,7 +150,7 @@ def elapsed(cells: Sequence[str], place: Callable[[int], str], durations: bool =
         notes = (f"Times such as {cells[0].strip()} count from 0, as {reason}.",) * bool(moments[0].ticks)
     ticks = _ticks(moments, place)
     if moments[0].duration:
-        return Elapsed([tick / _SECOND for tick in ticks], None, notes)
+        return Elapsed(ticks, None, notes)
     if moments[0].zone is None:
         _check_summer_time(ticks, place)
     origin = min(ticks)
@@ -151,7 +158,7 @@ def elapsed(cells: Sequence[str], place: Callable[[int], str], durations: bool =
     notes = (f"Clock times are read as seconds since the first row, {clock}.",)
     if not moments[0].date and ticks[-1] != moments[-1].ticks:
         notes = (f"{notes[0]} They are taken to pass midnight.",)
-    return Elapsed([(tick - origin) / _SECOND for tick in ticks], clock, notes)
+    return Elapsed([tick - origin for tick in ticks], clock, notes)
 
 
 def seconds_after(clock: str | None, start: object, length: float) -> Fraction:

@@ -53,7 +53,7 @@ def rows(text: str, separator: str, number: int = 1, start: int = 0) -> Iterator
         if not line or line.isspace():
             pass
         elif separator in (" ", WIDE):
-            yield number, _words(line) if separator == " " else _aligned(line)
+            yield number, words(line) if separator == " " else _aligned(line)
         elif '"' not in line:
             yield number, line.split(separator)
         else:
@@ -85,7 +85,7 @@ def _quoted(line: str, following: Iterator[str], separator: str) -> tuple[list[s
     return [re.sub(r'^ *+"([^"]*+)"$', r"\1", cell) for cell in line.split(separator)], 0
 
 
-def _words(line: str) -> list[str]:
+def words(line: str) -> list[str]:
     """The cells between spaces, which `csv` cannot find: a unit or a time of day joins the word before it."""
     if _NUMBERS_ALONE.fullmatch(line):
         return line.split()

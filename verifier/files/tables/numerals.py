@@ -1,5 +1,6 @@
 """Numbers in tables: decimal commas and thousands separators, judged over the whole file."""
 
+import math
 import re
 
 from verifier.base.errors import InputError, quote
@@ -16,6 +17,14 @@ _GROUPED = re.compile(
 def is_numeric(cell: str) -> bool:
     """Whether a cell looks like a number in some convention."""
     return _NUMERIC.fullmatch(cell) is not None
+
+
+def rough_value(cell: str) -> float:
+    """The number in a cell with either decimal mark, or NaN. It serves to judge a column, not to read it."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 class DecimalMark:

@@ -44,7 +44,7 @@ class Table:
     # The type of float and the unit of each column, for a table that is held in Python.
     types: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
-    # The other header rows, and the last of the rows above them, upwards.
+    # The other header rows; and the last of the rows above them, upwards, with any sensors that they list.
     other_headers: tuple[Row, ...] = ()
     preamble: tuple[Row, ...] = ()
     # The header row that names the columns in messages, if it is not the main one.
