@@ -17,7 +17,7 @@ _DIGITS = 6
 # The width of a line in normal and in small type, and the room between two columns in each.
 _LINE, _GAP, _SMALL_LINE, _SMALL_GAP = 33, 1.2, 39, 0.8
 # A table with more lines than fit a page is cut into parts of which two fit.
-_PAGE_LINES, _PART_LINES = 36, 22
+_PAGE_LINES, _PART_LINES = 30, 20
 _WIDTHS = {
     c: width
     for letters, width in (("fijl.,:;'[]|", 0.3), ("rst()", 0.41), ("cez", 0.45), ("mw%-+=<>&#@", 0.85))
