@@ -125,6 +125,26 @@ def test_the_elimination_sees_the_entries_off_the_diagonal():
     )
 
 
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"within": "0.2"},
+        {"ranges": {"phi1": span(0, 1), "rho1": span("0.3", "0.6")}},
+        {"ranges": {"q1": span(1, 2)}},
+    ],
+)
+def test_each_member_lies_within_the_bounds_of_its_source(fields):
+    cell = cell_of(POLAR, "0.1", Arc(), **fields)
+    bounds, slack = cell.sources()[0], mp.mpf(2) ** -300
+    ((rho, phi, _),) = polar([bounds.centre])
+    for places in cell.region.corners():
+        (far, angle, q), _ = polar(places)
+        far += number(cell.region.within)
+        assert abs(far * mp.expj(angle) - rho * mp.expj(phi)) <= number(bounds.reach) + slack
+        assert number(bounds.square[0]) - slack <= far**2 <= number(bounds.square[1]) + slack
+        assert number(bounds.strength[0]) <= q <= number(bounds.strength[1])
+
+
 def test_the_pieces_of_a_cell_cover_it():
     cell = cell_of(POLAR, "0.1", Arc(), strength_within="0.5", ranges={"q1": span(1, 2)})
     assert [piece.arc for piece in cell.pieces(None)] == [Arc(2, k) for k in range(4)]

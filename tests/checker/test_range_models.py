@@ -74,6 +74,33 @@ def test_the_bound_covers_the_growth_at_complex_values_of_a_field(ranges, key):
     assert_holds(model, region, 5)
 
 
+def test_the_error_of_interpolation_is_counted():
+    """Δ_3 is a cubic in a strength. One point for s leaves an error, which is within the plan's target."""
+    region = parse_set(claim(POLAR, "1e-9", ranges={"q1": span("0.5", "3")})).region
+    plan = Interpolation(region, (region.box["q1"], (ZERO, ZERO)), Fraction("1e-9"), 3, 24, CLOCK)
+    assert_holds(plan.models()[3], region, 3)
+    plan.counts[2] = 1
+    plan._targets = {1: -31}  # |Δ_1′(0)| is about 2⁻²·|Δ_1(0)|, and the radius is 2⁻³⁰
+    assert_holds(plan.models()[1], region, 1)
+    plan.counts = [3, 1, 2]
+    values = [[[2**40 + k * 2**14, 0, 2**40, 0]] for k in (1, 0, 0)]
+    terms, error = plan._interpolated(values, 0)
+    assert len(terms) == 1
+    assert abs(terms[0][0][0] - values[0][0][0]) <= error
+
+
+@pytest.mark.parametrize(("m", "rho"), [(1, 40), (3, 0.9), (3, 6)])
+def test_the_bound_holds_at_complex_values(m, rho):
+    """One source whose ρ has left its range, where the node is ρ and the scale 1/2."""
+    region = parse_set(claim(POLAR[:1], "3")).region
+    plan, growth = Interpolation(region, ((ZERO, ZERO),) * 2, Fraction(3), 3, 8, CLOCK), mp.log(2 * rho, 2)
+    for s in (mp.mpf(3), mp.mpf(-3)):
+        truth = (
+            abs(mp.hyp0f1(1, s / 4) * determinant([(rho, 0, 1)], m, s)) * (2 * mp.pi) ** m * 2 ** (m * m - m)
+        )
+        assert mp.log(truth, 2) <= plan._log_bound(m, 3, float(growth), float(growth))
+
+
 def polynomial(terms, error=0, radius=Fraction(1, 1000), excess=0):
     rows = [
         [[round(UNIT * part) for c in line for part in (c.real, c.imag)] for line in row] for row in terms
@@ -117,6 +144,23 @@ def test_a_zero_that_nears_the_contour_is_counted_until_it_may_reach_it(turn, ce
     assert winding(model(0.18), None, CLOCK) == 3 + count
     assert winding(model(0.2001), None, CLOCK) is None
     assert winding(model(0.18, error=0.06), None, CLOCK) is None
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        [[[1, -0.6 - 0.8j]]],
+        [[[1, 0, 0, 0, 1.0001j]], [[0.001, 0, 0, 0, 0]]],
+        [[[1, 0, 0, 0, 0, 0, 0, 0, -0.9995]], [[0.001] + [0] * 8]],
+        [[[1, 0, 0, 0, 0, 0, 0, 0, 0]], [[0.6, 0, 0, 0, 0.6, 0, 0, 0, 0]]],
+        [[[1, 0, 0, 0, 1]]],
+        [[[1.5, 0, 0, 0, 2, 0, 0, 0, 0.5]]],
+        [[[3, 0, 0, 0, -2, 0, 0, 0, -1]]],
+        [[[-3, 0, 0, 0, 2, 0, 0, 0, 1]], [[0.001] + [0] * 8]],
+    ],
+)
+def test_a_zero_between_the_middles_of_the_arcs_is_seen(terms):
+    assert winding(polynomial(terms, error=1e-6), None, CLOCK) is None
 
 
 @pytest.mark.parametrize(("level", "expected"), [(0.2, 0), (0.255, None)])

@@ -6,6 +6,7 @@ If Δ_m has max(m − N, 0) zeros inside a contour, they all lie at s = 0, so sm
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -20,7 +21,7 @@ from verifier.checker.sets.document import Region, middle
 from verifier.checker.sets.goals import Candidate, Goal
 from verifier.checker.sets.members import Member, belongs, describe
 from verifier.checker.sets.neighbourhoods.cover import prove_neighbourhood
-from verifier.checker.sets.ranges.bisection import prove_ranges
+from verifier.checker.sets.ranges.bisection import prove_ranges, samples_needed
 
 _CANDIDATE_BITS = 2000  # a member that is only proposed is not worth more
 
@@ -64,16 +65,34 @@ class GoalQueue:
         return bool(wanted)
 
     def _prove(self, goals: list[Goal]) -> Iterator[Candidate | None]:
-        """A step is a candidate, or None before each set that the matrix method takes."""
-        ranges, groups = list[Goal](), defaultdict[tuple[SetFacts, Fraction], list[Goal]](list)
+        """A step is a candidate, or None before each set that only the matrix method can take.
+
+        Ranges alone go to the polynomial method, after the matrix method has had about a third of its time.
+        """
+        groups = defaultdict[tuple[SetFacts, Fraction], list[Goal]](list)
         for goal in goals:
-            by_matrix = goal.region.within or goal.region.strength_within or len(goal.region.keys) == 1
-            (groups[self._owners[goal], goal.radius] if by_matrix else ranges).append(goal)
-        if ranges:
-            yield from prove_ranges(ranges, self._clock)
+            groups[self._owners[goal], goal.radius].append(goal)
+        ranges = [group for group in groups.values() if _has_ranges_only(group[0].region)]
+        if left := [goal for group in ranges for goal in group]:
+            cells = samples_needed(left, self._clock) // (60 * len(left[0].region.keys) * len(ranges))
+            for group in ranges if cells else []:
+                trials = {replace(goal): goal for goal in group}  # a dropped trial leaves its goal open
+                for trial, member in prove_neighbourhood(list(trials), self._clock, cells):
+                    yield Candidate(trials[trial], member)
+                for trial, goal in trials.items():
+                    goal.proved = trial.proved
+                if not all(goal.proved for goal in group):
+                    break
+            yield from prove_ranges([goal for goal in left if not goal.proved], self._clock)
         for group in groups.values():
-            yield None
-            yield from prove_neighbourhood(group, self._clock)
+            if not _has_ranges_only(group[0].region):
+                yield None
+                yield from prove_neighbourhood(group, self._clock)
+
+
+def _has_ranges_only(region: Region) -> bool:
+    """One source does not count, as the matrix method takes out the power of its position exactly."""
+    return not (region.within or region.strength_within) and len(region.keys) > 1
 
 
 class SetFacts:

@@ -26,8 +26,8 @@ _MAX_DEGREE, _MAX_BITS = 4, 4000
 _LEAST_SHARE, _FIRST_SEARCH = 1 / 256, 24
 
 
-def prove_neighbourhood(goals: list[Goal], clock: Clock) -> Iterator[Candidate]:
-    """Prove or drop each goal. All have one region and one radius."""
+def prove_neighbourhood(goals: list[Goal], clock: Clock, limit: float = math.inf) -> Iterator[Candidate]:
+    """Prove or drop each goal, on at most `limit` cells. All have one region and one radius."""
     region, radius = goals[0].region, goals[0].radius
     # The set is connected, so with no zero on the contour every member has the count of the middle one.
     facts = Facts(region.places(middle(region.box)), [radius], clock)
@@ -40,6 +40,8 @@ def prove_neighbourhood(goals: list[Goal], clock: Clock) -> Iterator[Candidate]:
     stack, tried, search = [(whole if _fits(whole) else whole._replace(degree=1), goals)], 0, _FIRST_SEARCH
     while stack:
         cell, left = stack.pop()
+        for goal in left if tried >= limit else []:
+            goal.dropped = True
         if not (left := [goal for goal in left if not goal.dropped]):
             continue
         deviation, tried = _deviation(cell, cell.sources(), radius, left, clock), tried + 1

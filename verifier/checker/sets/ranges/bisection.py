@@ -1,5 +1,6 @@
 """Branch and bound over a box of two fields. One model serves all the goals, however many parts they have."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
@@ -28,8 +29,7 @@ class Piece(NamedTuple):
 
 def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Candidate]:
     """Prove or drop each goal. Their regions must differ only in their boxes, and have no neighbourhood."""
-    spans = ([*map(goal.region.box.__getitem__, goal.region.settings), _UNUSED, _UNUSED] for goal in goals)
-    tiles = [[Piece(goal, (first, second)) for goal, (first, second, *_) in zip(goals, spans, strict=True)]]
+    tiles = [_pieces(goals)]
     while tiles:
         if not (pieces := _live(tiles.pop())):
             continue
@@ -48,6 +48,16 @@ def prove_ranges(goals: list[Goal], clock: Clock) -> Iterator[Candidate]:
             yield from _bisect(group, models[m].on_box(_hull(group), clock).on_disk(radius), clock)
     for goal in goals:
         goal.proved = not goal.dropped
+
+
+def samples_needed(goals: list[Goal], clock: Clock) -> int:
+    """About how many determinants `prove_ranges` would evaluate."""
+    return math.prod(_plan(_pieces(goals), _ACCURACY, clock).counts)
+
+
+def _pieces(goals: list[Goal]) -> list[Piece]:
+    spans = ([*map(goal.region.box.__getitem__, goal.region.settings), _UNUSED, _UNUSED] for goal in goals)
+    return [Piece(goal, (first, second)) for goal, (first, second, *_) in zip(goals, spans, strict=True)]
 
 
 def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Candidate]:
