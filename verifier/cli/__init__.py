@@ -52,6 +52,7 @@ def _notes(in_report: bool) -> Iterator[None]:
     finished = False
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputNote)
+        warnings.simplefilter("ignore", DeprecationWarning)  # those are between libraries
         try:
             yield
         except Finished:
