@@ -2,14 +2,15 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
-from flint import arb
+from flint import arb, fmpz
 from reference import delta, mp, real
 
 from sets.chebyshev.values import value
 from verifier import Configuration, Interval, Source
 from verifier.arithmetic.balls import job
-from verifier.sets.chebyshev.interpolation import Interpolation
+from verifier.sets.chebyshev.interpolation import Interpolation, _interpolated
 from verifier.sets.chebyshev.paths import majorants, paths
 from verifier.sets.region import Region
 
@@ -108,3 +109,23 @@ def test_the_majorants_are_true_up_to_the_largest_circle(rho, s):
     assert max(ratios) < 1 + 1e-12
     assert s < 0 or ratios[0] == pytest.approx(1)
     assert s > 0 or ratios[1] > 1e-3
+
+
+def test_the_bounds_are_those_of_the_derivation():
+    """Hadamard's inequality is so rough that no example would miss one of these factors."""
+    whole = region([Source("0.5", 0, 2)], q1=(1, 3))
+    with job(None):
+        (bound,), ratio = Interpolation(whole, Fraction(1), [2], 18)._aliasing(0, 2)
+    strength = 2 + (mp.mpf(9) / 8 + mp.mpf(8) / 9) / 2
+    top, f0 = [mp.hyp0f1(n + 1, mp.mpf(13) / 16) for n in range(3)], mp.hyp0f1(1, mp.mpf(13) / 4)
+    b = [top[0] / f0, *(top[n] / mp.hyp0f1(n + 1, -mp.mpf(13) / 4) for n in (1, 2))]
+    majorant = f0 * strength**2 / 4 * mp.hypot(b[0], b[1]) * mp.hypot(b[1], b[2])
+    assert float(ratio) == pytest.approx(1 / 13)
+    assert float(bound) == pytest.approx(majorant / 13 * 2 / (1 - 1 / 13) * 2 / (1 - 8 / 9))
+
+
+def test_errors_in_the_values_grow_in_the_coefficients():
+    grid = np.zeros((2, 1, 2, 1), dtype=object)
+    grid[0, 0, :, 0] = fmpz(1000), fmpz(-1000)
+    coefficients, error = _interpolated(grid, fmpz(1000))
+    assert 1400 < coefficients[0, 0, 1, 0] <= error < 2100
