@@ -13,8 +13,6 @@ from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError
 from verifier.counts.certificate import Certificate
 from verifier.counts.verdict import decide
-from verifier.counts.verdict import determinants as determinants
-from verifier.counts.verdict import paper_estimate as paper_estimate
 from verifier.jobs.inputs import ConfigurationLike, as_configuration
 from verifier.problem.radius import valid_radius
 
@@ -46,7 +44,8 @@ def certify(
     `within` lets each source lie anywhere within this distance of its place; "auto" finds the largest
     distance that can be proved, and the nearest failure. `strength_within` lets each strength change by this
     share. `ranges` lets one or two fields, named as in `sweep`, take every value between two ends, as in
-    `{"q2": (0.5, 2)}` or `["q2=0.5:2"]`. `range` is another name for it.
+    `{"q2": (0.5, 2)}` or `["q2=0.5:2"]`. `range` is another name for it. If the whole set is not proved,
+    `proved_parts` and `failing_parts` map the ranges.
     """
     if range is not None and ranges is not None:
         raise InputError("range and ranges are one option. Give one of them.")

@@ -91,7 +91,8 @@ class RangeBisection:
                 elif not self._hopeless(box):
                     heapq.heappush(heap, (-(weight := self._weight(box)), next(numbers), box))
                     open_share += weight
-            report_progress("Deciding the ranges", decided)
+            if self.region.free:
+                report_progress("Deciding the ranges", decided)
             if not heap or not (to_the_end or self._may_hold):
                 return [], True
             fine = open_share <= _OPEN_SHARE and -heap[0][0] <= _FINEST

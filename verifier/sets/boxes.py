@@ -28,7 +28,7 @@ Models = dict[int, tuple[Fraction, ChebyshevModel]]
 # The relative accuracy, in bits, at which a first Chebyshev model aims, and one that replaces it.
 _BITS, _BITS_WHEN_REBUILT = 18, 26
 # Spectral radii above which a box is cut. Cutting does not shrink a tolerance, so that gets the higher one.
-_LIMIT, LIMIT_WITH_TOLERANCE = 0.75, 0.98
+_LIMIT, _LIMIT_WITH_TOLERANCE = 0.75, 0.98
 # Work is counted in tests of one small Chebyshev model. The last two of these are multiplied by m².
 _WORK_OF_TERM, _WORK_OF_POINT, _WORK_OF_TAYLOR_MODEL = 1 / 300, 1 / 70, 8
 _WORK_OF_PLAN, _MOST_WORK_OF_GRID = 200, 130_000
@@ -67,7 +67,7 @@ class TaylorBox(Box):
         # One source needs no more: its Taylor model leaves out the node, and with it all that varies fast.
         self._final = final or region.has_tolerance or len(region.base.sources) == 1
         self.advice, before = {0: Advice(0, None)}, prover.contour.models
-        limit = LIMIT_WITH_TOLERANCE if region.has_tolerance or not region.free else _LIMIT
+        limit = _LIMIT_WITH_TOLERANCE if region.has_tolerance or not region.free else _LIMIT
         self.piece = prover.proved(region, limit) or (prover.failing(region) if region.ranges else None)
         self.work = _WORK_OF_TAYLOR_MODEL * prover.orders**2 * max(1, prover.contour.models - before)
 

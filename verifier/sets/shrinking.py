@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from verifier.arithmetic.numbers import round_down
+from verifier.base.progress import report_progress
 from verifier.sets.bisection import RangeBisection
 from verifier.sets.prover import ProvedPiece, SetProver
 from verifier.sets.region import Region, Values
@@ -31,6 +32,7 @@ class Shrinker:
             else [self.region.representative]
         )
         for _ in range(_MOST_BISECTIONS):
+            report_progress("Fitting the tolerances")
             for values in points:
                 if (piece := self._fit(values)) is None:
                     return None

@@ -9,6 +9,7 @@ from verifier.arithmetic.numbers import brief, round_down
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.base.errors import InputError, UndecidedError
+from verifier.base.progress import report_progress
 from verifier.base.words import listed
 from verifier.counts.verdict import decide
 from verifier.problem.configuration import Configuration
@@ -99,6 +100,8 @@ class _Strategy:
             self.evidence.keep(bisection)
 
     def _search(self, points: list[Values], *, auto: bool) -> None:
+        report_progress("Searching for the nearest failure")
+
         def search() -> None:
             with share_of_time(0.35):
                 for failure in failures(self._region, points, self._prover, auto=auto):

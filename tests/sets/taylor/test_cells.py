@@ -39,7 +39,7 @@ def test_a_corner_where_the_strengths_cancel_is_never_covered(sign):
 
 def test_a_set_that_shrinks_is_still_covered():
     sizes = iter([spreads("0.001")])
-    bounds = ContourCover(3, RADIUS).cover(spreads("0.2"), RADIUS, 0.98, lambda load: next(sizes))
+    bounds = ContourCover(3, RADIUS).cover(spreads("0.2"), RADIUS, 0.98, lambda spectral_radius: next(sizes))
     assert list(map(lower, bounds)) == list(
         map(lower, ContourCover(3, RADIUS).cover(spreads("0.001"), RADIUS, 0.98))
     )

@@ -43,7 +43,8 @@ def certify(
         typer.Option(
             "--range",
             metavar="FIELD=LOW:HIGH",
-            help="Cover every value of a field, named as in sweep --vary. Give it once or twice.",
+            help="Cover every value of a field, named as in sweep --vary. Give it once or twice. "
+            "Unless all of it is proved, the result maps where the pattern holds and where it fails.",
         ),
     ] = None,
     plot: PlotOption = None,

@@ -88,7 +88,7 @@ class Descent:
             row = np.append(self._jacobian(found, self._units) * value, 0)
             return np.array([value.real, value.imag]), np.array([row.real, row.imag])
 
-        def slack(unknowns: Floats) -> Floats:
+        def inequalities(unknowns: Floats) -> Floats:
             rows = unknowns[:-2].reshape(-1, 3)
             points = places + (rows[:, 0] + 1j * rows[:, 1]) * self._units[0]
             inside = 1 - np.abs(points) ** 2 - 0.01 * (1 - np.abs(places) ** 2)
@@ -108,7 +108,7 @@ class Descent:
                     "fun": lambda v: equation(tuple(v))[0],
                     "jac": lambda v: equation(tuple(v))[1],
                 },
-                {"type": "ineq", "fun": slack},
+                {"type": "ineq", "fun": inequalities},
             ],
             options={"maxiter": 60, "ftol": 1e-6},
         )

@@ -43,7 +43,7 @@ def real_inner(left: BallArray, right: BallArray) -> BallArray:
 class TaylorBounds:
     """Bounds on the three parts of a function on a set, entry by entry.
 
-    The parts are its value at the centre, its linear term in the parameters, and all the remainder.
+    The parts are its value at the centre, its linear term in the parameters, and the remainder.
     """
 
     value: Any
