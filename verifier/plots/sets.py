@@ -32,7 +32,7 @@ def draw(result: SetCertificate) -> Figure:
     if any(order.margin for order in result.orders):
         panels.append(_margins)
     widths = [1.35 if panel is _ranges else 1 for panel in panels]
-    figure = canvas(max(4.3 * sum(widths), 7), 2 + 4 * max(widths))
+    figure = canvas(max(4.3 * sum(widths), 7), 1.5 + 4.2 * max(widths))
     row = figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0]
     for panel, axes in zip(panels, row, strict=True):
         panel(axes, result)

@@ -24,6 +24,8 @@ _MOST_PIECES = 19_000
 _COARSE = 4
 # A failure can be as thin as the contour is small. The search cuts so many times more than that needs.
 _EXTRA_CUTS = 100
+# A cluster of up to so many boxes is searched throughout.
+_SHORT = 16
 
 
 class RangeBisection:
@@ -53,6 +55,10 @@ class RangeBisection:
     def _may_hold(self) -> bool:
         return not self.stuck and self.failure is None
 
+    @property
+    def _crowded(self) -> bool:
+        return not self._may_hold and len(self.proved) + len(self.failing) > _MOST_PIECES
+
     def run(self, *, to_the_end: bool = True) -> None:
         """Map the ranges, then search what is left. Once the set cannot be proved, go on only `to_the_end`.
 
@@ -67,7 +73,7 @@ class RangeBisection:
         for m, cluster in unexplained_clusters(left, self.failing, self.region):
             if not (to_the_end or self._may_hold):
                 return
-            if self._work > limit:
+            if self._work > limit or self._crowded:
                 finished = False
                 break
             if point := self._exact_failure(cluster, m):
@@ -96,8 +102,7 @@ class RangeBisection:
             if not heap or not (to_the_end or self._may_hold):
                 return [], True
             fine = open_share <= _OPEN_SHARE and -heap[0][0] <= _FINEST
-            crowded = not self._may_hold and len(self.proved) + len(self.failing) > _MOST_PIECES
-            if fine or crowded or self._work > _MOST_WORK:
+            if fine or self._crowded or self._work > _MOST_WORK:
                 return [box for _, _, box in heap], fine
             checkpoint()
             negative, _, box = heapq.heappop(heap)
@@ -113,41 +118,50 @@ class RangeBisection:
         return weight
 
     def _search(self, cluster: list[Box], m: int, left: list[Box]) -> None:
-        """Cut depth first towards a failure at order m, which may be very thin, until one is found.
+        """Look for failures at order m in these boxes, and take from `left` each box that yields a piece.
 
-        Proved pieces are kept only if they cover the cluster. Boxes that yield a piece are taken from `left`.
+        A long cluster follows a curve, so one failure stands for all of it.
         """
         report_progress("Searching for thin failures")
+        limit, known = self._work + _MOST_WORK_ON_CLUSTER, len(self.failing)
+        for box in reversed(cluster):
+            if pieces := self._descend(box, m, limit):
+                left.remove(box)
+                for piece in pieces:
+                    self._keep(piece)
+            if not self._may_hold and (
+                self._work > limit or (len(cluster) > _SHORT and self.failing[known:])
+            ):
+                return
+
+    def _descend(self, start: Box, m: int, limit: float) -> list[ProvedPiece | FailingPiece]:
+        """Cut depth first to one failing piece, however thin, or to proved pieces that cover the box."""
         bits = max(0, math.ceil(-log10(self._prover.radius) * math.log2(10)))
-        deepest, limit = len(self.region.free) * bits + _EXTRA_CUTS, self._work + _MOST_WORK_ON_CLUSTER
-        stack, pieces, covered, record = [(box, box) for box in cluster], [], True, cluster[-1].depth
+        deepest = len(self.region.free) * bits + _EXTRA_CUTS
+        stack, covered, record = [start], True, start.depth
+        pieces: list[ProvedPiece | FailingPiece] = []
         while stack:
             checkpoint()
-            box, origin = stack.pop()
+            box = stack.pop()
             found = box.piece
             if found is None and box.depth >= record + 8:
                 found, record = self._exact_failure([box], m), box.depth
             if isinstance(found, ProvedPiece):
                 pieces.append(found)
             elif found is not None and (m in (0, found.m) or self.failure is None):
-                self._keep(found)
-                left.remove(origin)
-                return
+                return [found]
             elif found is not None or not (self._may_hold or m in box.advice):
                 covered = False
             elif self._hopeless(box) or box.depth > deepest:
                 self.stuck.append(box.region.representative)
-                return
+                return []
             elif not self._may_hold and (m == 0 or self._work > limit):
-                return
+                return []
             else:
                 for half in sorted(box.refined(m), key=lambda half: (bool(half.piece), -half.clearance(m))):
                     self._spend(half)
-                    stack.append((half, origin))
-        if covered:
-            self.proved += pieces
-            searched = set(cluster)
-            left[:] = [box for box in left if box not in searched]
+                    stack.append(half)
+        return pieces if covered else []
 
     def _exact_failure(self, boxes: list[Box], m: int) -> FailingPiece | None:
         """A member with simple fractions, if a symmetry makes a determinant identically zero there."""
