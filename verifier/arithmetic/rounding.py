@@ -33,7 +33,7 @@ def down(value: ArrayLike) -> Reals:
 
 
 def inflate(value: ArrayLike) -> Reals:
-    """An upper bound on a formula in +, ×, ÷ and √ of nonnegative numbers, with under 2²² roundings a term."""
+    """An upper bound on a formula in + × ÷ √ of nonnegative numbers, with under 2²² roundings a term."""
     return np.asarray(np.multiply(value, 1 + _COUNTLESS_ROUNDINGS) + _UNDERFLOW)
 
 

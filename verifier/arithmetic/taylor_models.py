@@ -95,7 +95,7 @@ class Polynomials:
         return [table[: np.flatnonzero(table.any(axis=1)).max(initial=0) + 1].copy() for table in tables]
 
     def _taylor(self, centres: Complexes, reach: Reals, degree: int) -> Reals:
-        """The Taylor polynomial. If w and u move by δ and ε, the map is Re Σ z_ij·δⁱ·εʲ, by the binomial theorem."""
+        """The Taylor polynomial. If w and u move by δ and ε, the binomial theorem gives Re Σ z_ij·δⁱ·εʲ."""
         maps, size, orders, radial = self.coefficients.shape
         u = 2 * (centres.real**2 + centres.imag**2) - 1
         waves = _binomial_terms(centres, orders, degree).reshape(-1, orders)
@@ -132,8 +132,9 @@ class Polynomials:
         return np.asarray(share * ((angular[:, 0] @ self._sizes) * outward).sum(axis=2).T)
 
     def _lagrange(self, rho: Reals, u: Reals, degree: int) -> Reals:
-        """The factor of Lagrange's remainder. Along a line from a point of modulus ρ, at distance t, the series
-        of wⁿuᵐ is majorised by (ρ + t)ⁿ·(|u| + 4ρt + 2t²)ᵐ. The segment from the centre stays in the disc.
+        """The factor of Lagrange's remainder. Along a line from a point of modulus ρ, at distance t, the
+        series of wⁿuᵐ is majorised by (ρ + t)ⁿ·(|u| + 4ρt + 2t²)ᵐ. The segment from the centre stays in the
+        disc.
         """
         _, orders, count = self._sizes.shape
         radial = np.zeros((count, len(rho), degree + 2))
@@ -160,7 +161,10 @@ def _binomial_terms(values: NDArray[Any], count: int, degree: int) -> NDArray[An
 
 
 def _steps(centres: Complexes, reach: Reals, degree: int) -> Complexes:
-    """δⁱ·εʲ up to the degree, as [box, Chebyshev term, (i, j)], where δ = a·ξ + ib·η and ε = 2|w + δ|² − 2|w|²."""
+    """δⁱ·εʲ up to the degree, as [box, Chebyshev term, (i, j)].
+
+    Here δ = a·ξ + ib·η, for the half-widths a and b, and ε = 2|w + δ|² − 2|w|².
+    """
     a, b = reach.T
     delta = {(1, 0): a, (0, 1): 1j * b}
     epsilon = {

@@ -1,8 +1,8 @@
 """The same averages of the forward model, for every rig within the tolerances.
 
 For a unit source at w, average i is Σ_m φ_m·A_m(w)[i], up to a remainder. Here φ_0 = 1. Every other φ_m is a
-monomial in the nuisance parameters, which are the shared constants and the error in each sensor's angle, scaled
-to [−1, 1]. So |φ_m| ≤ 1, and all sources have the same φ_m.
+monomial in the nuisance parameters, which are the shared constants and the error in each sensor's angle,
+scaled to [−1, 1]. So |φ_m| ≤ 1, and all sources have the same φ_m.
 """
 
 import math
@@ -23,32 +23,35 @@ from verifier.measurement.shared_constants import SharedConstants
 # From this time on, no more modes are left out.
 _SETTLED = 16.0
 # A term goes to the remainder if, at worst, it moves the averages by less than this share of their errors.
-_NEGLIGIBLE, _NEGLIGIBLE_TURN = 0.02, 0.2
+_NEGLIGIBLE, _NEGLIGIBLE_TURN = 0.02, 0.1
+# There are about so many terms for the errors in the angles, at most.
+_MOST_TURNS = 100
+
+
+class Monomial(NamedTuple):
+    """The powers of the uncertain shared constants, and the power of the error in one sensor's angle."""
+
+    shared: tuple[int, ...]
+    sensor: int = 0
+    turn: int = 0
 
 
 class Term(NamedTuple):
-    """In these `rows`, A_m is Re Σ_k weights[:, k]·wⁿ·Σ_j profiles[k, j]·uʲ, with the order n of mode k.
+    """In these `rows`, A_m is Re Σ_k weights[:, k]·wⁿ·Σ_j profiles[k, j]·uʲ, with the order n of mode k."""
 
-    `degree` is that of its monomial.
-    """
-
+    monomial: Monomial
     rows: Indices | slice
     weights: Complexes
     profiles: Reals
-    degree: int
 
 
 class AveragedKernel(NamedTuple):
-    """`terms[m]` is A_m, and the remainder of average i is at most Σ_n remainder[i, n]·|w|ⁿ.
-
-    `linear[name]` is the m for which φ_m is the variable of that shared constant itself, if it has a term.
-    """
+    """`terms[m]` is φ_m with A_m, and the remainder of average i is at most Σ_n remainder[i, n]·|w|ⁿ."""
 
     orders: Indices
     terms: list[Term]
     remainder: Reals
     constants: SharedConstants
-    linear: dict[str, int]
 
     def approx(self, points: Complexes, term: Term) -> Reals:
         """About one term at these points, as [average, point]."""
@@ -88,11 +91,17 @@ class Truncation(NamedTuple):
 
 
 def averaged_kernel(
-    averages: Averages, truncation: Truncation, constants: SharedConstants, turn: float, errors: Reals
+    averages: Averages,
+    truncation: Truncation,
+    constants: SharedConstants,
+    turn: float,
+    errors: Reals,
+    sharp: bool,
 ) -> AveragedKernel:
     """The kernel for sensors that are each within `turn` radians of their angles.
 
     No span may reach across a switch. `errors` are about those of the averages, and say what is negligible.
+    A `sharp` kernel keeps more terms.
     """
     modes, spans, tails, heated = _transients(averages, truncation, constants)
     steady = truncation.model.steady(constants.expansion("loss"), truncation.orders)
@@ -106,7 +115,8 @@ def averaged_kernel(
     )
     still = still * heated[:, None]
     spans = [factors * harmonics[:, modes.orders[: factors.mid.shape[2]]] for factors in spans]
-    terms, linear, lost, varying = [], {}, np.zeros((len(averages), len(orders))), np.zeros(1)
+    terms, turns, lost = [], [], np.zeros((len(averages), len(orders)))
+    steps = powers(orders * turn, DEGREE + 2).T / [[math.factorial(i)] for i in range(DEGREE + 2)]
     for index, monomial in enumerate(_constant_monomials(steady.variables)):
         checkpoint()
         weights = Balls.joined(
@@ -117,35 +127,47 @@ def averaged_kernel(
         peaks = np.concatenate([own.size.sum(axis=1), modes.peaks])
         sizes = modulus(weights.mid) * (peaks + profiles.rad.sum(axis=1))
         lost += weights.rad * peaks + modulus(weights.mid) * profiles.rad.sum(axis=1)
-        if not index:
-            base = sizes
-        elif norm(sizes.sum(axis=1) / errors) < _NEGLIGIBLE:
+        if index and norm(sizes.sum(axis=1) / errors) < _NEGLIGIBLE:
             lost += sizes
-            continue
         else:
-            varying = varying + sizes
-        if sum(monomial) == 1:
-            linear[constants.uncertain[monomial.index(1) - 1]] = len(terms)
-        terms.append(Term(slice(None), weights.mid, profiles.mid, sum(monomial)))
+            terms.append(Term(Monomial(monomial[1:]), slice(None), weights.mid, profiles.mid))
+            turns.append(sizes)
     if turn:
-        # A turn by δ multiplies mode n by exp(−inδ). Its Taylor terms are kept for A_0, and bounded for the rest.
-        steps = powers(orders * turn, DEGREE + 2).T / [[math.factorial(i)] for i in range(DEGREE + 2)]
-        kept = 1 + sum(norm(base @ step / errors) > _NEGLIGIBLE_TURN for step in steps[2:-1])
-        terms += _turned(averages, terms[0], steps[: kept + 1])
-        lost += (varying + lost) * steps[1] + base * (
-            steps[kept + 1] + 2 * FEW_ROUNDINGS * steps[1:].sum(axis=0)
+        # A turn by δ multiplies mode n by exp(−inδ), whose Taylor terms are at most `steps`.
+        kept = _kept_powers(
+            np.array([norm((sizes @ steps[1:-1].T) / errors[:, None], 0) for sizes in turns]), averages, sharp
         )
+        for term, sizes, power in zip(terms[:], turns, kept, strict=True):
+            terms += _turned(averages, term, steps[: power + 1])
+            lost += sizes * (steps[power + 1] + 2 * FEW_ROUNDINGS * steps[1:].sum(axis=0))
     remainder = lost[:, :count].copy()
     remainder[:, 0] += lost[:, count:].sum(axis=1) + tails + heated * truncation.model.steady_tail(count)
-    return AveragedKernel(orders, terms, inflate(remainder), constants, linear)
+    return AveragedKernel(orders, terms, inflate(remainder), constants)
 
 
-def _turned(averages: Averages, nominal: Term, steps: Reals) -> Iterator[Term]:
-    """A term for each power of the error in each sensor's angle. Each group must be one sensor."""
-    for group in np.unique(averages.groups):
-        rows = np.flatnonzero(averages.groups == group)
-        for power, factor in zip(range(1, len(steps)), (-1j, -1, 1j), strict=False):
-            yield Term(rows, nominal.weights[rows] * (factor * steps[power]), nominal.profiles, power)
+def _kept_powers(effects: Reals, averages: Averages, sharp: bool) -> list[int]:
+    """For each term, how many powers of the errors in the angles are worth terms, by their `effects`."""
+    effects, room = (
+        np.minimum.accumulate(effects, axis=1),
+        max(2, _MOST_TURNS // len(averages.grouping.starts)),
+    )
+    least = max(
+        _NEGLIGIBLE_TURN * (1 if sharp else 10), np.sort(np.append(effects, np.zeros(room)))[-room - 1]
+    )
+    kept = np.count_nonzero(effects > least, axis=1)
+    kept[0] = max(kept[0], effects[0, 0] > _NEGLIGIBLE)
+    return list(kept.tolist())
+
+
+def _turned(averages: Averages, term: Term, steps: Reals) -> Iterator[Term]:
+    """The term times each power of the error in each sensor's angle. Each group must be one sensor."""
+    for power, factor in zip(range(1, len(steps)), (-1j, -1, 1j), strict=False):
+        for sensor in np.unique(averages.groups).tolist():
+            rows, monomial = (
+                np.flatnonzero(averages.groups == sensor),
+                Monomial(term.monomial.shared, sensor, power),
+            )
+            yield Term(monomial, rows, term.weights[rows] * (factor * steps[power]), term.profiles)
 
 
 def _constant_monomials(variables: int) -> list[tuple[int, ...]]:

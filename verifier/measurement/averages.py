@@ -1,7 +1,7 @@
 """A record reduced to averages over neighbouring times and sensors, with what is known of their errors.
 
-With the gain G and the offset B of its sensor, a reading y is G·S + B + e, where S is the true signal. Let B₀ be
-the middle of the offsets, and g₀ that of g = 1/G. Then, exactly,
+With the gain G and the offset B of its sensor, a reading y is G·S + B + e, where S is the true signal. Let B₀
+be the middle of the offsets, and g₀ that of g = 1/G. Then, exactly,
 
     g₀·(y − B₀) = S + (g₀ − g)·(y − B₀) + g·(B − B₀) + g·e.
 

@@ -99,7 +99,7 @@ class Design:
         return self._kernel if constants == self.cell else self._new_kernel(constants)
 
     def _new_kernel(self, constants: SharedConstants) -> AveragedKernel:
-        return averaged_kernel(self.averages, self.truncation, constants, self.turn, self._errors)
+        return averaged_kernel(self.averages, self.truncation, constants, self.turn, self._errors, self.sharp)
 
     def quantile(self, dimension: int, share: Fraction) -> float:
         """The bound on the noise in so many fixed combinations, at this share of the stated risk."""
@@ -133,7 +133,8 @@ class Design:
         moved = self.averages.approx_miscalibrated(samples, random)
         for term in self._terms():
             checkpoint()
-            moved += self._kernel.approx(points, term) * random.choice([-1, 1], _SAMPLES)
+            if not (term.monomial.turn and sum(term.monomial.shared) + term.monomial.turn > 1):
+                moved += self._kernel.approx(points, term) * random.choice([-1, 1], _SAMPLES)
         if moved.any():
             samples, most = np.hstack([samples, moved]), _MOST_WITH_NUISANCE
         samples = samples / self.scales[:, None]
@@ -144,12 +145,18 @@ class Design:
         return np.asarray((basis @ left[:, :count]).T)
 
     def _terms(self) -> list[Term]:
-        """The nuisance terms, with those of the shared constants stretched from the cell to the stated tolerances."""
-        terms = list(self._kernel.terms)
-        for name, index in self._kernel.linear.items():
-            stretch = self.stated.radius(name) / self.cell.radius(name)
-            terms[index] = terms[index]._replace(profiles=stretch * terms[index].profiles)
-        return terms[1:]
+        """The nuisance terms, with those of the shared constants stretched from the cell to the stated
+        tolerances.
+        """
+        terms, names = [], self.cell.uncertain
+        for term in self._kernel.terms[1:]:
+            if sum(term.monomial.shared) == 1 and not term.monomial.turn:
+                name = names[term.monomial.shared.index(1)]
+                term = term._replace(
+                    profiles=self.stated.radius(name) / self.cell.radius(name) * term.profiles
+                )
+            terms.append(term)
+        return terms
 
     def linearised(self, points: Complexes, strengths: Reals) -> tuple[Reals, Reals, Reals, Reals]:
         """About what these sources give in the rows of `mixing`. This too uses no average of the readings.
@@ -165,7 +172,11 @@ class Design:
         slopes = np.stack([values, (right - left) / (2 * step), (above_ - below) / (2 * step)]).transpose(
             2, 0, 1
         )
-        moves = [kernel.approx(points, term) @ strengths for term in self._terms() if term.degree == 1]
+        moves = [
+            kernel.approx(points, term) @ strengths
+            for term in self._terms()
+            if sum(term.monomial.shared) + term.monomial.turn == 1
+        ]
         directions = np.vstack([*moves, self.averages.calibration(Balls.exact(values @ strengths)).mid.T])
         spread = self.mixing * self._weights
         return (
@@ -177,7 +188,8 @@ class Design:
 
 
 def _coarse(low: Reals, high: Reals) -> tuple[Reals, Fraction]:
-    """Deviations rounded up to a grid, which makes them an exact function of the residuals, and a share of risk.
+    """Deviations rounded up to a grid, which makes them an exact function of the residuals, and a share of
+    risk.
 
     If rounding errors leave a grid point in doubt, the second grid decides.
     """

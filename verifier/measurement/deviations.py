@@ -44,8 +44,8 @@ def residuals(record: Record, grouping: Grouping, constants: SharedConstants) ->
         basis = _basis(spans[used], [age[rows[used]] for age in ages])
         if (freedom := len(used) - basis.shape[1]) < _LEAST_FREEDOM:
             raise UndecidedError(
-                f"sensor {quote(record.names[column])} has too few readings to bound its noise. Give --sigma a "
-                "number, or record at least 30 rows"
+                f"sensor {quote(record.names[column])} has too few readings to bound its noise. Give "
+                "--sigma a number, or record at least 50 rows after the start"
             )
         low, high = _distance(Balls.typed(record.readings[rows[used], column], record.reading_type), basis)
         found.append((down(np.sqrt(down(low / freedom).clip(0))), inflate(np.sqrt(high / freedom)), freedom))

@@ -1,4 +1,4 @@
-"""Every eigenvalue of the disk up to a limit: the zeros of J_n for a cold rim, or of J_n′ for an insulated one."""
+"""Every eigenvalue of the disk up to a limit, from the zeros of J_n (cold rim) or of J_n′ (insulated)."""
 
 from collections.abc import Callable
 from functools import cache

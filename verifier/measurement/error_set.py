@@ -1,6 +1,6 @@
 """The set in which the error of a reduced record lies, given by a bound on each linear function of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,9 +24,9 @@ class LocalEvent(NamedTuple):
 class ErrorSet:
     """An error mixing·(deviations∘g + b) + directions·η + f.
 
-    Each |b_i| is at most `bounded[i]`, each |η_i| at most 1, and ‖f‖ at most `floor`. The part of the Gaussian
-    vector g in the row space of mixing·diag(deviations) has a norm of at most `quantile`: that is an event.
-    Any positive `shares`, one for g and one for each b_i and η_i, serve to enclose the set in a ball.
+    Each |b_i| is at most `bounded[i]`, each |η_i| at most 1, and ‖f‖ at most `floor`. The part of the
+    Gaussian vector g in the row space of mixing·diag(deviations) has a norm of at most `quantile`: that is an
+    event. Any positive `shares`, one for g and one for each b_i and η_i, serve to enclose the set in a ball.
     """
 
     mixing: Balls
@@ -46,8 +46,8 @@ class ErrorSet:
     def radius(self) -> float:
         """A bound on the norm of the error.
 
-        With each part multiplied by the root of its share, g, b and η together have a norm of at most the root
-        of the sum of the shares. The columns are divided by the same roots.
+        With each part multiplied by the root of its share, g, b and η together have a norm of at most the
+        root of the sum of the shares. The columns are divided by the same roots.
         """
         columns = Balls.joined(
             [self.mixing * inflate(self.quantile * self.deviations), self.generators], axis=1
@@ -55,6 +55,10 @@ class ErrorSet:
         factors = inflate(np.sqrt(self.shares.sum() / self.shares))
         factors = np.concatenate([factors[:1].repeat(len(self.deviations)), factors[1:]])
         return float(inflate((columns * factors).spectral_norm() + self.floor))
+
+    def leading(self, size: int) -> "ErrorSet":
+        """The set for the first components."""
+        return replace(self, mixing=self.mixing[:size], directions=self.directions[:size])
 
     def bound(self, duals: Reals, event: LocalEvent | None = None) -> Reals:
         """A bound on |c·error| for each row c, however it was chosen.

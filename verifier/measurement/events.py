@@ -1,6 +1,7 @@
 """The events on which all claims under Gaussian noise rest. Their risks add up to the one that is stated.
 
-Each event says that the noise in a fixed subspace has a norm below a quantile. docs/proofs/noise.md lists them.
+Each event says that the noise in a fixed subspace has a norm below a quantile. docs/proofs/noise.md lists
+them.
 """
 
 import math
@@ -67,9 +68,9 @@ def _least(enough: Callable[[float], bool]) -> float:
 def grid_share(values: Interval, width: int = 1) -> tuple[int, Fraction]:
     """The integer γ nearest to these values, and a lower bound on f(γ − x) for every x among them.
 
-    Here f is a trapezoid of this width, whose values at the integers, shifted by any x, add up to one. So if x
-    is the truth, and each integer γ has an event of the risk α·f(γ − x), all of them together have the risk α.
-    It does not matter that the readings then choose which of those events is used.
+    Here f is a trapezoid of this width, whose values at the integers, shifted by any x, add up to one. So if
+    x is the truth, and each integer γ has an event of the risk α·f(γ − x), all of them together have the risk
+    α. It does not matter that the readings then choose which of those events is used.
     """
     point = round(values.midpoint)
     distance = max(values.upper - point, point - values.lower)

@@ -30,6 +30,8 @@ from verifier.problem.rig import Rim
 MAX_ORDER, MAX_ZERO = 500, 80
 _MAX_LOSS = 2500
 _NEGLIGIBLE = 2.0**-60
+# |J_n| is at most this over the cube root of n (Landau, 2000; DLMF 10.14).
+_LANDAU = 0.675
 
 
 class Modes(NamedTuple):
@@ -83,7 +85,7 @@ class ForwardModel:
         n, insulated = np.arange(orders)[:, None], self.rim == "insulated"
         pole = 1.0 * (insulated & (n == 0))
         term = Expansion.affine(Balls.exact(np.ones((orders, 1))), {}, loss.variables)
-        terms, step = [], loss * Balls.exact(1 - pole) + Balls.exact(pole)
+        terms, step = list[Expansion](), loss * Balls.exact(1 - pole) + Balls.exact(pole)
         for m in count(1):
             checkpoint()
             terms.append(term if terms else term * Balls.exact(1 - pole))
@@ -138,8 +140,9 @@ def _modes(rim: Rim, reach: Fraction, limit: int) -> Modes:
                 if rim == "cold"
                 else (zero**2 - order**2) * zero.bessel_j(order)
             )
-            peaks.append(2 * _share(order) / scale)
-            rows.append([peaks[-1] * term for term in _bessel_series(order, zero * ball(reach))])
+            factor = 2 * _share(order) / scale
+            peaks.append(factor * (_LANDAU / arb(order).root(3) if order else 1))
+            rows.append([factor * term for term in _bessel_series(order, zero * ball(reach))])
         if rim == "insulated":
             pairs, rows, peaks = [(0, arb(0)), *pairs], [[1 / arb.pi()], *rows], [1 / arb.pi(), *peaks]
         rates, width = Balls.of([zero * zero for _, zero in pairs]), max(map(len, rows))

@@ -93,9 +93,8 @@ def _spans(chosen: Mask, ages: Reals, earliest: float, most: int, later: list[in
     rows = np.flatnonzero(chosen & (ages >= max(earliest, min(_EARLY, ages[chosen].max(initial=0) / 4))))
     if len(rows) <= most:
         return list(rows[:, None])
-    edges = np.searchsorted(
-        ages[rows], [*np.geomspace(*np.minimum(_LATE, ages[rows[[0, -1]]]), most), *later]
-    )
+    first, last = np.minimum(_LATE, ages[rows[[0, -1]]])
+    edges = np.searchsorted(ages[rows], [*np.geomspace(first, last, most), *later])
     return [rows[start:stop] for start, stop in pairwise(np.unique([0, *edges, len(rows)]))]
 
 

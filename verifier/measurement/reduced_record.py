@@ -1,6 +1,6 @@
 """A record reduced to a few numbers, with all that is known about their errors."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from verifier.arithmetic.arrays import Balls, Complexes
 from verifier.arithmetic.rounding import Reals, inflate
 from verifier.arithmetic.taylor_models import Polynomials
+from verifier.measurement.averaged_kernel import Monomial
 from verifier.measurement.design import Design
 from verifier.measurement.error_set import ErrorSet
 from verifier.measurement.shared_constants import SharedConstants
@@ -18,7 +19,8 @@ class ReducedRecord:
     """`data` = Σ_j q_j·A(p_j) + e, for sources in the closed unit disc with Σ|q_j| ≤ 1, and e in `errors`.
 
     A is `kernel` + Σ_m φ_m·`nuisance`[m]. The φ_m come from the rig: they are unknown, but at most 1 in
-    modulus, and the same for all sources. `linear` says which are the variables of shared `constants`.
+    modulus, and the same for all sources. They are the `monomials` in the variables of the rig
+    for these shared `constants`.
 
     The errors are scaled to a radius of about 1, and the first components see the most of the sources. A
     position of 1 is `length` in the user's units, and a strength of 1 is `strength`. The user's frame may be
@@ -31,7 +33,7 @@ class ReducedRecord:
     errors: ErrorSet
     constants: SharedConstants
     nuisance: Polynomials | None = None
-    linear: dict[str, int] = field(default_factory=dict)
+    monomials: tuple[Monomial, ...] = ()
     length: Fraction = Fraction(1)
     strength: Fraction = Fraction(1)
     turn: float = 0.0

@@ -1,9 +1,9 @@
 """From a record to a ReducedRecord, for the stated rig or for constants that a proof has narrowed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from verifier.measurement.design import Design, truncation
 from verifier.measurement.error_set import ErrorSet
 from verifier.measurement.grouping import Grouping, phases
 from verifier.measurement.reduced_record import ReducedRecord
-from verifier.measurement.shared_constants import NO_GRID, SharedConstants
+from verifier.measurement.shared_constants import SharedConstants
 from verifier.measurement.whitening import whitening
 from verifier.problem.bounds import Bounds
 from verifier.problem.record import Record
@@ -40,31 +40,54 @@ class Reduction:
 
     def __init__(self, record: Record, rig: Rig, bounds: Bounds) -> None:
         self._stated, self.constants = (record, rig, bounds), SharedConstants.of(rig)
-        self._designs: dict[tuple[SharedConstants, int], Design] = {}
 
     @cached_property
     def _first(self) -> Design:
         return Design(*self._stated, self.constants, sharp=False)
 
-    def _design(self, known: SharedConstants | None) -> tuple[Design, Fraction, Fraction]:
-        """The design for constants that are proved to be `known`, and its shares of the risk.
-
-        The first share is for the event on all its rows, and the second for those at the true sources.
-        """
-        if known is not None:
-            for cell, coarseness, share in self.constants.cells(known):
-                if (cell, coarseness) not in self._designs:
-                    self._designs = {(cell, coarseness): Design(*self._stated, cell, sharp=coarseness == 1)}
-                return self._designs[cell, coarseness], events.NARROWED * share, events.LOCAL * share
-        return self._first, events.STATED, events.LOCAL * (NO_GRID if self.constants.uncertain else 1)
-
-    def record(self, known: SharedConstants | None = None, likely: Likely | None = None) -> ReducedRecord:
-        """The reduced record, given that the shared constants are `known`.
+    def record(
+        self, known: SharedConstants | None = None, likely: Likely | None = None, total: float = 1
+    ) -> ReducedRecord:
+        """The reduced record, given that the shared constants are `known` and that Σ|q| is at most `total`.
 
         Its components are scaled for the nuisance terms of `likely` sources, which need not be the true ones.
         """
-        design, share, local = self._design(known)
-        kernel, mixing = design.kernel(known or self.constants), design.mixing
+        local = Fraction(0) if self.constants.uncertain else events.LOCAL
+        return self._record(self._first, known or self.constants, events.STATED, local, likely, total)
+
+    def cells(
+        self, known: SharedConstants
+    ) -> Iterator[tuple[SharedConstants, Callable[[Likely, float], ReducedRecord]]]:
+        """Parts that cover the `known` constants, each with a way to get its own reduced record, as in
+        `record`.
+
+        Each has its own design, whose events are needed only if the true constants are in its cell.
+        """
+        cells, share = self.constants.cells(known)
+
+        def record(cell: SharedConstants, likely: Likely, total: float) -> ReducedRecord:
+            design = Design(*self._stated, cell, sharp=True)
+            part = cell.meet(known)
+            part = (
+                cell
+                if all(2 * part.interval(name).width > cell.interval(name).width for name in cell.uncertain)
+                else part
+            )
+            return self._record(design, part, events.NARROWED * share, events.LOCAL * share, likely, total)
+
+        return ((cell.meet(known), partial(record, cell)) for cell in cells)
+
+    def _record(
+        self,
+        design: Design,
+        constants: SharedConstants,
+        share: Fraction,
+        local: Fraction,
+        likely: Likely | None,
+        total: float,
+    ) -> ReducedRecord:
+        kernel, mixing = design.kernel(constants), design.mixing
+        kernel = kernel._replace(remainder=inflate(kernel.remainder * min(1, total)))
         errors = _errors(design, kernel, Balls.exact(mixing), design.quantile(len(mixing), share))
         points, strengths = likely or (scattered(_SCATTERED), np.full(_SCATTERED, 1 / _SCATTERED))
 
@@ -75,7 +98,7 @@ class Reduction:
         transform, shares = attempt(proposal, (np.eye(len(mixing)), errors.shares))
         errors = _errors(design, kernel, Balls.exact(transform) @ mixing, errors.quantile)
         reduced = self._reduced(design, kernel, replace(errors, shares=shares), _DROPPED)
-        return replace(reduced, local=(design, local) if design.bounds.gaussian else None)
+        return replace(reduced, local=(design, local) if design.bounds.gaussian and local else None)
 
     def single_readings(self, rows: Indices, columns: Indices, dual: Reals) -> ReducedRecord:
         """The record of one combination of readings. It may be fitted to them, so no error may be Gaussian."""
@@ -126,8 +149,8 @@ class Reduction:
             main,
             errors,
             kernel.constants,
-            _polynomials(errors.mixing, kernel.orders, rest, 4 * dropped) if rest else None,
-            {name: index - 1 for name, index in kernel.linear.items()},
+            _polynomials(errors.mixing, kernel.orders, rest, dropped) if rest else None,
+            tuple(term.monomial for term in rest),
             design.truncation.model.reach * rig.disk_radius,
             bounds.max_total_strength,
             radians(record.angle_error, record.unit),
@@ -149,13 +172,18 @@ def _polynomials(mixing: Balls, orders: Indices, terms: Sequence[Term], dropped:
     The coefficients are two sums of products in a row, whose rounding is a share of the same sums in moduli.
     """
     count, ranked = int(orders.max()) + 1, np.argsort(orders, kind="stable")
-    groups = np.split(ranked, np.searchsorted(orders[ranked], np.arange(1, count)))
+    firsts = np.searchsorted(orders[ranked], np.arange(count + 1))
+    # Row n lists the modes of order n, and is filled up with one more mode, which is zero.
+    places = firsts[:-1, None] + np.arange(np.diff(firsts).max())
+    groups = np.append(ranked, len(orders))[np.where(places < firsts[1:, None], places, -1)]
     own, found, errors = 1.0 * (orders[:, None] == np.arange(count)), [], []
-    for rows, weights, profiles, _ in terms:
+    for _, rows, weights, profiles in terms:
         checkpoint()
         part = mixing[:, rows]
-        modes = (part.mid @ weights.view(np.float64)).view(np.complex128)
-        coefficients = np.stack([modes[:, group] @ profiles[group] for group in groups], axis=1)
+        padded = np.pad(weights, ((0, 0), (0, 1))).T[groups].swapaxes(1, 2)
+        summed = (padded @ np.pad(profiles, ((0, 1), (0, 0)))[groups]).swapaxes(0, 1).copy()
+        coefficients = (part.mid @ summed.reshape(len(summed), -1).view(np.float64)).view(np.complex128)
+        coefficients = coefficients.reshape(-1, *summed.shape[1:])
         share = 2 * (product_error(len(weights)) + product_error(len(orders)))
         spread = (share * np.abs(part.mid) + part.rad) @ (
             (modulus(weights) * np.abs(profiles).sum(axis=1)) @ own
@@ -169,6 +197,6 @@ def _polynomials(mixing: Balls, orders: Indices, terms: Sequence[Term], dropped:
         found.append(np.where(kept, coefficients, 0)[:, :n, :m])
         errors.append(inflate(norm(spread, 0) + np.where(kept, 0, sizes).sum(axis=1)))
     table = np.zeros((len(found), *np.max([part.shape for part in found], axis=0)), dtype=np.complex128)
-    for index, part in enumerate(found):
-        table[index, :, : part.shape[1], : part.shape[2]] = part
+    for index, kept in enumerate(found):
+        table[index, :, : kept.shape[1], : kept.shape[2]] = kept
     return Polynomials(table, np.array(errors))

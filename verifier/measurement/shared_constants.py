@@ -1,7 +1,10 @@
 """The constants of a rig that all sources and sensors share, as intervals that a proof may narrow."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
+from itertools import count, product
 from typing import NamedTuple
 
 from verifier.arithmetic.arrays import Balls
@@ -9,14 +12,14 @@ from verifier.arithmetic.balls import ball
 from verifier.arithmetic.expansions import Expansion
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.rounding import above
-from verifier.measurement.events import grid_share
 from verifier.problem.rig import Rig
 
-# The spacing of the finest grid: as a share of the rate, and in the time of the unit disk.
-_RATE_SPACING, _TIME_SPACING = Fraction(1, 50), Fraction(1, 250)
-# Each grid is so many times coarser than the finest, and has this share of the risk. One share is left over.
-_GRIDS = {1: Fraction(85, 100), 4: Fraction(5, 100), 16: Fraction(5, 100)}
-NO_GRID = 1 - sum(_GRIDS.values())
+NAMES = ("rate", "loss", "start", "stop")
+# The widths of the finest cells: as a share of the rate, and in the time of the unit disk.
+_RATE_WIDTH, _TIME_WIDTH = Fraction(1, 30), Fraction(1, 300)
+_MOST_CELLS = 8
+# The finest grid has this share of the risk. Each coarser one has half of what is left.
+_FINEST = Fraction(8, 10)
 
 
 class SharedConstants(NamedTuple):
@@ -44,7 +47,7 @@ class SharedConstants(NamedTuple):
     @property
     def uncertain(self) -> list[str]:
         """The constants that have a tolerance. The i-th is variable i + 1 of an Expansion."""
-        return [name for name in self._fields[:4] if self.interval(name).width]
+        return [name for name in NAMES if self.interval(name).width]
 
     def interval(self, name: str) -> Interval:
         values: Interval = getattr(self, name)
@@ -66,21 +69,44 @@ class SharedConstants(NamedTuple):
         new = Interval(max(old.lower, values.lower), min(old.upper, values.upper))
         return self._replace(**{name: new})  # type: ignore[arg-type]
 
-    def cells(self, known: "SharedConstants") -> Iterator[tuple["SharedConstants", int, Fraction]]:
-        """Cells of fixed grids on these tolerances that contain `known`, from the finest grid on.
+    @property
+    def is_empty(self) -> bool:
+        return any(self.interval(name).width < 0 for name in NAMES)
 
-        Each comes with the coarseness of its grid, and with its share of a risk as in `grid_share`.
+    @staticmethod
+    def union(parts: Sequence["SharedConstants"]) -> "SharedConstants":
+        ends = [[(part.interval(name).lower, part.interval(name).upper) for part in parts] for name in NAMES]
+        rate, loss, start, stop = (Interval(min(map(min, pairs)), max(map(max, pairs))) for pairs in ends)
+        return SharedConstants(rate, loss, start, stop, parts[0].stops)
+
+    def cells(self, known: "SharedConstants") -> tuple[list["SharedConstants"], Fraction]:
+        """A few cells that cover `known`, from the finest of fixed grids on these tolerances that allows
+        that.
+
+        It also gives that grid's share of the risk. Each grid has cells twice as wide as the last.
         """
-        time = _TIME_SPACING / self.rate.midpoint
-        spacings = {"rate": _RATE_SPACING * self.rate.lower, "loss": (4 + self.loss.lower) / 16}
-        for coarseness, share in _GRIDS.items():
-            cell = self
+        widths = {"rate": _RATE_WIDTH * self.rate.lower, "loss": (4 + self.loss.lower) / 8}
+        for level in count():
+            steps, places = [], []
             for name in self.uncertain:
                 stated, values = self.interval(name), known.interval(name)
-                if stated.width > 2 * (spacing := coarseness * spacings.get(name, time)):
-                    ends = ((end - stated.midpoint) / spacing for end in (values.lower, values.upper))
-                    point, part = grid_share(Interval(*ends))
-                    ends = (stated.midpoint + (point + side) * spacing for side in (-1, 1))
-                    cell, share = cell.within(name, Interval(*ends)), share * part
-            if share:
-                yield cell, coarseness, share
+                parts = math.ceil(
+                    stated.width / (2**level * widths.get(name, _TIME_WIDTH / self.rate.midpoint))
+                )
+                steps.append(stated.width / parts)
+                first, last = (
+                    min(parts - 1, (end - stated.lower) // steps[-1]) for end in (values.lower, values.upper)
+                )
+                places.append(range(first, last + 1))
+            if math.prod(part.stop - part.start for part in places) <= _MOST_CELLS:
+                break
+        cells = []
+        for indices in product(*places):
+            cells.append(self)
+            for name, step, index in zip(self.uncertain, steps, indices, strict=True):
+                start = self.interval(name).lower + index * step
+                cells[-1] = cells[-1].within(name, Interval(start, start + step))
+        return cells, (1 - _FINEST) / 2**level if level else _FINEST
+
+    def meet(self, other: "SharedConstants") -> "SharedConstants":
+        return reduce(lambda common, name: common.within(name, other.interval(name)), NAMES, self)

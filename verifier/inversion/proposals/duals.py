@@ -40,10 +40,12 @@ class Ridge:
         self.boxed = np.arange(self.rows.shape[1])
         self.squares = self.gram[:, self.boxed, self.boxed]
 
-    def fit(self, penalty: Reals, duals: int) -> tuple[Reals, Reals, Reals]:
-        """The fit, its residual, and duals that pick out the first `duals` terms of each source."""
+    def fit(self, penalty: Reals, leading: int) -> tuple[Reals, Reals, Reals]:
+        """The fit, its residual, and duals that pick out the first `leading` terms of each source."""
         self.gram[:, self.boxed, self.boxed] = self.squares * (1 + 1e-14) + penalty
-        picked = np.eye(len(self.boxed))[None, :, self.boxed % _FITTED < duals].repeat(len(self.gram), axis=0)
+        picked = np.eye(len(self.boxed))[None, :, self.boxed % _FITTED < leading].repeat(
+            len(self.gram), axis=0
+        )
         fits = np.linalg.solve(self.gram, np.concatenate([self.right, picked], axis=2))
         duals = fits.swapaxes(1, 2) @ self.rows
         return fits[:, :, 0], self.target - duals[:, 0], duals[:, 1:]

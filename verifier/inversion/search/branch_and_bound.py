@@ -22,6 +22,8 @@ _BLOCK = 128
 _CELL_WORK = 4
 # A cell is not worth cutting once it can move the data by less than this share of the noise.
 _SETTLED = 0.1
+# If the Gaussian noise has this share of the errors, a ball about them is about as good as their own bound.
+_ROUND = 0.9
 
 
 class Tuples(NamedTuple):
@@ -66,7 +68,7 @@ class Search:
     def hulls(self) -> Iterator[SourceBoxes | None]:
         """Ever smaller boxes that hold the sources, one in each. None proves that there are no such sources."""
         cells, left = self.cells, self._left
-        done, tried, progress = -_CELL_WORK * cells.count, np.inf, _Progress(left.cells.shape[1])
+        done, tried = -_CELL_WORK * cells.count, np.inf
         while len(left.cells):
             busy = (left.strengths.largest * (cells.slope + cells.curve)[left.cells]).max(axis=1) > _SETTLED
             self.spent, parts = done + _CELL_WORK * cells.count + 2 * busy.sum(), None
@@ -82,18 +84,12 @@ class Search:
             kept = [left.taken(np.flatnonzero(~busy))]
             for start in range(0, len(parts.cells), _BLOCK):
                 checkpoint()
-                progress.report((done + start) / self.work)
+                report_progress(
+                    f"Searching for {left.cells.shape[1]} sources", max(0, done + start) / self.work
+                )
                 kept.append(_narrowed(cells, parts.taken(slice(start, start + _BLOCK))))
             done, left = done + len(parts.cells), Tuples.joined(kept)
         yield None
-
-
-class _Progress:
-    def __init__(self, count):
-        self.stage = f"Searching for {count} sources"
-
-    def report(self, share):
-        report_progress(self.stage, share)
 
 
 def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
@@ -115,10 +111,13 @@ def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
 
 
 def _narrowed(cells: Cells, part: Tuples) -> Tuples:
-    data, radius, taylor_models = cells.data, cells.model.errors.radius, cells.taylor_models(part.cells)
+    data, errors, models = cells.data, cells.errors, cells.taylor_models(part.cells)
     shape = len(part.cells), 1 + 2 * part.cells.shape[1], len(data)
-    duals = proposed(lambda: Ridge(data, taylor_models, part.strengths, 1).excluding(), *shape)
-    strengths, excluded = contract(duals, taylor_models, needs(duals, data, radius), part.strengths)
+    duals = proposed(lambda: Ridge(data, models, part.strengths, 1).excluding(), *shape)
+    noise = np.full(shape[:2], errors.radius)
+    if errors.shares[0] < _ROUND * errors.shares.sum():
+        noise = np.fmin(noise, errors.bound(duals.reshape(-1, len(data))).reshape(shape[:2]))
+    strengths, excluded = contract(duals, models, needs(duals, data, noise), part.strengths)
     return Tuples(part.cells, *strengths).taken(~excluded)
 
 

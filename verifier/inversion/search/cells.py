@@ -1,4 +1,4 @@
-"""A tree of boxes that cover the disc, each with an enclosure of the kernel that is sharp even on a large box."""
+"""A tree of boxes that cover the disc, each with an enclosure of the kernel, however large it is."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from verifier.measurement.reduced_record import ReducedRecord
 
 # A cell keeps so many components, and so many terms, or more with a nuisance. All cells take at most 170 MB.
 _COMPONENTS, _TERMS, _TERMS_WITH_NUISANCE, _MAX_NUMBERS = 44, 15, 40, 20_000_000
-_BLOCK = 256
+_BLOCK, _AT_ONCE = 256, 64
 # Places in the order of the cells are exact down to this width.
 _NARROWEST = 2.0**-52
 # Tiles are cut this often, and then further while their Taylor models are rough, up to a number.
@@ -36,6 +36,7 @@ class Cells:
         self.model, self.data, self.count = model, model.data[:_COMPONENTS], 0
         self._kernel = model.kernel.leading(_COMPONENTS)
         self._nuisance = None if model.nuisance is None else model.nuisance.leading(_COMPONENTS)
+        self.errors = model.errors.leading(_COMPONENTS)
         self._kept = _TERMS if model.nuisance is None else _TERMS_WITH_NUISANCE
         most = _MAX_NUMBERS // (self._kept * _COMPONENTS)
         self.boxes, self.terms = np.empty((most, 4)), np.empty((_BLOCK, self._kept, len(self.data)))
@@ -46,7 +47,7 @@ class Cells:
             self._add(WHOLE, np.zeros(1), np.ones(1))
         else:
             self._tile_starts, width = np.zeros(0), 2.0 ** -len(roots).bit_length()
-            self._add(roots, width * np.arange(len(roots)), np.full(len(roots), width))
+            self._add(roots, np.arange(0, len(roots) * width, width), np.full(len(roots), width))
 
     def taylor_models(self, cells: Indices) -> TaylorModels:
         return TaylorModels(self.terms[cells], self.remainder[cells])
@@ -66,6 +67,12 @@ class Cells:
         """The terms after the first three are sorted by length. It also gives the length of those that stay
         as a box shrinks. Each source gets its own nuisance parameters here, which can only widen the result.
         """
+        if len(boxes) > _AT_ONCE:
+            parts = [
+                self._taylor(boxes[start : start + _AT_ONCE]) for start in range(0, len(boxes), _AT_ONCE)
+            ]
+            models = TaylorModels(*map(np.concatenate, zip(*(model for model, _ in parts), strict=True)))
+            return models, np.concatenate([lasting for _, lasting in parts])
         small = (boxes[:, 1::2] - boxes[:, ::2]).max() < _SMALL
         terms, remainder = (part[:, 0] for part in self._kernel.taylor_models(boxes, 4 if small else 7))
         lasting = np.zeros(len(boxes))

@@ -1,4 +1,4 @@
-"""The contractor of the branch and bound: what dual vectors say about sources that are one in each of k boxes.
+"""The contractor of the branch and bound: what dual vectors say about one source in each of k boxes.
 
 For a dual vector c, Σ q_j·c·A(p_j) ≥ c·data − noise_bound(c). On box j, c·A is within s_j of a number a_j. So
 

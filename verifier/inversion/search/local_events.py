@@ -21,15 +21,9 @@ from verifier.measurement.error_set import LocalEvent
 from verifier.measurement.events import grid_share
 
 # For each grid: its steps in a radius, the width for `grid_share`, and its share of the risk.
-_GRIDS = [
-    (32, 1, Fraction(6, 10)),
-    (32, 2, Fraction(1, 10)),
-    (16, 2, Fraction(1, 10)),
-    (8, 2, Fraction(1, 10)),
-    (8, 4, Fraction(1, 10)),
-]
-# The shares of a source's risk for its strength and for its position.
-_STRENGTH, _POSITION = Fraction(1, 10), Fraction(9, 10)
+_GRIDS = [(8, 1, Fraction(7, 10)), (4, 1, Fraction(2, 10)), (4, 2, Fraction(1, 10))]
+# The shares of a source's risk: for its strength and position together, and for its position alone.
+_WHOLE, _POSITION = Fraction(1, 3), Fraction(2, 3)
 # About the quantile of a local event. It only weighs the noise against the nuisance parameters in the rule.
 _TYPICAL_QUANTILE = 6
 
@@ -43,7 +37,7 @@ class _Anchor(NamedTuple):
 
 
 def local_events(design: Design, share: Fraction, boxed: SourceBoxes) -> Events | None:
-    """For each source, the events for its strength and for its position. None if the boxes are too wide.
+    """For each source, an event for q, x and y, and one for x and y. None if the boxes are too wide.
 
     Hypothesis: there are exactly as many sources as boxes, one in each, and none has the strength 0.
     """
@@ -52,13 +46,13 @@ def local_events(design: Design, share: Fraction, boxed: SourceBoxes) -> Events 
     usable = [(anchor, steps) for anchor, steps in anchors if anchor.share]
     if not usable:
         return None
-    anchor, _ = min(usable, key=lambda pair: math.sqrt(18 - 2 * _log(pair[0].share)) + 8 / pair[1])
+    anchor, _ = min(usable, key=lambda pair: math.sqrt(18 - 2 * _log(pair[0].share)) + 3 / pair[1])
     share *= anchor.share / len(boxed.boxes)
-    quantiles = design.quantile(1, share * _STRENGTH), design.quantile(2, share * _POSITION)
+    quantiles = design.quantile(3, share * _WHOLE), design.quantile(2, share * _POSITION)
     order = np.lexsort((anchor.strengths, anchor.points.imag, anchor.points.real))
     duals = _rule(design, anchor.points[order], anchor.strengths[order])[np.argsort(order)]
     rows = [Balls.exact(own) @ design.mixing for own in duals]
-    return [(LocalEvent(own[:1], quantiles[0]), LocalEvent(own[1:], quantiles[1])) for own in rows]
+    return [(LocalEvent(own, quantiles[0]), LocalEvent(own[1:], quantiles[1])) for own in rows]
 
 
 def _anchor(boxed: SourceBoxes, steps: int, width: int, share: Fraction, with_strengths: bool) -> _Anchor:

@@ -1,35 +1,33 @@
 """A contractor for one box a source: dual vectors bound each strength, position and shared constant."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from verifier.arithmetic.arrays import Balls
-from verifier.arithmetic.boxes import frames, meets_disc
+from verifier.arithmetic.boxes import frames
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.rounding import Reals, down, up
-from verifier.base.attempt import attempt
-from verifier.inversion.proposals.narrow_duals import DualProblem, noise_balls
+from verifier.inversion.proposals.narrow_duals import NarrowDuals
 from verifier.inversion.search.contractor import Strengths, within_total
-from verifier.inversion.search.linearisation import Linearisation, linearised
+from verifier.inversion.search.linearisation import linearised
 from verifier.inversion.search.local_events import Events
-from verifier.inversion.search.source_boxes import SourceBoxes
+from verifier.inversion.search.paving import paved
+from verifier.inversion.search.source_boxes import DIRECTIONS, SourceBoxes
 from verifier.measurement.error_set import LocalEvent
 from verifier.measurement.reduced_record import ReducedRecord
-from verifier.measurement.shared_constants import SharedConstants
+from verifier.measurement.shared_constants import NAMES, SharedConstants
 
-_ROUNDS = 30
-_SIDES = 32
-# Every vector v has e·v ≥ _COSINE·|v| for one of these e. Every eighth is exactly along an axis.
-_DIRECTIONS = np.round([(np.cos(a), np.sin(a)) for a in np.arange(_SIDES) * 2 * np.pi / _SIDES], 12)
-_COSINE = 0.995
+# The contractor is repeated so often at most, and only while it shrinks something to this share.
+_ROUNDS, _GAIN = 30, 0.92
 _BOTH_ENDS = np.array([[1.0], [-1.0]])
 # How much of the residual is mixed into a dual vector. Noise that is seen there cannot be elsewhere too.
 _MIXTURES = np.array([0, 0.6, 1.8])
-# Boxes are sharp once the terms of higher order make up less than this share of the bound on a position.
-_SHARP = 0.15
+# Boxes are sharp once the terms of higher order add less than this share to the bound on each position.
+_SHARP = 0.1
 
 
 class Refined(NamedTuple):
@@ -38,172 +36,129 @@ class Refined(NamedTuple):
     boxed: SourceBoxes
     constants: SharedConstants
 
+    @property
+    def sizes(self) -> Reals:
+        widths = [float(self.constants.interval(name).width) for name in NAMES]
+        return np.concatenate([self.boxed.radii, np.diff(self.boxed.strengths, axis=0).ravel(), widths])
 
-def refine(model: ReducedRecord, known: Refined, events: Events | None = None) -> Refined | None:
+
+def refine(
+    model: ReducedRecord, known: Refined, events: Events | None = None, rounds: int = _ROUNDS
+) -> Refined | None:
     """Contract until little is gained. None proves that no sources in these boxes give the data."""
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         smaller = _Step(model, known, events).contracted()
-        if smaller is None or not (_sizes(smaller.boxed) < 0.93 * _sizes(known.boxed)).any():
+        if smaller is None or not (smaller.sizes < _GAIN * known.sizes).any():
             return smaller
         known = smaller
     return known
 
 
-def centred(model: ReducedRecord, known: Refined, events: Events | None) -> SourceBoxes | None:
-    """Enclosures of the same sources that a misfit does not shrink. No strength may be 0.
-
-    When the model hardly fits, the contractor leaves small boxes, which are true only if every assumption is.
-    These discs are instead about the least-squares sources, and have the size that the stated errors imply.
-    """
-    return _Step(model, known, events).centred()
-
-
 def excludes(model: ReducedRecord, boxed: SourceBoxes, duals: Reals) -> bool:
     """Whether one of these dual vectors proves that no sources in the boxes give the data."""
-    return bool((linearised(model, boxed).least(duals, np.zeros((len(duals), 0))) > 0).any())
-
-
-def _sizes(boxed: SourceBoxes) -> Reals:
-    return np.concatenate([boxed.radii, (boxed.strengths.high - boxed.strengths.low)[0]])
+    return bool((linearised(model, boxed, model.constants).least(duals, np.zeros((len(duals), 0))) > 0).any())
 
 
 class _Step:
     """One linearisation, and the bounds that it gives."""
 
     def __init__(self, model: ReducedRecord, known: Refined, events: Events | None) -> None:
-        self.model, (self.boxed, self.constants) = model, known
-        self.system = system = linearised(model, self.boxed)
-        self.count = len(self.boxed.boxes)
-        self.events = events or [(None, None)] * self.count
-        self.problem = attempt(partial(_problem, system), None)
-        self.mixed = np.zeros((1, len(model.data)))
-        self.free, self.curved = 0, 0.0
+        self.boxed, self.constants = known
+        self.system = system = linearised(model, *known)
+        self.events: Sequence[tuple[LocalEvent | None, ...]] = events or [(None, None)] * len(
+            self.boxed.boxes
+        )
+        self.proposer = NarrowDuals(system)
+        self.residual, width = self.proposer.excluding()
+        self.mixed = _MIXTURES[: 1 if events else None, None] * self.residual / width
+        self._strength_duals = [self._dual(3 * j, event) for j, (event, _) in enumerate(self.events)]
 
     def contracted(self) -> Refined | None:
-        nothing, boxed = np.zeros((1, 0)), self.boxed
-        residual, width = self._proposed(nothing, None, self.system.residual)
-        if self.system.least(residual, nothing)[0] > 0:
+        if self.system.least(self.residual, np.zeros((1, 0)))[0] > 0:
             return None
-        self.mixed = _MIXTURES[:, None] * residual / width
-        low, high = self._strengths()
-        strengths = within_total(
-            Strengths(np.fmax(boxed.strengths.low, low), np.fmin(boxed.strengths.high, high))
+        low, high = np.transpose(
+            [self._ends(3 * j, self._strength_duals[j], pair[0]) for j, pair in enumerate(self.events)]
         )
-        boxes, centres, radii = boxed.boxes.copy(), boxed.centres.copy(), boxed.radii.copy()
-        for j in np.flatnonzero(strengths.least[0] > 0).tolist():
-            box, centre, radius = self._position(j, strengths)
-            boxes[j, ::2], boxes[j, 1::2] = (
-                np.fmax(boxes[j, ::2], box[::2]),
-                np.fmin(boxes[j, 1::2], box[1::2]),
-            )
-            if radius < radii[j]:
-                centres[j], radii[j] = centre, radius
-        constants = self._constants()
-        emptied = any(constants.interval(name).width < 0 for name in self.model.linear)
-        if (
-            emptied
-            or (strengths.low > strengths.high).any()
-            or not meets_disc(boxes).all()
-            or (radii < 0).any()
-        ):
+        middles, halves = Balls.exact(self.system.middles), Balls.exact(self.system.halves)
+        strengths = Strengths((middles + halves * low).lower[None], (middles + halves * high).upper[None])
+        if (boxed := self.boxed.cut(self.boxed.supports, within_total(strengths))) is None:
             return None
-        plain = SourceBoxes.within(boxes, strengths.low[0], strengths.high[0])
-        smaller = radii < plain.radii
-        centres, radii = np.where(smaller, centres, plain.centres), np.where(smaller, radii, plain.radii)
-        sharp = bool(strengths.least.all() and self.curved < _SHARP)
-        return Refined(SourceBoxes(plain.boxes, strengths, centres, radii, sharp), constants)
-
-    def centred(self) -> SourceBoxes | None:
-        self.free = 3 * self.count
-        strengths = Strengths(*self._strengths())
-        _, centres, radii = zip(
-            *(self._position(j, self.boxed.strengths) for j in range(self.count)), strict=True
-        )
-        if not (np.isfinite([*strengths[0][0], *strengths[1][0], *centres, *radii]).all() and min(radii) > 0):
+        curved = np.full(len(self.events), np.inf)
+        for j in np.flatnonzero(boxed.strengths.least[0] > 0).tolist():
+            boxed, curved[j] = self._position(j, boxed)
+            if boxed is None:
+                return None
+        if (constants := self._constants()).is_empty:
             return None
-        return self.boxed._replace(strengths=strengths, centres=np.array(centres), radii=np.array(radii))
+        return Refined(replace(boxed, sharp=bool(curved.max() < _SHARP)), constants)
 
-    def _proposed(
-        self, targets: Reals, event: LocalEvent | None, pull: Reals | None = None
-    ) -> tuple[Reals, float]:
-        """Dual vectors for these targets, and about their width. If the proposal fails, they show nothing."""
+    def _choices(self, duals: Reals, width: float) -> Reals:
+        """Each dual vector, mixed with each share of the residual."""
+        return np.asarray((duals[:, None] + width * self.mixed).reshape(-1, duals.shape[1]))
 
-        def solved(problem: DualProblem) -> tuple[Reals, float]:
-            duals, width = problem.solve(targets, noise_balls(self.model.errors, event), self.free, pull)
-            return np.asarray(duals, dtype=np.float64).reshape(nothing[0].shape), width
-
-        nothing = np.zeros((len(targets), len(self.model.data))), 1.0
-        return nothing if self.problem is None else attempt(partial(solved, self.problem), nothing)
-
-    def _supports(self, first: int, scales: Reals, directions: Reals, event: LocalEvent | None) -> Reals:
-        """For each direction e, a lower bound on e·(scales∘x), where x are a few unknowns from the `first` on."""
-        targets = np.zeros((len(scales), first + len(scales)))
-        targets[:, first:] = np.diag(scales)
-        duals, width = self._proposed(targets, event)
-        if len(scales) == 2:
-            self.curved = max(self.curved, self._approx_curved(duals, event))
-        choices = (directions @ duals)[:, None] + width / np.sqrt(len(scales)) * self.mixed
-        aims = Balls.exact(directions) @ targets
+    def _least(self, duals: Reals, width: float, targets: Balls, event: LocalEvent | None) -> Reals:
+        """A lower bound on t·x for each row t of `targets`, from its dual vector mixed with the residual."""
         least = self.system.least(
-            choices.reshape(-1, duals.shape[1]), aims.mid.repeat(len(self.mixed), axis=0), event
+            self._choices(duals, width), targets.mid.repeat(len(self.mixed), axis=0), event
         )
-        return down(least.reshape(len(directions), -1).max(axis=1) - up(2 * aims.rad.sum(axis=1)))
+        return down(least.reshape(len(duals), -1).max(axis=1) - up(2 * targets.rad.sum(axis=1)))
 
-    def _approx_curved(self, duals: Reals, event: LocalEvent | None) -> float:
-        """About what the terms of higher order add to a bound, as a share of what no smaller box would remove."""
-        system = self.system
-        leaks = np.linalg.norm(duals @ system.columns.T, axis=0)
-        lasting = np.linalg.norm(system.errors.bound(duals, event)) + leaks[3 * self.count : system.leading].sum()
-        share = (leaks[system.leading :].sum() + system.remainder * np.linalg.norm(duals)) / lasting
-        return float(share) if duals.any() and np.isfinite(share) else np.inf
+    def _dual(self, unknown: int, event: LocalEvent | None) -> tuple[Reals, float]:
+        return self.proposer.bounding(np.eye(1, unknown + 1, unknown), event)
 
-    def _strengths(self) -> tuple[Reals, Reals]:
-        ends = [
-            self._supports(3 * j, self.system.halves[j : j + 1], _BOTH_ENDS, self.events[j][0])
-            for j in range(self.count)
-        ]
-        low, high = np.array(ends).T
-        return down(self.system.middles + low)[None], up(self.system.middles - high)[None]
+    def _ends(
+        self, unknown: int, proposal: tuple[Reals, float], event: LocalEvent | None
+    ) -> tuple[float, float]:
+        """Bounds on one unknown. If it can have no value, they are reversed."""
+        target, (dual, width) = np.eye(1, unknown + 1, unknown), proposal
+        low, high = np.clip(
+            self._least(_BOTH_ENDS @ dual, width, Balls.exact(_BOTH_ENDS @ target), event), -1, 2
+        )
+        return float(low), -float(high)
 
-    def _position(self, source: int, strengths: Strengths) -> tuple[Reals, complex, float]:
-        """A box, and a disc by its centre and radius, for a source whose strength is proved to have one sign.
+    def _position(self, source: int, boxed: SourceBoxes) -> tuple[SourceBoxes | None, float]:
+        """The boxes, cut for a source whose strength q has one sign, and about the share of higher orders.
 
-        With δ from the centre of its box to the source, the supports bound e·δ times |q| over the largest |q|.
+        If δ leads from the centre of its box to the source, |q|·e·δ is linear in the unknowns.
         """
-        centres, reach = frames(self.boxed.boxes[source : source + 1])
-        sign, origin = np.sign(strengths.low[0, source]), np.array([centres[0].real, centres[0].imag])
-        scaled = self._supports(3 * source + 1, sign * reach[0], _DIRECTIONS, self.events[source][1])
-        size = np.where(scaled > 0, strengths.largest[0, source], strengths.least[0, source])
-        least = down(down(scaled * self.boxed.strengths.largest[0, source]) / size)
-        right, top, left, bottom = least[:: _SIDES // 4]
-        box = np.array(
-            [down(origin[0] + right), up(origin[0] - left), down(origin[1] + top), up(origin[1] - bottom)]
-        )
-        return box, *_disc(origin, least)
+        box, (whole_event, event) = self.boxed.boxes[source], self.events[source]
+        (centre,), (reach,) = frames(box[None])
+        (low, high), supports = (end[0].copy() for end in boxed.strengths), boxed.supports.copy()
+        least, largest = boxed.strengths.least[0, source], boxed.strengths.largest[0, source]
+        scale = np.sign(low[source]) * self.boxed.strengths.largest[0, source]
+        rows = (Balls.exact(reach) * scale)[:, None] * np.eye(2, 3 * source + 3, 3 * source + 1)
+        duals, width = self.proposer.bounding(rows.mid, event)
+        scaled = self._least(DIRECTIONS @ duals, width / 1.4, DIRECTIONS @ rows, event)
+        offsets = down(scaled / np.where(scaled > 0, largest, least))
+        supports[source] = (Balls.exact(DIRECTIONS) @ np.array([centre.real, centre.imag]) + offsets).lower
+        if (curved := self.proposer.curved(duals, event)) > _SHARP / 2:
+            # For any h, |q|·(e·δ − h) is linear too, and at the edge h it does not matter what q is.
+            strength, spread = self._strength_duals[source]
+            edges = np.clip(offsets, -2, 2) * (
+                np.sign(scale) * self.system.halves[source] * least / (least + largest) * 2
+            )
+            tilted = self._choices(DIRECTIONS @ duals - edges[:, None] * strength, width / 1.4)
+            choices = (
+                self._choices(DIRECTIONS @ duals, width / 1.4),
+                np.vstack([tilted, self._choices(_BOTH_ENDS @ strength, spread)]),
+            )
+            needs = [
+                self.system.least_from(source, *pair)
+                for pair in zip(choices, (event, whole_event), strict=True)
+            ]
+            terms = self.system.kernel[source] @ np.vstack(choices).T
+            if (left := paved(box, terms, np.concatenate(needs), low[source], high[source])) is None:
+                return None, curved
+            supports[source], low[source], high[source] = np.fmax(supports[source], left[0]), *left[1:]
+        return boxed.cut(supports, Strengths(low[None], high[None])), curved
 
     def _constants(self) -> SharedConstants:
-        constants, stated = self.constants, self.model.constants
-        for name, term in self.model.linear.items():
-            low, high = np.clip(
-                self._supports(3 * self.count + term, np.ones(1), _BOTH_ENDS, None), -1, 2
-            ).tolist()
+        constants = stated = self.constants
+        for name, unknown in self.system.linear.items():
             middle, radius = stated.interval(name).midpoint, Fraction(stated.radius(name))
-            constants = constants.within(
-                name, Interval(middle + radius * Fraction(low), middle - radius * Fraction(high))
+            low, high = (
+                middle + radius * Fraction(end)
+                for end in self._ends(unknown, self._dual(unknown, None), None)
             )
+            constants = constants.within(name, Interval(low, high))
         return constants
-
-
-def _problem(system: Linearisation) -> DualProblem:
-    errors, (unknowns, higher) = system.errors, np.split(system.columns, [system.leading])
-    ball = (system.remainder + errors.floor) ** 2 * np.eye(len(system.residual))
-    return DualProblem(
-        unknowns, np.vstack([errors.directions.mid.T, higher]), (errors.mixing.mid * errors.bounded).T, ball
-    )
-
-
-def _disc(origin: Reals, least: Reals) -> tuple[complex, float]:
-    """A disc that holds every origin + δ with e·δ ≥ `least`. A negative radius proves that there is none."""
-    middle = origin + 2 * least @ _DIRECTIONS / _SIDES
-    farthest = (_DIRECTIONS @ (Balls.exact(middle) - origin) - least).upper.max()
-    return complex(*middle), float(up(farthest / _COSINE))

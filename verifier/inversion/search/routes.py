@@ -1,27 +1,24 @@
 """Routes of proof that test boxes for the sources against dual vectors. They take any layout and any rig."""
 
 from collections.abc import Generator, Iterator
-from functools import partial
 
 import numpy as np
 
 from verifier.arithmetic.arrays import Indices
 from verifier.arithmetic.rounding import Reals
-from verifier.base.attempt import attempt
-from verifier.base.progress import report_progress
 from verifier.inversion.claims import AtLeast, Claim, Enclosures, Sources
 from verifier.inversion.enclosures import are_disjoint
 from verifier.inversion.search.branch_and_bound import Search
 from verifier.inversion.search.cells import Cells
-from verifier.inversion.search.local_events import local_events
-from verifier.inversion.search.refinement import Refined, centred, excludes, refine
+from verifier.inversion.search.final_discs import FinalDiscs
+from verifier.inversion.search.refinement import Refined, excludes, refine
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.measurement.reduced_record import ReducedRecord
 from verifier.measurement.reduction import Reduction
 
 # The record is reduced again when a shared constant has been narrowed to this share, up to so many times.
 _NARROWER, _MOST_REDUCTIONS = 0.4, 8
-_LOCAL_ROUNDS = 2
+_MOST_PASSES = 4
 
 
 def by_signal(model: ReducedRecord) -> Iterator[Claim]:
@@ -59,7 +56,7 @@ class Refinement:
             old, new = self.model.constants, self.known.constants
             if all(new.interval(name).width > _NARROWER * old.interval(name).width for name in old.uncertain):
                 break
-            self._reduce(self.known)
+            self.model = self.reduction.record(new, *self.known.boxed.likely)
         if before is not None and before.boxed.radii.sum() < self.known.boxed.radii.sum():
             self.known = self.known._replace(boxed=before.boxed)
 
@@ -67,25 +64,16 @@ class Refinement:
         """The final enclosures. Once there are any, the hypothesis means exactly `count` sources, and so the
         events at the true sources apply.
         """
-        if self.known is None or not (sources := self.sources):
-            return
-        report_progress("Narrowing the discs")
-        if self.reduction.constants.uncertain and self.model.constants == self.reduction.constants:
-            self._reduce(self.known)
-        events = None
-        for _ in range(_LOCAL_ROUNDS):
-            if self.model.local is None:
-                break
-            events = attempt(partial(local_events, *self.model.local, self.known.boxed), None) or events
-            yield self._taken(refine(self.model, self.known, events))
-            if self.known is None:
+        for _ in range(_MOST_PASSES):
+            if (known := self.known) is None or not self.sources:
                 return
-        final = centred(self.model, self.known, events)
-        yield Enclosures((final and final.enclosures(self.model)) or self.sources or sources)
-
-    def _reduce(self, known: Refined) -> None:
-        boxed = known.boxed
-        self.model = self.reduction.record(known.constants, (boxed.centres, boxed.strengths.largest[0]))
+            final = FinalDiscs(self.reduction, self.model, known)
+            yield self._taken(final.union())
+            cells = self.reduction.constants.cells
+            if self.known is None or cells(self.known.constants)[1] == cells(known.constants)[1]:
+                break
+        if self.known is not None:
+            yield Enclosures(self.known.boxed.enclosures(self.model, final.usual) or self.sources)
 
     def _taken(self, known: Refined | None) -> Claim:
         self.known, self.refuted = known, known is None
@@ -112,8 +100,8 @@ def by_search(refinement: Refinement, search: Search, patient: bool = False) -> 
 def by_regions(reduction: Reduction, model: ReducedRecord, regions: Sources, work: float) -> Iterator[Claim]:
     """Claims for as many positive sources as there are `regions`, each of which is proved to hold a source.
 
-    If there are no more sources, each region holds one, and its strength is the region's. So the search starts
-    from the regions. They must be disjoint as they are reported.
+    If there are no more sources, each region holds one, and its strength is the region's. So the search
+    starts from the regions. They must be disjoint as they are reported.
     """
     if not are_disjoint(regions):
         return

@@ -1,37 +1,46 @@
-"""A box, a disc and an interval of strength for each of k sources, in the units of a reduced record."""
+"""A box, a polygon and an interval of strength for each of k sources, in the units of a reduced record."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from flint import arb
 
 from verifier.arithmetic.arrays import Balls, Complexes
 from verifier.arithmetic.balls import ball
-from verifier.arithmetic.boxes import frames, trimmed
-from verifier.arithmetic.rounding import Reals, norm
+from verifier.arithmetic.boxes import halves, meets_disc, trimmed
+from verifier.arithmetic.rounding import Reals, inflate, up
 from verifier.inversion.claims import Sources
 from verifier.inversion.enclosures import are_disjoint, enclosure
 from verifier.inversion.search.contractor import Strengths
 from verifier.measurement.reduced_record import ReducedRecord
 
+SIDES = 32
+# Every vector v has e·v ≥ _COSINE·|v| for one of these e. Every eighth is exactly along an axis.
+DIRECTIONS = np.round([(np.cos(a), np.sin(a)) for a in np.arange(SIDES) * 2 * np.pi / SIDES], 12)
+_COSINE = 0.995
 
-class SourceBoxes(NamedTuple):
-    """Source j is in `boxes[j]`, and within `radii[j]` of `centres[j]`. `strengths` has one tuple.
 
-    They are `sharp` once the kernel is so nearly linear on them that no search could make them smaller.
+@dataclass(frozen=True, eq=False)
+class SourceBoxes:
+    """Source j is at a point p of `boxes[j]` with e·p ≥ `supports[j]` for each of the DIRECTIONS e.
+
+    `strengths` has one tuple. The boxes are `sharp` if the kernel is so nearly linear on them that cutting
+    them would gain little.
     """
 
     boxes: Reals
+    supports: Reals
     strengths: Strengths
-    centres: Complexes
-    radii: Reals
     sharp: bool = False
 
     @classmethod
     def within(cls, boxes: Reals, low: Reals, high: Reals) -> "SourceBoxes":
         boxes = trimmed(boxes)
-        centres, reach = frames(boxes)
-        return cls(boxes, Strengths(np.fmax(low, -1)[None], np.fmin(high, 1)[None]), centres, norm(reach))
+        corners = np.where(DIRECTIONS > 0, boxes[:, None, ::2], boxes[:, None, 1::2])
+        supports = (Balls.exact(corners) * DIRECTIONS).sum().lower
+        return cls(boxes, supports, Strengths(np.fmax(low, -1)[None], np.fmin(high, 1)[None]))
 
     @classmethod
     def around(cls, x: Balls, y: Balls, strengths: Balls) -> "SourceBoxes":
@@ -44,14 +53,79 @@ class SourceBoxes(NamedTuple):
         length, strength = ball(model.length), ball(model.strength)
         x = Balls.of([(ball(s.x) + arb(0, ball(s.radius).upper())) / length for s in sources])
         y = Balls.of([(ball(s.y) + arb(0, ball(s.radius).upper())) / length for s in sources])
-        return cls.around(
-            x, y, Balls.of([ball(s.q.lower).union(ball(s.q.upper)) / strength for s in sources])
-        )
+        q = Balls.of([ball(s.q.lower).union(ball(s.q.upper)) / strength for s in sources])
+        return cls.around(x, y, q)
 
-    def enclosures(self, model: ReducedRecord) -> Sources:
-        """The sources from left to right; or none, unless the discs are disjoint and no strength may be 0."""
-        parts = zip(self.centres, self.radii, self.strengths.low[0], self.strengths.high[0], strict=True)
-        found = [enclosure(model, *part) for part in parts]
+    @classmethod
+    def union(cls, parts: Sequence["SourceBoxes"]) -> "SourceBoxes":
+        """Boxes that hold the sources of every part, which must be numbered alike."""
+        every, (low, high) = (
+            np.array([part.boxes for part in parts]),
+            np.swapaxes([p.strengths for p in parts], 0, 1),
+        )
+        boxes = np.where([1, 0, 1, 0], every.min(axis=0), every.max(axis=0))
+        supports = np.min([part.supports for part in parts], axis=0)
+        return cls(boxes, supports, Strengths(low.min(axis=0), high.max(axis=0)), all(p.sharp for p in parts))
+
+    def cut(self, supports: Reals, strengths: Strengths) -> "SourceBoxes | None":
+        """The part that also has these supports and strengths, or None if that is proved to be empty."""
+        supports = np.fmax(self.supports, supports)
+        right, top, left, bottom = supports[:, :: SIDES // 4].T
+        bounds = np.column_stack([right, -left, top, -bottom])
+        boxes = np.where([1, 0, 1, 0], np.fmax(self.boxes, bounds), np.fmin(self.boxes, bounds))
+        low, high = np.fmax(self.strengths.low, strengths.low), np.fmin(self.strengths.high, strengths.high)
+        if (low > high).any() or not meets_disc(boxes).all():
+            return None
+        square = SourceBoxes.within(boxes, low[0], high[0])
+        part = replace(square, supports=np.fmax(supports, square.supports))
+        return None if (part.radii < 0).any() else part
+
+    def halved(self, source: int) -> list["SourceBoxes"]:
+        """Parts that cover these boxes, with that of one source cut across its longer side."""
+        parts = []
+        for half in halves(self.boxes[source : source + 1]):
+            boxes = np.where(np.arange(len(self.boxes))[:, None] == source, half, self.boxes)
+            square = SourceBoxes.within(boxes, self.strengths.low[0], self.strengths.high[0])
+            parts.append(self.cut(square.supports, self.strengths) if meets_disc(half[None])[0] else None)
+        return [part for part in parts if part is not None]
+
+    @cached_property
+    def centres(self) -> Complexes:
+        """About the centre of the least disc about each polygon."""
+        middles = 2 * self.supports @ DIRECTIONS / SIDES
+        return np.asarray(middles[:, 0] + 1j * middles[:, 1])
+
+    @cached_property
+    def radii(self) -> Reals:
+        """Each source is within this distance of its centre. A negative one proves that there is none."""
+        return self.reach_from(self.centres)
+
+    @property
+    def likely(self) -> tuple[tuple[Complexes, Reals], float]:
+        """About the sources, and a bound on Σ|q|."""
+        largest = self.strengths.largest[0]
+        return (self.centres / np.maximum(1, np.abs(self.centres)), largest), float(inflate(largest.sum()))
+
+    def reach_from(self, points: Complexes) -> Reals:
+        """A bound on the distance of each source from a point."""
+        along = Balls.exact(np.column_stack([points.real, points.imag])) @ DIRECTIONS.T
+        return up((along - self.supports).upper.max(axis=1) / _COSINE)
+
+    def enclosures(self, model: ReducedRecord, least: Reals | None = None) -> Sources:
+        """The sources from left to right; or none, unless the discs are disjoint and no strength may be 0.
+
+        They are widened to the `least` half-widths, as [source, strength or radius].
+        """
+        least = np.zeros((len(self.boxes), 2)) if least is None else least
+        middles = (self.strengths.low + self.strengths.high)[0] / 2
+        low, high = (
+            np.fmin(self.strengths.low[0], middles - least[:, 0]),
+            np.fmax(self.strengths.high[0], middles + least[:, 0]),
+        )
+        found = [
+            enclosure(model, *part)
+            for part in zip(self.centres, np.fmax(self.radii, least[:, 1]), low, high, strict=True)
+        ]
         if any(0 in source.q for source in found) or not are_disjoint(found):
             return ()
         return tuple(sorted(found, key=lambda source: (source.x, source.y)))

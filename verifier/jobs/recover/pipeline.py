@@ -47,7 +47,8 @@ class Diagnostics:
 
     `stop` is why a route gave up, and `late` whether that was for lack of time. `work_limit` is the number of
     sources whose search ended, or was not tried, because it takes more work than the time limit allows.
-    `shortfall` is why positive sources were not counted exactly. `deviations` are proved bounds on unknown ones.
+    `shortfall` is why positive sources were not counted exactly. `deviations` are proved bounds on unknown
+    ones.
     """
 
     conclusion: Conclusion = field(default_factory=Conclusion)
@@ -141,8 +142,8 @@ class Pipeline:
     def _locate(self, model: ReducedRecord) -> Steps:
         """Exclude one count after another, until the sources of one are enclosed or the work is too much.
 
-        If sources beyond a bound explain the data, the search ends with their number. More sources within
-        the bounds could only mimic them. Wide enclosures do not end the work: their count may yet be excluded.
+        If sources beyond a bound explain the data, the search ends with their number. More sources within the
+        bounds could only mimic them. Wide enclosures do not end the work: their count may yet be excluded.
         """
         seen, self.seen.work_limit = self.seen.exploration, None
         most = len(seen.likeliest.positions) if seen.outside and seen.likeliest else math.inf

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from verifier.arithmetic.balls import job, precision
 from verifier.arithmetic.numbers import Number
 from verifier.base.attempt import attempt
-from verifier.base.budget import DEFAULT_TIMEOUT, time_limit, valid_timeout
+from verifier.base.budget import DEFAULT_TIMEOUT, share_of_time, time_limit, valid_timeout
 from verifier.base.errors import InputError, OutOfTimeError
 from verifier.base.words import plural
 from verifier.files.flux import as_flux
@@ -37,6 +37,8 @@ from verifier.problem.tolerances import split
 __all__ = ["Recovery", "recover"]
 
 _BITS = 320
+# The share of the time for the proofs. The rest is kept for the estimate and the diagnosis.
+_PROVING = 0.92
 # The seconds that suggestions for missing bounds may take.
 _SUGGESTING = 30.0
 _THINNED = "The proof from the whole record uses {:,} of the sensors, spread evenly among them."
@@ -122,7 +124,8 @@ def recover(
         blank = Recovery(
             "undecided", "", bounds, hypotheses, notes, units=stated.units, flux=record, rig=stated
         )
-        seen = Pipeline(record, stated, bounds, valid_timeout(timeout)).run()
+        with share_of_time(_PROVING):
+            seen = Pipeline(record, stated, bounds, valid_timeout(timeout)).run()
         proved = _concluded(blank, seen)
         return attempt(lambda: explained(proved, seen), proved)
 
