@@ -211,7 +211,7 @@ def test_a_faulty_rig_file_is_refused_by_name(tmp_path, content, words):
         ({"source": [{"x": 0, "y": 0, "q": 1, "heatloss": 2}]}, {}, "'heatloss' stands inside the table"),
         ({"sigma": [1, 2], "sensors": {"90 deg": 90, "0 deg": 0}}, {"angles": [0, 90]}, "Give --sigma too"),
         ({"sigma": [1, 2], "angles": [0, 90]}, {"sensors": {"90 deg": 90, "0 deg": 0}}, "Give --sigma too"),
-        ({}, {"sigma": pd.Series({"90 deg": 1, "0 deg": 2, "200 deg": 3})}, "labels are not read"),
+        ({}, {"sigma": pd.Series({"90 deg": 1, "0 deg": 2, "200 deg": 3})}, "are not read"),
     ],
 )
 def test_no_key_is_lost_or_given_to_another_sensor(keys, options, words):

@@ -24,7 +24,7 @@ from verifier.files.rig_sources import separated
 from verifier.files.tables.clock import clock_text, seconds_after
 from verifier.jobs.inputs import as_configuration
 from verifier.problem.configuration import Configuration
-from verifier.problem.containers import is_collection, items, text_labels
+from verifier.problem.containers import is_collection, items, text_labels, without_unit
 from verifier.problem.record import Direction
 from verifier.problem.rig import Rig, Rim
 from verifier.problem.source import disk_of
@@ -235,8 +235,10 @@ def listed_sigma(value: object) -> list[object] | None:
     """The entries of a `sigma` that gives one deviation a sensor, in order. None for any other."""
     if isinstance(value, str):
         return list(value.split(",")) if "," in value else None
-    if is_collection(value) and text_labels(value):
-        raise InputError("sigma: its labels are not read. Give a list, in the order of the sensors.")
+    if is_collection(value) and (text_labels(value) or without_unit(value)[1]):
+        raise InputError(
+            "sigma: labels and units are not read. Give a list of numbers, in the sensors' order."
+        )
     return items(value, "sigma", _MAX_LISTED) if is_collection(value) else None
 
 

@@ -158,3 +158,10 @@ def test_sources_in_a_labelled_array(xr):
     renamed = array.rename(field="f").drop_vars("f").assign_coords(key=("f", list("qxy")))
     for given in (array, array.T, list(array), array.to_dataset("field"), renamed):
         assert Configuration(given) == SOURCES
+
+
+def test_times_beside_named_columns_of_any_kind():
+    columns = {f"{angle} deg": column for angle, column in zip(DEGREES, READINGS.T, strict=True)}
+    for readings in (columns, pytest.importorskip("astropy.table").QTable(columns)):
+        flux, _ = as_flux((TIMES, readings))
+        assert (flux.first_angle, flux.readings.tolist()) == (-180, READINGS.tolist())

@@ -212,6 +212,11 @@ def test_only_a_blank_row_moves_the_default_start(read, first, origin, note):
     assert (verifier.Flux(rows).start, verifier.Flux(rows, start=0).start) == (Fraction(origin), 0)
 
 
+def test_a_start_that_a_saved_file_cannot_show_is_pointed_out(tmp_path):
+    verifier.save_flux(load_flux(INPUTS / "event-rows.csv", **EVEN), tmp_path / "saved.csv")
+    assert "The file was saved for use with --start 7." in load_flux(tmp_path / "saved.csv").notes
+
+
 def test_what_no_check_can_see_is_stated(read):
     notes = " ".join(read(export(CHANNELS.replace("CH", "Ch "), tail=","), **EVEN).notes)
     assert "Row 1 names 4 channels, but does not line up" in notes

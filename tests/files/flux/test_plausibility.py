@@ -52,7 +52,7 @@ def test_a_gap_moves_no_sensor_of_a_long_table(read, entries):
 @pytest.mark.parametrize("entries", ["1N 1E 1S 2S 2E 2N", "1N 1S 2N 2E"])
 def test_a_long_table_in_no_one_order_is_not_placed(read, entries):
     with pytest.raises(InputError, match="one order"):
-        read(long_table(entries), angles="0,30,95")
+        read(long_table(entries), angles="even")
 
 
 def test_a_long_table_names_a_sensor_that_has_no_angle(read):

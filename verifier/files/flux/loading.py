@@ -1,6 +1,6 @@
 """A valid Flux from a file, a table, a pair of arrays or another Flux."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -94,6 +94,6 @@ def _with_options(flux: Flux, chosen: Options) -> Record:
 def _has_rows(value: Any) -> bool:
     if hasattr(value, "ndim"):
         return bool(value.ndim == 2)
-    if is_matrix(value) or hasattr(type(value), "columns") or hasattr(value, "data_vars"):
+    if is_matrix(value) or isinstance(value, Mapping) or "columns" in dir(value):
         return True
     return isinstance(value, list | tuple) and any(map(is_collection, value[:1]))

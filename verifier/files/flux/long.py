@@ -14,7 +14,7 @@ from verifier.files.flux.headers import angle_unit, has_angle, is_angle_column, 
 from verifier.files.flux.membership import Candidate
 from verifier.files.flux.numbering import by_number
 from verifier.files.flux.options import Options
-from verifier.files.flux.placing import Sensors, find_sensors, named_sensors
+from verifier.files.flux.placing import Sensors, find_sensors, headed_angles, named_sensors
 from verifier.files.flux.sample import ColumnSample
 from verifier.files.tables.cells import folded
 from verifier.files.tables.numerals import is_numeric
@@ -71,10 +71,9 @@ def long_sensors(
         candidates[index] = Candidate(name, name, partial(_describe, key), ignored=key in options.ignore)
     if options.sensors:
         return candidates, ranks, named_sensors(candidates, [names], options)
-    sensors = find_sensors(candidates, options)
-    if sensors.by != "header":
+    if options.places_sensors and not headed_angles(candidates, options):
         _check_order(times, names, ranks)
-    return candidates, ranks, sensors
+    return candidates, ranks, find_sensors(candidates, options)
 
 
 def _sensor_order(times: NDArray[np.float64], keys: list[str]) -> tuple[list[str], NDArray[np.intp]]:

@@ -44,7 +44,7 @@ def named_sensors(candidates: Mapping[int, Candidate], rows: HeaderRows, options
 
 def find_sensors(candidates: Mapping[int, Candidate], options: Options) -> Sensors:
     """Headers place the sensors if they can, and the option `angles` must then agree with them."""
-    if headed := _headed(candidates, options):
+    if headed := headed_angles(candidates, options):
         return _from_headers(candidates, headed, options)
     if not options.places_sensors:
         raise InputError(f"no column is headed by an angle. {CURE}")
@@ -72,7 +72,7 @@ def _noted(sensors: Sensors, note: str) -> Sensors:
     return sensors._replace(placement=sensors.placement._replace(notes=(note, *sensors.placement.notes)))
 
 
-def _headed(candidates: Mapping[int, Candidate], options: Options) -> dict[int, Angle]:
+def headed_angles(candidates: Mapping[int, Candidate], options: Options) -> dict[int, Angle]:
     """The angles in the headers. An ignored sensor has one too, since it shows where the ring is."""
     kept = {index: column.name for index, column in candidates.items() if not column.ignored}
     try:

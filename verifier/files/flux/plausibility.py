@@ -63,7 +63,7 @@ def check_finer_time(
         raise InputError(
             f"{sample.table.column(index)} may hold a finer time than the column before it. Name it with "
             "--time-column if it is the time. If it is a part, add it to the time, or head it ms, us or sec "
-            "beside a clock. Only if it is neither, leave it out with --ignore."
+            "beside a clock. Otherwise name it with --sensor if it is one, or leave it out with --ignore."
         )
 
 

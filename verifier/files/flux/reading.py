@@ -1,6 +1,7 @@
 """Finding the one table in a file or in a Python object."""
 
 import os
+import re
 from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
@@ -26,6 +27,8 @@ from verifier.problem.record import Record
 MAX_BYTES = 500 * MEGABYTE
 
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+# `save_flux` ends a file with the options that its cells cannot show.
+_OPTION = re.compile(r"^# Give (--(?:start|angle-error) [-+./0-9e]++)$", re.MULTILINE)
 _CUT = "The file ends in a number that is shorter than those above it. If it was cut off, remove that row."
 
 
@@ -68,7 +71,8 @@ def _sheets(path: PathLike) -> tuple[dict[str, list[Line]], tuple[str, ...]]:
         return sheet_lines(data, MAX_BYTES), ()
     text = decode(data)
     del data
-    return {"": text_lines(plain(text))}, (_CUT,) * is_cut_off(text)
+    reminders = (f"The file was saved for use with {option}." for option in _OPTION.findall(text[-4096:]))
+    return {"": text_lines(plain(text))}, (_CUT,) * is_cut_off(text) + tuple(reminders)
 
 
 def _read_sheets(

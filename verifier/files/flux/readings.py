@@ -69,15 +69,9 @@ def read_numbers(
 
 def _gapped(cells: list[str], mark: str) -> "array[float] | None":
     """As `_quick`, where some of the cells are gaps."""
-    gaps = [index for index, cell in enumerate(cells) if not cell[-1:].isdigit() and is_gap(cell)]
-    filled = cells.copy()
-    for index in gaps:
-        filled[index] = "0"
-    values = _quick(filled, mark) if gaps else None
-    if values:
-        for index in gaps:
-            values[index] = math.nan
-    return values
+    gaps = {index for index, cell in enumerate(cells) if not cell[-1:].isdigit() and is_gap(cell)}
+    values = _quick(["0" if i in gaps else cell for i, cell in enumerate(cells)], mark) if gaps else None
+    return values and array("d", (math.nan if i in gaps else value for i, value in enumerate(values)))
 
 
 def _quick(cells: list[str], mark: str) -> "array[float] | None":

@@ -119,14 +119,9 @@ def with_sensors(flux: Record, options: Options) -> Record:
     """The sensors of a record that the option `sensors` names, at exactly the angles that it gives."""
     rows = [flux.columns, flux.labels] if len(flux.labels) == flux.sensors else [flux.columns]
     angles = sensor_angles(rows, options.sensors, numbered=False)
+    named = replace(_chosen(flux, list(angles)), labels=tuple(printable(name) for name, _ in options.sensors))
     ranks = tuple((rank,) for rank in range(len(angles)))
-    columns = tuple(flux.columns[index] for index in angles)
-    named = replace(
-        flux,
-        readings=flux.readings[:, list(angles)],
-        labels=tuple(printable(name) for name, _ in options.sensors),
-        provenance=flux.provenance._replace(columns=columns, ranks=ranks, listed=len(ranks)),
-    )
+    named = replace(named, provenance=named.provenance._replace(ranks=ranks, listed=len(ranks)))
     # A column that is not named is left out already.
     ignore = [
         name for name in options.ignore if set(columns_of_sensor(rows, name, False) or angles) & set(angles)
