@@ -241,7 +241,7 @@ def _summed(factors: Expansion, bins: Bins) -> Balls:
 
 
 def _averaged(averages: Averages, spans: list[Balls], width: int) -> Balls:
-    """From sums as [column, mode] for each span to averages as [average, mode], with zeros for further modes."""
+    """From sums as [column, mode] for each span to averages as [average, mode], padded with zeros."""
     starts = averages.grouping.starts
     mid, rad = (
         np.zeros((len(spans), len(starts), width), dtype=np.complex128),

@@ -112,7 +112,7 @@ class ForwardModel:
         )
 
     def steady_tail(self, orders: int) -> float:
-        """A bound on the steady modes from n = `orders` ≥ 1 on. Each is at most ρⁿ/π, and insulated, ρⁿ/πn."""
+        """A bound on the steady modes from n = `orders` ≥ 1 on. Each is at most ρⁿ/π, or insulated ρⁿ/πn."""
         tail = ball(self.reach) ** orders / (arb.pi() * ball(1 - self.reach))
         return above(tail if self.rim == "cold" else tail / orders)
 

@@ -101,7 +101,7 @@ class Reduction:
         return replace(reduced, local=(design, local) if design.bounds.gaussian and local else None)
 
     def single_readings(self, rows: Indices, columns: Indices, dual: Reals) -> ReducedRecord:
-        """The record of one combination of readings. It may be fitted to them, so no error may be Gaussian."""
+        """The record of one combination of readings. It may be fitted to them, so no noise is Gaussian."""
         record, _, bounds = self._stated
         if bounds.gaussian:
             raise UndecidedError("single readings have no bound under Gaussian noise")

@@ -120,7 +120,7 @@ def _inside(positions: Complexes) -> Complexes:
 
 
 def _linear(model: ReducedRecord, positions: Complexes) -> tuple[Reals, Reals, NormalEquations]:
-    """For each start: the best strengths, the residual, and the equations for a step with the strengths free."""
+    """For each start: the best strengths, the residual, and the equations for a step."""
     slopes = model.approx_slopes(positions.ravel()).reshape(*positions.shape, 3, -1)
     values = slopes[:, :, 0]
     gram = values @ values.swapaxes(1, 2)

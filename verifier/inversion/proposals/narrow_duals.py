@@ -109,7 +109,7 @@ class NarrowDuals:
         return nothing if self._problem is None else attempt(partial(solved, self._problem), nothing)
 
     def _parts(self, duals: Reals, event: LocalEvent | None) -> tuple[Reals, Reals]:
-        """For each dual vector: the width that no smaller box would remove, and the width of higher orders."""
+        """For each dual vector: the width that no smaller box would remove, and that of higher orders."""
         system = self.system
         leaks = np.abs(duals @ system.columns.T)
         lasting = system.errors.bound(duals, event) + leaks[:, 3 * len(system.middles) : system.leading].sum(

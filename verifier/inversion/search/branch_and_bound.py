@@ -66,7 +66,7 @@ class Search:
         self.limit = min(self.limit, 2 * self.spent + 5000)
 
     def hulls(self) -> Iterator[SourceBoxes | None]:
-        """Ever smaller boxes that hold the sources, one in each. None proves that there are no such sources."""
+        """Ever smaller boxes that hold the sources, one in each. None proves that there are none."""
         cells, left = self.cells, self._left
         done, tried = -_CELL_WORK * cells.count, np.inf
         while len(left.cells):

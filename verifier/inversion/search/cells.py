@@ -89,7 +89,7 @@ class Cells:
         return truncated(TaylorModels(terms, remainder), self._kept), lasting
 
     def _tiled(self) -> tuple[Reals, TaylorModels]:
-        """Small cells of the same tree that cover the disc: their places in order, and their Taylor models."""
+        """Small cells of the same tree that cover the disc: their places in order, and Taylor models."""
         level = WHOLE, np.zeros(1), np.ones(1)
         for _ in range(_TILE_DEPTH):
             level = _parts(*level)
