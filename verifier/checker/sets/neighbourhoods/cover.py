@@ -21,7 +21,7 @@ from verifier.checker.sets.neighbourhoods.matrix import CONTOUR, NODE, STRENGTH,
 from verifier.checker.sets.neighbourhoods.search import descend
 from verifier.checker.sets.neighbourhoods.taylor import DOUBLE, MAX_TERMS, Arithmetic, Array, Number, plus
 
-_MAX_DEGREE, _MAX_BITS = 4, 4000
+_MAX_DEGREE, _MAX_BITS, _MAX_ORDER = 4, 4000, 48
 # No cell is cut for a smaller share of its deviation. A search for a failure starts after so many cells.
 _LEAST_SHARE, _FIRST_SEARCH = 1 / 256, 24
 
@@ -32,6 +32,9 @@ def prove_neighbourhood(goals: list[Goal], clock: Clock, limit: float = math.inf
     # The set is connected, so with no zero on the contour every member has the count of the middle one.
     facts = Facts(region.places(middle(region.box)), [radius], clock)
     for goal in sorted(goals, key=lambda goal: -goal.m):
+        if goal.m > _MAX_ORDER:
+            goal.dropped = True
+            continue
         while (count := facts.count(radius, goal.m)) is None and facts.refine(_MAX_BITS):
             pass
         goal.dropped |= count != goal.winding

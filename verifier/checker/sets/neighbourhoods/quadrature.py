@@ -35,13 +35,14 @@ def quadrature(count: int, radius: Fraction, bits: int, clock: Clock) -> Quadrat
     amplified = bits + 3 * count  # the inverse Vandermonde matrix costs about 2.6 bits a point
     precision, length = amplified + 48, math.ceil((amplified + 8) / log2(12 / radius))
     inverse = _inverse_vandermonde(count, precision)
-    sides = [_right_side(n, radius, length, precision, clock) for n in range(count)]
+    bessel, terms = bessel_terms(0, radius, precision), []
+    powers = min(length, len(bessel))  # of y. The later coefficients of each F_n are rounded to 0
+    sides = [_right_side(n, radius, length, powers, precision, clock) for n in range(count)]
     # Each side is below 96 on |s| = 12, which bounds its tail. The other summand bounds its rounding.
     side_error = math.ceil(192 * (radius / 12) ** length * 2**precision) + 2**12 * (length + 8) ** 3
     error = (max(sum(map(abs, row)) + 2 * count for row in inverse) * side_error >> precision) + 1
     error += 400 * count * length**2  # the rounding of the matrix and of each sum
-    bessel, terms = bessel_terms(0, radius, precision), []
-    for power in range(length):
+    for power in range(powers):
         clock.tick()
         columns = zip(*(side[power] for side in sides), strict=True)
         rows = [[sum(map(mul, row, column)) >> precision for row in inverse] for column in columns]
@@ -68,7 +69,7 @@ def _inverse_vandermonde(count: int, precision: int) -> list[list[int]]:
     return [[sum(map(mul, column, row)) >> guard for row in by_power] for column in columns]
 
 
-def _right_side(n: int, radius: Fraction, length: int, precision: int, clock: Clock) -> list[list[int]]:
+def _right_side(n: int, radius: Fraction, length: int, powers: int, precision: int, clock: Clock) -> list[list[int]]:
     """Entry [l][k] belongs to y^l·(s/radius)^k in (F_0/F_n)·Σ_j c_(j+1)·s^j·(1 + y + … + y^j).
 
     The c_j are the coefficients of F_n.
@@ -81,6 +82,6 @@ def _right_side(n: int, radius: Fraction, length: int, precision: int, clock: Cl
     columns = []
     for k in range(length):
         clock.tick()
-        products = [raised[j] * ratio[k - j] >> precision for j in range(k, -1, -1)]
-        columns.append(list(accumulate(products))[::-1] + [0] * (length - 1 - k))
+        products = [raised[j] * ratio[k - j] >> precision for j in reversed(range(min(k + 1, powers)))]
+        columns.append(list(accumulate(products))[::-1] + [0] * (powers - len(products)))
     return [list(row) for row in zip(*columns, strict=True)]

@@ -77,6 +77,7 @@ class Interpolation:
         count, fourier = self.counts[2], []
         bits = 64 * (size(chain(*values)).bit_length() // 64 + 2)  # so that the orders share their roots
         for i in range(count):
+            self._clock.tick()
             turns = (Fraction(-(i + excess) * k % count, count) for k in range(count))
             roots = [rotation(turn, Fraction(0), bits) for turn in turns]
             fourier.append([part for re, im in roots for part in (re, -im)])
