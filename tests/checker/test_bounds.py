@@ -167,6 +167,7 @@ def test_a_contour_within_1e_30_of_a_stray_zero(side, winding, isolated):
 
 
 @pytest.mark.parametrize("radius", ["0.1", "5.783185962946784"])
+@pytest.mark.slow
 def test_margin_ends_within_1e_40_of_the_truth(radius):
     sources = [("0.5", "1", "1")]  # every factor of M_0 is least at s = radius
     least = abs(determinant(sources, 1, mp.mpf(radius)))

@@ -76,6 +76,7 @@ def assert_only_false(document, start):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_examples_are_confirmed(name):
     document = example(name)
     finite = sum(order["winding"] is not None for order in document["orders"])
@@ -98,6 +99,7 @@ def test_false_summaries_are_caught(name):
 
 
 @pytest.mark.parametrize("name", SMALL)
+@pytest.mark.slow
 def test_each_false_claim_about_an_order_is_caught(name):
     true = example(name)
     for order in true["orders"]:
@@ -214,6 +216,7 @@ WEAK = [{"x": "0.5", "y": "0", "q": "1"}, {"x": "0", "y": "0.3", "q": "1e-600"}]
         (WEAK, {"timeout": 1e-9}, "undecided"),
     ],
 )
+@pytest.mark.slow
 def test_fresh_certificates_are_confirmed(sources, options, verdict):
     certificate = verifier.certify(verifier.Configuration.from_dict({"source": sources}), **options)
     assert (certificate.verdict, verifier.check(certificate).verdict) == (verdict, "proved")
@@ -244,7 +247,7 @@ def numbered(*orders):
 
 POINT = {"x": "0", "y": "0.5", "q": "1"}
 MALFORMED = [
-    ({"format": 3}, "format"),
+    ({"format": 4}, "format"),
     ({"format": True}, "format"),
     ({"verdict": ["proved"]}, "verdict"),
     ({"sources": []}, "sources"),
@@ -265,7 +268,7 @@ MALFORMED = [
     *[({"radius": bad}, "^radius") for bad in [None, "0", "-1", "6", "5.78318596294678452118", 0.1]],
     ({"isolation_radius": "0"}, "isolation_radius"),
     ({"isolation radius": "5"}, "not 'isolation radius'"),
-    ({"format": 3, "new": 1}, "only 1, 2 and audit-1"),
+    ({"format": 4, "new": 1}, "only 1, 2, 3, audit-1 and audit-2"),
     ({"format": 2}, 'the key "within"'),
     (first_order(Winding=7), "not 'Winding'"),
     ({"\u0435stimate": 7}, r"not '\\u0435stimate'"),
@@ -371,6 +374,7 @@ def test_the_report_names_the_verdict_that_it_confirms(verdict):
     assert f"verdict = {verdict}" in report
 
 
+@pytest.mark.slow
 def test_many_sources_need_few_samples(monkeypatch):
     draw = random.Random(0)
     sources = [(draw.randint(-650, 650) / 1000, draw.randint(-650, 650) / 1000, 1) for _ in range(30)]

@@ -72,6 +72,14 @@ def test_the_weights_of_the_quadrature_are_within_their_error(radius, bits):
     assert rule.error < 2 ** (rule.precision - bits + 8)
 
 
+@pytest.mark.parametrize("arc", [Arc(), Arc(2, 1), Arc(6, 40)])
+def test_the_disc_of_an_arc_holds_the_square_roots_of_its_ends(arc):
+    lift, _ = _on_arc(3, Fraction(4), arc, 2, DOUBLE, CLOCK)
+    (centre, *_), (reach, *_) = lift.terms.values()
+    distances = [abs(2 * mp.expjpi(mp.mpf(arc.number + end) / 2**arc.depth) - centre) for end in (0, 1)]
+    assert all(0.9 * reach < distance <= reach + lift.remainder[0] for distance in distances)
+
+
 def test_the_error_of_the_weights_reaches_their_models(monkeypatch):
     rule = quadrature(3, Fraction(1, 10**9), 8, CLOCK)
     coarse = rule._replace(error=1 << rule.precision - 8)

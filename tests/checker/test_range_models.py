@@ -13,7 +13,7 @@ from verifier.checker.intervals import intervals
 from verifier.checker.sets.arcs import Arc, bessel_bound
 from verifier.checker.sets.document import parse_set
 from verifier.checker.sets.ranges.interpolation import Interpolation
-from verifier.checker.sets.ranges.polynomial import Polynomial
+from verifier.checker.sets.ranges.polynomial import Polynomial, entries
 from verifier.checker.sets.ranges.winding import winding
 
 CLOCK, ZERO, ONE = Clock(None), Fraction(0), Fraction(1)
@@ -112,7 +112,7 @@ def test_each_dropped_term_goes_into_the_error():
     for terms in ([[[1]], [[0.5]], [[1e-3]]], [[[1], [0.5], [1e-3]]], [[[1, 1e-3]], [[0.5, 0]]]):
         model = polynomial(terms)
         short = model.trimmed(4)
-        assert sum(map(len, sum(short.terms, []))) < sum(map(len, sum(model.terms, [])))
+        assert entries(short.terms) < entries(model.terms)
         scale = mp.mpf(short.unit.a) * UNIT
         assert abs(value(short, (1, 1), 1) * scale - value(model, (1, 1), 1)) <= short.error * scale
 

@@ -57,6 +57,7 @@ def test_saved_certificates_of_format_2_stay_accepted(name):
 @pytest.mark.parametrize(
     "options", [{"within": "0.002"}, {"within": "0.01", "strength_within": "0.02", "max_order": 6}]
 )
+@pytest.mark.slow
 def test_fresh_neighbourhoods_of_five_are_confirmed(options):
     certificate = verifier.certify(EXAMPLES / "five.toml", timeout=None, **options)
     assert certificate.proved
@@ -83,6 +84,7 @@ def test_fresh_neighbourhoods_of_five_are_confirmed(options):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_set_that_is_enlarged_past_a_failure_is_false(sources, radius, holds, fails):
     assert status(claim(sources, radius) | holds, "verdict") == "confirmed"
     assert status(claim(sources, radius) | fails, "verdict") == "false"
@@ -222,6 +224,7 @@ def test_wide_discs_and_strengths_are_confirmed():
 
 
 @pytest.mark.parametrize("second", ["-0.999999999999999999", "1e-400"])
+@pytest.mark.slow
 def test_a_set_that_doubles_cannot_resolve_is_confirmed(second):
     sources = [{"x": "0.5", "y": "0", "q": "1"}, {"x": "0", "y": "0.3", "q": second}]
     assert status(claim(sources, "1e-500", within="1e-30"), "verdict") == "confirmed"

@@ -61,6 +61,7 @@ def test_another_kind_of_result_is_bad_input():
         verifier.check(verifier.moments(EXAMPLES / "dipole.toml"))
 
 
+@pytest.mark.slow
 def test_checking_a_path_loads_no_proof_code():
     script = "import sys, verifier; [str(verifier.check(p)) for p in sys.argv[1:]]; print(*sys.modules)"
     loaded = subprocess.check_output(

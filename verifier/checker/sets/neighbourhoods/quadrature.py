@@ -69,7 +69,9 @@ def _inverse_vandermonde(count: int, precision: int) -> list[list[int]]:
     return [[sum(map(mul, column, row)) >> guard for row in by_power] for column in columns]
 
 
-def _right_side(n: int, radius: Fraction, length: int, powers: int, precision: int, clock: Clock) -> list[list[int]]:
+def _right_side(
+    n: int, radius: Fraction, length: int, powers: int, precision: int, clock: Clock
+) -> list[list[int]]:
     """Entry [l][k] belongs to y^l·(s/radius)^k in (F_0/F_n)·Σ_j c_(j+1)·s^j·(1 + y + … + y^j).
 
     The c_j are the coefficients of F_n.

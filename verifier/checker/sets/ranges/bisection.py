@@ -62,9 +62,8 @@ def _pieces(goals: list[Goal]) -> list[Piece]:
 
 def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Candidate]:
     """Every piece is proved, or its goal is dropped. All have one order and one radius."""
-    stack = [
-        (pieces, model, model, 0)
-    ]  # with the interpolated model that each descends from, and their number
+    # Each box comes with its parent's model, the interpolated one behind that, and how many there have been.
+    stack = [(pieces, model, model, 0)]
     places = cycle([(Fraction(a, 2), Fraction(b, 2)) for a, b in ((1, 1), (0, 0), (2, 0), (0, 2), (2, 2))])
     while stack:
         pieces, parent, source, rebuilt = stack.pop()
@@ -98,9 +97,9 @@ def _bisect(pieces: list[Piece], model: Polynomial, clock: Clock) -> Iterator[Ca
 def _try_member(pieces: list[Piece], model: Polynomial, place: Span, clock: Clock) -> Iterator[Candidate]:
     """Test the member that lies at these shares of the model's box, which each of the pieces fills."""
     x, y = (low + share * (high - low) for share, (low, high) in zip(place, model.box, strict=True))
-    centre = model.on_box(((x, x), (y, y)), clock) if pieces else model
+    single = model.on_box(((x, x), (y, y)), clock) if pieces else model
     for piece in pieces:
-        count = winding(centre, piece.goal.level, clock)
+        count = winding(single, piece.goal.level, clock)
         piece.goal.dropped |= count not in (None, piece.goal.winding)
         if piece.goal.dropped or (count is None and piece.goal.level is not None):
             yield _candidate(piece.goal, [x, y])

@@ -26,8 +26,8 @@ def winding(model: Polynomial, level: Interval | None, clock: Clock) -> int | No
         return None
     pairs = [list(zip(line[::2], line[1::2], strict=True)) for line in lines]
     rows = [[complex(re / total, im / total) for re, im in line] for line in pairs]
-    floor = 0.0 if level is None else _scaled(level / model.unit / total)
-    if not _clear(rows, model.error / total + ROUNDING, floor, float(model.radius), clock):
+    height = 0.0 if level is None else _scaled(level / model.unit / total)
+    if not _clear(rows, model.error / total + ROUNDING, height, float(model.radius), clock):
         return None
     count = count_zeros(SeriesModel([(re << 40, im << 40) for re, im in pairs[0]], 0, 0), clock)
     return None if count is None else count + model.excess
