@@ -29,7 +29,10 @@ def describe(result: Recovery) -> Report:
     ):
         if items:
             blocks.append(Bullets(title, items))
-    return Report(result.verdict, _headline(result), blocks)
+    given = [
+        f"{words} Its readings are taken as given, under the assumptions below." for words in _record(result)
+    ]
+    return Report(result.verdict, _headline(result), blocks, hypotheses=given)
 
 
 def _diagnosis(result: Recovery) -> Iterator[Block]:

@@ -8,24 +8,26 @@ import numpy as np
 from verifier.approx.heat.fit import SeriesFit, likely_errors, summary
 from verifier.approx.heat.regression import MOST_TURN, Change, Fit
 from verifier.approx.heat.sample import Sample, sampled
-from verifier.approx.heat.selection import (
+from verifier.approx.heat.scores import (
+    ROOM,
     SOURCE_PENALTY,
-    Sources,
     beyond_errors,
     correlation,
     explains,
     is_white,
     penalty,
     score,
-    simplest,
     within_errors,
 )
+from verifier.approx.heat.selection import Sources, simplest
 from verifier.approx.heat.starts import best_timings
 
 # Among so many sensors, a bad one has this many times the usual misfit. To be blamed, it must pass the last.
 _MANY, _STANDS_OUT, _BEYOND = 16, 2.5, 1.2
 # The other sensors must have so many readings more than there are unknowns.
 _SPARE = 6
+# A rim that the readings do not seem to suit is tried with only so many sources.
+_UNLIKELY = 3
 
 
 def best_explanation(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
@@ -33,7 +35,8 @@ def best_explanation(sample: Sample, hints: Sequence[Sources], most: int) -> Fit
     same = None if suits_other_rim(sample) else simplest(sample, hints, most)
     if same is not None and explains(same):
         return same
-    if not explains(other := simplest(_with_other_rim(sample), (), most)):
+    other = simplest(_with_other_rim(sample), (), most if same is None else min(most, _UNLIKELY))
+    if not explains(other):
         return same or simplest(sample, hints, most)
     same = same or simplest(sample, hints, min(most, len(other.sources) + 1))
     alike = replace(other, sample=replace(same.sample, rig=other.sample.rig))
@@ -71,7 +74,9 @@ def needs_changes(fit: Fit) -> bool:
         return False
     if beyond_errors(plain, fit):
         return True
-    return not sample.bounds.gaussian and summary(plain).floor > sample.bounds.noise >= summary(fit).floor
+    return (
+        not sample.bounds.gaussian and summary(plain).floor / ROOM > sample.bounds.noise >= summary(fit).floor
+    )
 
 
 def without(fit: Fit, sensors: Sequence[int]) -> Fit:

@@ -8,7 +8,7 @@ import numpy as np
 from verifier.approx.heat.constants import Constants, sensor_angles
 from verifier.approx.heat.flux import Indices, Reals
 from verifier.approx.heat.regression import Fit, slopes
-from verifier.approx.heat.selection import SPARE, correlation, is_white, within_errors
+from verifier.approx.heat.scores import SPARE, correlation, is_white, within_errors
 from verifier.base.budget import checkpoint
 from verifier.base.pickling import stored
 from verifier.problem.bounds import Bounds

@@ -6,7 +6,7 @@ radians. Sources that stay on have their stop at the last time of the record.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -36,6 +36,9 @@ class Change(NamedTuple):
             return np.array([SHARED.index(self.name)])
         first = len(SHARED) + columns * PER_SENSOR.index(self.name)
         return first + (np.arange(columns) if self.column is None else np.array([self.column]))
+
+
+Changes = tuple[Change, ...]
 
 
 class Ranges(NamedTuple):
@@ -119,7 +122,7 @@ class Fit:
     sample: Sample
     sources: Reals
     values: Reals
-    changes: tuple[Change, ...] = ()
+    changes: Changes = ()
 
     @property
     def positions(self) -> Complexes:
@@ -192,42 +195,44 @@ class Fit:
 
     def improved(self, steps: int = 40, edge: float = EDGE) -> "Fit":
         """The nearest least-squares fit, with the sources within the radius `edge`."""
-        return self._descended(steps, edge, linear=False)[0]
+        return self._descended(lambda fit: fit.equations, steps, edge, damping=1e-5)[0]
 
-    def predicted(self, changes: tuple[Change, ...]) -> tuple["Fit", float]:
+    def predicted(self, changes: Changes) -> tuple["Fit", float]:
         """The fit with these changes, and its cost, were the readings linear in the unknowns."""
-        return self._descended(4, math.inf, linear=True, changes=changes)
+        cost, gram, right = self.equations
+
+        def linear(fit: Fit) -> NormalEquations:
+            step = fit.unknowns - self.unknowns
+            return NormalEquations(cost - step @ (2 * right - gram @ step), gram, right - gram @ step)
+
+        return replace(self, changes=changes)._descended(linear, 4, math.inf, damping=1e-12)
 
     def _descended(
-        self, steps: int, edge: float, linear: bool, changes: tuple[Change, ...] | None = None
+        self, equations: Callable[["Fit"], NormalEquations], steps: int, edge: float, damping: float
     ) -> tuple["Fit", float]:
-        target = self if changes is None else replace(self, changes=changes)
-        limits, free, here = target.limits, target.free, self.unknowns
-        start, pull = np.clip(here, limits.lower, limits.upper), limits.spread[free] ** -2.0
+        limits, free, size = self.limits, self.free, self.sources.size
+        start, pull = np.clip(self.unknowns, limits.lower, limits.upper), limits.spread[free] ** -2.0
         tried: dict[bytes, tuple[Fit, float]] = {}
 
         def linearise(points: Reals) -> NormalEquations:
-            unknowns = start.copy()
+            unknowns, slack = start.copy(), limits.centre[free] - points[0]
             unknowns[free] = points[0]
-            fit = target.at(unknowns)
-            cost, gram, right = (self if linear else fit).equations
-            if linear:
-                moved = gram @ (unknowns - here)
-                cost, right = cost - (unknowns - here) @ (2 * right - moved), right - moved
-            tried[points[0].tobytes()], slack = (fit, float(cost)), limits.centre[free] - points[0]
-            pulled = (
-                cost + pull @ slack**2,
-                gram[np.ix_(free, free)] + np.diag(pull),
-                right[free] + pull * slack,
+            cost, gram, right = equations(fit := self.at(unknowns))
+            tried[points[0].tobytes()] = fit, float(cost)
+            gram = gram[np.ix_(free, free)] + np.diag(pull)
+            _hold_at_edge(gram, right, fit.sources, edge)
+            return NormalEquations(
+                np.array([cost + pull @ slack**2]), gram[None], (right[free] + pull * slack)[None]
             )
-            return NormalEquations(*(np.array([part]) for part in pulled))
 
         def inside(points: Reals) -> Reals:
-            places = points[0, : self.sources.size].reshape(-1, 3)[:, :2]
+            places = points[0, :size].reshape(-1, 3)[:, :2]
             places /= np.maximum(1, np.hypot(*places.T) / edge)[:, None]
             return points
 
-        bounds, damping = (limits.lower[free], limits.upper[free]), 1e-12 if linear else 1e-5
+        # A long step to a tiny diffusivity would switch the sources off, and leave no way back.
+        lower = np.where(free == size, np.maximum(limits.lower[free], start[size] / 2), limits.lower[free])
+        bounds = lower, limits.upper[free]
         points, _ = levenberg_marquardt(
             linearise,
             start[None, free],
@@ -255,6 +260,14 @@ class Fit:
             fit = replace(self, sample=self.sample.averaged(self.record_readings(), self.constants()))
         sample = fit.sample.reweighted(fit.sample.readings - fit.slopes.readings)
         return fit if sample is fit.sample else replace(fit, sample=sample)
+
+
+def _hold_at_edge(gram: Reals, right: Reals, sources: Reals, edge: float) -> None:
+    """Make a source that presses against the edge slide along it, so that steps for the others still help."""
+    for index in np.flatnonzero(np.hypot(sources[:, 0], sources[:, 1]) > edge - 1e-9):
+        place, outward = slice(3 * index, 3 * index + 2), sources[index, :2]
+        if outward @ right[place] > 0:
+            gram[place, place] += 10 * np.trace(gram[place, place]) * np.outer(outward, outward)
 
 
 def first_fit(sample: Sample, positions: Complexes, strengths: Reals) -> Fit:

@@ -1,99 +1,43 @@
-"""Which sources, and which changes to the rig's constants, explain a record with the fewest unknowns.
-
-Fits are ranked by a score: twice the negative log-likelihood, plus a penalty for each source and each change.
-The penalty of a first change is what chance alone gives about once in 8,000 tries, and that of each further
-one once in 1,000. Nothing here proves anything.
-"""
+"""Which sources, and which changes to the rig's constants, explain a record best. It proves nothing."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 
 import numpy as np
-from scipy.special import chdtri
 
 from verifier.approx.heat.flux import Complexes, Reals
-from verifier.approx.heat.regression import PER_SENSOR, SHARED, Change, Fit, first_fit
+from verifier.approx.heat.regression import PER_SENSOR, SHARED, Change, Changes, Fit, first_fit, ranges
 from verifier.approx.heat.sample import Sample
+from verifier.approx.heat.scores import (
+    SOURCE_PENALTY,
+    beyond_errors,
+    deviance,
+    explains,
+    is_white,
+    penalty,
+    score,
+    within_errors,
+)
 from verifier.approx.heat.starts import (
-    Timing,
     best_timings,
     with_further_source,
     with_one_less,
     with_split_source,
+    with_stop,
 )
 
 Sources = tuple[Complexes, Reals]
-Changes = tuple[Change, ...]
 
-_CHANCE, _FIRST_CHANGE, SOURCE_PENALTY = 1e-3, 4.0, 24.0
-# The stated errors are bounds. The true ones may be smaller, down to this share of them.
-_LEAST_ERROR = 0.03
+EVERYTHING = tuple(map(Change, (*SHARED, *PER_SENSOR)))
 # Sources are kept within this radius while their number is sought, since those nearer the rim are slow.
 _EDGE = 0.95
-# A misfit shows the size of the errors only if there are so many more readings than unknowns.
-SPARE = 10
-_FOR_GROWTH = tuple(map(Change, (*SHARED, "offset")))
-EVERYTHING = tuple(map(Change, (*SHARED, *PER_SENSOR)))
-
-
-def within_errors(fit: Fit) -> bool:
-    """Whether the misfit is no larger than the stated errors may be. Under --sigma auto it must be white."""
-    sample = fit.sample
-    if sample.bounds.sigma == "auto" and not sample.bounds.noise:
-        return is_white(fit)
-    noise = float(sample.bounds.noise)
-    random = np.max(sample.weights * sample.deviations / np.sqrt(np.maximum(1, sample.counts)))
-    allowed = random * (math.sqrt(max(0, fit.spare)) + 3) + noise * np.linalg.norm(sample.weights)
-    # Least squares can miss single readings by more than a bound that another fit would keep to.
-    near = sample.bounds.gaussian or (np.abs(fit.residual) <= 2 * noise * sample.weights).all()
-    return bool(near and math.sqrt(fit.cost) <= allowed)
-
-
-def beyond_errors(worse: Fit, better: Fit) -> bool:
-    """Whether the difference of two fits is more than bounded errors of the worst shape could account for."""
-    sample, dual = worse.sample, worse.residual - better.residual
-    bounded = float(sample.bounds.noise) * np.sum(np.abs(dual) * sample.weights)
-    return bool(np.sum(dual * worse.residual) > bounded + 3 * np.linalg.norm(dual) * sample.bounds.gaussian)
-
-
-def correlation(fit: Fit) -> float:
-    """The correlation of the misfit from one row to the next. Its signs show one that outliers would hide."""
-    products = fit.residual[1:] * fit.residual[:-1]
-    by_signs = math.sin(math.pi / 2 * np.sign(products).sum() / max(1, np.count_nonzero(products)))
-    return max(float(products.sum() / (fit.cost or 1)), 0.65 * by_signs)
-
-
-def is_white(fit: Fit) -> bool:
-    """Whether the misfit looks like independent noise, of whatever size."""
-    enough = fit.spare >= SPARE and len(fit.sample.times) > 4
-    return enough and correlation(fit) < 0.05 + 3 / math.sqrt(fit.spare)
-
-
-def explains(fit: Fit) -> bool:
-    return within_errors(fit) or is_white(fit)
-
-
-def deviance(cost: float, sample: Sample) -> float:
-    """Twice the negative log-likelihood, for errors of any size that is not far below the stated one."""
-    number = int(np.count_nonzero(sample.counts))
-    variance = max(cost / number, _LEAST_ERROR**2)
-    return cost / variance + number * math.log(variance)
-
-
-def penalty(changes: Changes, sample: Sample) -> float:
-    """One sensor is picked from many, so that chance has more tries. A first change costs the most."""
-    columns = len(sample.columns)
-    tries = np.array([1 if change.column is None else 3 * columns for change in changes])
-    each = chdtri([len(change.places(columns)) for change in changes], _CHANCE / tries)
-    return float(np.sum(each)) + _FIRST_CHANGE * bool(changes)
-
-
-def score(fit: Fit) -> float:
-    return (
-        deviance(fit.cost, fit.sample) + penalty(fit.changes, fit.sample) + SOURCE_PENALTY * len(fit.sources)
-    )
+# A source that is not there seldom lowers the deviance by more than this.
+_USUAL_GAIN = 15
+# A curve in time is trusted if it leaves less than this share of the variance.
+_CLEAR = 0.06
 
 
 def promising(fit: Fit) -> Changes:
@@ -124,10 +68,11 @@ def _odd_ones(fit: Fit) -> Iterator[Change]:
     shared = fit.predicted(EVERYTHING[: len(SHARED)])[0]
     slope = (right - gram @ (shared.unknowns - fit.unknowns))[common:]
     scales = 1 / np.sqrt(np.diag(gram) + 1e-200)
-    scaled = gram * np.outer(scales, scales)
-    mixed = scaled[:common, common:]
-    absorbed = (mixed * np.linalg.solve(scaled[:common, :common] + 1e-10 * np.eye(common), mixed)).sum(axis=0)
-    gains = ((slope * scales[common:]) ** 2 / (1.001 - absorbed)).reshape(-1, columns)
+    limits, scaled = shared.limits, gram * np.outer(scales, scales)
+    inside = np.flatnonzero(((limits.lower < shared.unknowns) & (shared.unknowns < limits.upper))[:common])
+    mixed, matrix = scaled[inside, common:], scaled[np.ix_(inside, inside)] + 1e-10 * np.eye(len(inside))
+    absorbed = (mixed * np.linalg.solve(matrix, mixed)).sum(axis=0)
+    gains = ((slope * scales[common:]) ** 2 / (1 + 1e-6 - absorbed)).reshape(-1, columns)
     return (Change(name, int(row.argmax())) for name, row in zip(PER_SENSOR, gains, strict=True))
 
 
@@ -142,21 +87,25 @@ def _firm(fit: Fit) -> bool:
     return bool((errors[2 : fit.sources.size : 3] < np.abs(fit.sources[:, 2]) / 8).all())
 
 
-def best_of(starts: Iterable[Fit]) -> Fit:
+def best_of(starts: Iterable[Fit], steps: int = 4) -> Fit:
     """A few steps from each start, and then the rest from the best."""
-    return min((start.improved(4, _EDGE) for start in starts), key=lambda fit: fit.cost).improved(20, _EDGE)
+    return min((start.improved(steps, _EDGE) for start in starts), key=lambda fit: fit.cost).improved(
+        20, _EDGE
+    )
 
 
-def growing(empty: Fit, hints: Sequence[Sources], most: int) -> Iterator[Fit]:
-    """Fits of 1, 2, … sources, for as long as they help. `hints` are further starts, in the user's units."""
-    fit, costs = empty, [math.inf] * 3
-    for count in range(1, min(most, np.count_nonzero(empty.sample.counts) // 3 or 1) + 1):
+def growing(fit: Fit, hints: Sequence[Sources], most: int, steps: int = 4) -> Iterator[Fit]:
+    """Fits of ever more sources, for as long as they help. `hints` are more starts, in the user's units."""
+    costs = [math.inf] * 3
+    for count in range(len(fit.sources) + 1, min(most, np.count_nonzero(fit.sample.counts) // 3 or 1) + 1):
         given = (first_fit(fit.sample, *hint) for hint in hints if len(hint[0]) == count)
-        starts = [*with_further_source(fit), *with_split_source(fit)]
-        fit = best_of([*starts, *(replace(hint, changes=fit.changes) for hint in given)])
+        starts = [*with_further_source(fit, 2 if steps < 10 else 4), *with_split_source(fit)]
+        fit = best_of(
+            [*starts, *(replace(hint, values=fit.values, changes=fit.changes) for hint in given)], steps
+        )
         yield fit
         costs.append(fit.cost)
-        if count > 3 and costs[-1] > 0.7 * costs[-4] and fit.sample.bounds.sigma != "auto":
+        if costs[-1] > 0.7 * costs[-4] and fit.sample.bounds.sigma != "auto":
             return
         if fit.sample.bounds.sigma == "auto":
             fit = replace(fit, sample=fit.sample.reweighted(fit.sample.readings - fit.slopes.readings))
@@ -164,16 +113,7 @@ def growing(empty: Fit, hints: Sequence[Sources], most: int) -> Iterator[Fit]:
 
 def simplest(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
     """The fit of the best score, with up to about `most` sources. It may fail to explain the record."""
-    stated, *others = best_timings(sample)
-    timings = [stated, min(others, key=lambda timing: timing.rest)]
-    first, second = timings[::-1] if 3 * timings[1].rest < stated.rest else timings
-    loose = _all_free(_timed(sample, first, _FOR_GROWTH), hints, most)
-    if not explains(loose) or dead_sensors(loose):
-        # Further sources may have been drawn to sensors that are far off. Free gains keep them away.
-        fewer, timing = (len(loose.sources) - 1, first) if explains(loose) else (most, second)
-        start = _timed(sample, timing, (*_FOR_GROWTH, Change("gain")))
-        if fewer and explains(other := _all_free(start, (), fewer)):
-            loose = other
+    loose = _first_explanation(sample, hints, most)
     if not explains(loose):
         return loose
     for _ in range(1 if sample.whole else 2):
@@ -183,26 +123,81 @@ def simplest(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
         if score(other := best_of(with_one_less(loose))) > score(loose):
             break
         loose = other
-    best = latest = _fewest_changes(loose)
-    while len(latest.sources) < most + 2 and score(rival := _with_one_more(latest, hints)) < score(latest):
-        latest = _fewest_changes(rival)
-        # A further source counts if it saves a change, or follows more than the errors that were stated.
-        if len(latest.changes) < len(best.changes) or beyond_errors(best, latest):
-            best = latest
-        elif not best.changes or len(latest.sources) > len(best.sources) + 1:
+    return _with_more_sources(_fewest_changes(loose), hints, most + 2)
+
+
+def _with_more_sources(best: Fit, hints: Sequence[Sources], most: int) -> Fit:
+    """Changes may stand in for sources. So sources are added, for as long as they could score better.
+
+    They are sought with the gains and the angles as stated, since free ones can hide a source altogether.
+    """
+    kept = tuple(change for change in best.changes if change.name in (*SHARED, "offset"))
+    further = growing(replace(best, changes=kept).improved(10, _EDGE), hints, most, steps=12)
+    for extra, grown in enumerate(islice(further, 3 * bool(best.changes)), 1):
+        rival, before = replace(grown, sample=best.sample), best
+        if explains(rival := rival if explains(rival) else _loosened(rival)):
+            best = _better(best, rival := _fewest_changes(rival))
+        dear = SOURCE_PENALTY * (extra + 1) - _USUAL_GAIN > penalty(before.changes, best.sample)
+        if not best.changes or (is_white(before) and (dear or set(rival.changes) >= set(before.changes))):
             break
+    while len(best.sources) < most:
+        rival = best_of([*with_further_source(best), *with_split_source(best)])
+        if score(rival) >= score(best) or (rival := _better(best, _fewest_changes(rival))) is best:
+            break
+        best = rival
     return best
 
 
-def _with_one_more(fit: Fit, hints: Sequence[Sources]) -> Fit:
-    """Changes may stand in for a source. So one is also sought in what fewer changes leave unexplained."""
-    shared, rivals = tuple(change for change in fit.changes if change.name in SHARED), []
-    for changes in dict.fromkeys([(), shared, fit.changes]):
-        plain = replace(fit, changes=changes).improved(4, _EDGE)
-        given = (first_fit(fit.sample, *hint) for hint in hints if len(hint[0]) == len(fit.sources) + 1)
-        starts = [*with_further_source(plain), *with_split_source(plain), *(() if changes else given)]
-        rivals.append(best_of(starts))
-    return min(rivals, key=score)
+def _better(fewer: Fit, more: Fit) -> Fit:
+    """Further sources count if they save a change, or follow more than the errors that were stated.
+
+    Changes to all sensors can mimic a weak source closely. The source then gets the benefit of the doubt.
+    """
+    saved = [change for change in fewer.changes if change not in more.changes]
+    saves = len(more.changes) < len(fewer.changes)
+    doubt = _USUAL_GAIN * (saves and any(c.name in PER_SENSOR and c.column is None for c in saved))
+    return more if (saves or beyond_errors(fewer, more)) and score(more) < score(fewer) + doubt else fewer
+
+
+def _first_explanation(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
+    """The fewest sources that explain the record with every constant free, or else the last that helped."""
+    found, best = None, None
+    for start in _starts(sample):
+        for fit in growing(start, hints, len(found.sources) - 1 if found else most):
+            if explains(loose := _loosened(fit)):
+                found = loose
+                break
+            if best is None or loose.cost < 0.5 * replace(best, sample=loose.sample).cost:
+                best = loose
+        # Sources are drawn to a dead sensor, so that another start may need fewer.
+        if found and not dead_sensors(found):
+            break
+    found = found or best
+    assert found is not None
+    return found
+
+
+def _starts(sample: Sample) -> list[Fit]:
+    """Fits of no sources, each with the constants that are free while sources are added.
+
+    With too few sources, free constants can drift far. So the rig as stated is tried first, unless the
+    readings clearly keep to other times.
+    """
+    stated, *others = best_timings(sample)
+    other, nominal = min(others, key=lambda timing: timing.rest), ranges(sample).centre[:3]
+    timing, offset = other if 3 * other.rest < stated.rest else stated, Change("offset")
+    shared = *EVERYTHING[: len(SHARED)], offset
+    starts = [_timed(sample, nominal, (offset,)), _timed(sample, timing[:3], shared)]
+    last = _timed(sample, (stated if timing is other else other)[:3], (*shared, Change("gain")))
+    clear = timing.rest < _CLEAR and not np.allclose(timing[:3], nominal, 1e-14, 0)
+    return [*(starts[::-1] if clear else starts), last]
+
+
+def _loosened(fit: Fit) -> Fit:
+    """The fit with every constant free. No derivative leads to a stop, so one is sought apart."""
+    loose = replace(fit, changes=EVERYTHING).improved(12, _EDGE)
+    stopped = () if explains(loose) else (start.improved(12, _EDGE) for start in with_stop(loose))
+    return min([loose, *stopped], key=lambda fit: fit.cost)
 
 
 def dead_sensors(fit: Fit) -> list[int]:
@@ -211,25 +206,12 @@ def dead_sensors(fit: Fit) -> list[int]:
     return list(np.flatnonzero(np.abs(gain / np.median(gain) - 1) > 0.5).tolist())
 
 
-def _all_free(empty: Fit, hints: Sequence[Sources], most: int) -> Fit:
-    """The fewest sources that explain the record with every constant free, or else the last that helped."""
-    best = None
-    for fit in growing(empty, hints, most):
-        loose = replace(fit, changes=EVERYTHING).improved(12, _EDGE)
-        if explains(loose):
-            return loose
-        if best is None or loose.cost < 0.5 * replace(best, sample=loose.sample).cost:
-            best = loose
-    assert best is not None
-    return best
-
-
-def _timed(sample: Sample, timing: Timing, changes: Changes) -> Fit:
-    """No sources yet, these times, and the offset that the readings before the start suggest."""
+def _timed(sample: Sample, timing: Reals | Sequence[float], changes: Changes) -> Fit:
+    """No sources yet; this diffusivity, start and stop; and the offset of the readings before the start."""
     empty = replace(first_fit(sample, np.zeros(0, complex), np.zeros(0)), changes=changes)
     values, columns = empty.values.copy(), len(sample.columns)
-    values[:3] = timing[:3]
-    early = sample.counts * (sample.times <= timing.start)[:, None]
+    values[:3] = timing
+    early = sample.counts * (sample.times <= timing[1])[:, None]
     if early.any():
         values[Change("offset").places(columns)] = np.median(sample.readings[early > 0])
     return replace(empty, values=values)

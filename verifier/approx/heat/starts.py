@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.approx.heat.flux import Plate, Reals, response, rim_values, unit_roots
-from verifier.approx.heat.regression import Fit, slopes
+from verifier.approx.heat.regression import SHARED, Fit, slopes
 from verifier.approx.heat.sample import Sample
 
 # A further source is tried on these circles, at so many places on each.
@@ -71,6 +71,24 @@ def with_one_less(fit: Fit) -> Iterator[Fit]:
     yield replace(fit, sources=np.vstack([np.delete(sources, pair, axis=0), merged]))
 
 
+def with_stop(fit: Fit) -> Iterator[Fit]:
+    """The fit with its sources switched off, if they stay on and that would remove most of the misfit."""
+    times, constants = fit.sample.times, fit.constants()
+    stops = times[:-1][times[:-1] > constants.start]
+    if constants.stop < math.inf or not len(stops):
+        return
+    stops, rises = stops[:: 1 + len(stops) // 60], (fit.slopes.readings - constants.offset).T
+    delayed = times - stops[:, None] + constants.start
+    patterns = (
+        np.stack([np.interp(delayed, times, rise, left=0) for rise in rises], axis=2) * fit.sample.weights
+    )
+    gains = _best_multiples(fit, patterns.reshape(len(stops), -1))[1]
+    if gains.max() > fit.cost / 2:
+        values = fit.values.copy()
+        values[SHARED.index("stop")] = stops[gains.argmax()]
+        yield replace(fit, values=values)
+
+
 def _best_multiples(fit: Fit, patterns: Reals) -> tuple[Reals, Reals]:
     """How much of each weighted pattern is in the misfit, with the sources free to move; and its gain."""
     common = fit.slopes.common[fit.free[fit.free < len(fit.slopes.common)]] * fit.sample.weights
@@ -83,7 +101,7 @@ def _best_multiples(fit: Fit, patterns: Reals) -> tuple[Reals, Reals]:
 
 
 class Timing(NamedTuple):
-    """The shared constants of a curve in time, and the share of the readings' variance that it leaves."""
+    """The shared constants of a curve in time, and the share of the variance that it leaves, weighted."""
 
     diffusivity: float
     start: float
@@ -99,10 +117,14 @@ def best_timings(sample: Sample) -> Iterator[Timing]:
     times, rig = sample.times, sample.rig
     area, span = float(rig.disk_radius) ** 2, times[-1] - times[0] or 1.0
     moments = times[np.linspace(0, len(times) - 1, 25).astype(np.intp)]
-    pairs = [(a, b) for a in (float(rig.start.midpoint), *moments) for b in moments[::-1] if a < b]
-    starts, stops = np.array(pairs or [(times[0] - span, times[-1])]).T
+    stated = (
+        float(rig.start.midpoint),
+        times[-1] if rig.stop is None else min(float(rig.stop.midpoint), times[-1]),
+    )
+    starts, stops = np.array([stated, *((a, b) for a in (stated[0], *moments) for b in moments if a < b)]).T
     # With an offset, a fall after a stop looks just like a rise after a start. The start is likelier.
-    handicaps = np.where(stops == times[-1], 1, np.where(starts < times[0], 10, 2))
+    handicaps = np.where(stops == times[-1], 1.0, np.where(starts < times[0], 10, 2))
+    handicaps[0] = 0.25  # This pair is the rig as stated.
     grid = np.append(0, np.geomspace(1e-3, 1e4, 120))
     curve = rim_values(np.array([0.55 + 0j]), np.ones(1), grid, 8, Plate(rig.rim == "insulated")).mean(axis=1)
     data = _centred(_filled(sample))
@@ -110,9 +132,9 @@ def best_timings(sample: Sample) -> Iterator[Timing]:
         on, off = (np.interp((times[:, None] - moment) * rate, grid, curve) for moment in (starts, stops))
         shapes = _centred(on - off)
         gains = ((data.T @ shapes) ** 2).sum(axis=0) / ((shapes**2).sum(axis=0) + 1e-20)
-        rests = 1 - gains / (np.sum(data**2) + 1e-300)
-        best = (rests * handicaps).argmin()
-        yield Timing(rate * area, starts[best], stops[best], float(rests[best]))
+        rests = handicaps * (1 - gains / (np.sum(data**2) + 1e-300))
+        best = rests.argmin()
+        yield Timing(rate * area, starts[best], stops[best], float(rests.min()))
 
 
 def _filled(sample: Sample) -> Reals:

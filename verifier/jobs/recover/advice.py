@@ -13,6 +13,7 @@ import numpy as np
 from verifier.approx.heat.faults import suits_other_rim
 from verifier.approx.heat.fit import SeriesFit
 from verifier.approx.heat.sample import sampled
+from verifier.approx.heat.scores import ROOM
 from verifier.arithmetic.numbers import brief, round_down, round_up, text
 from verifier.base.attempt import attempt
 from verifier.base.budget import DEFAULT_TIMEOUT, time_limit
@@ -88,7 +89,8 @@ def _on_misfit(result: Recovery, record: Record, seen: Diagnostics) -> Iterator[
         )
     if fit is None:
         return
-    if result.sources and not bounds.gaussian and fit.floor > bounds.noise:
+    room = 1 if result.rig.ideal and not bounds.angle_error else ROOM
+    if result.sources and not bounds.gaussian and fit.floor > room * bounds.noise:
         yield (
             f"No fit near these sources seems to miss every reading by less than {fit.floor:.3g}. That is "
             "not proved, but it suggests more sources, or a larger noise."
@@ -100,7 +102,8 @@ def _on_misfit(result: Recovery, record: Record, seen: Diagnostics) -> Iterator[
         )
     # A misfit far below the stated errors is harmless, and one far above them is not noise.
     stated = max(bounds.deviations(record.sensors) or result.deviations or [0])
-    if max(bounds.noise, stated / 3) < fit.rms < 2 * stated and (fit.correlation or 0) > _CORRELATED:
+    noisy = max(bounds.noise, stated / 3) < fit.rms and fit.largest < 8 * stated
+    if noisy and (fit.correlation or 0) > _CORRELATED:
         yield (
             f"The misfit has a correlation of {fit.correlation:.2f} from row to row, but --sigma assumes "
             "independent errors. Drift, a filter in the logger or a wrong model can look like further "

@@ -15,7 +15,8 @@ from verifier.approx.heat.faults import best_explanation, faulty_sensor, needs_c
 from verifier.approx.heat.fit import summary
 from verifier.approx.heat.regression import Fit
 from verifier.approx.heat.sample import Sample, sampled
-from verifier.approx.heat.selection import explains, in_no_doubt, score
+from verifier.approx.heat.scores import explains, score
+from verifier.approx.heat.selection import in_no_doubt
 from verifier.base.attempt import attempt
 from verifier.base.budget import share_of_time
 from verifier.base.progress import report_progress
