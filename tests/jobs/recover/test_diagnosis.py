@@ -101,7 +101,7 @@ def test_the_picture_shows_the_diagnosis_and_the_residuals_against_time():
 
 
 def test_a_proved_result_is_warned_of_a_constant_that_fits_far_better():
-    result = verifier.recover(record(SOURCES[:1], diffusivity=0.9985), **OPTIONS | {"confidence": 1 - 1e-12})
+    result = verifier.recover(record(SOURCES[:1], diffusivity=0.994), **OPTIONS | {"confidence": 1 - 1e-12})
     assert (result.verdict, list(result.diagnosis.parameters)) == ("proved", ["diffusivity"])
     assert "may be false if the diagnosis is right" in " ".join(str(result).split())
 

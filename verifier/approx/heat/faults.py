@@ -14,6 +14,7 @@ from verifier.approx.heat.scores import (
     beyond_errors,
     correlation,
     explains,
+    in_one_column,
     is_white,
     penalty,
     score,
@@ -33,7 +34,7 @@ _UNLIKELY = 3
 def best_explanation(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
     """The simplest fit, on the stated rim unless the other is clearly better. It may explain nothing."""
     same = None if suits_other_rim(sample) else simplest(sample, hints, most)
-    if same is not None and explains(same):
+    if same is not None and (explains(same) or in_one_column(same)):
         return same
     other = simplest(_with_other_rim(sample), (), most if same is None else min(most, _UNLIKELY))
     if not explains(other):

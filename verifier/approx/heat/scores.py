@@ -59,6 +59,12 @@ def explains(fit: Fit) -> bool:
     return within_errors(fit) or is_white(fit)
 
 
+def in_one_column(fit: Fit) -> bool:
+    """Whether one of several sensors has nearly all of the misfit, which no further source would mend."""
+    costs = np.sum(fit.residual**2, axis=0)
+    return len(costs) > 4 and bool(costs.max() > 0.9 * costs.sum())
+
+
 def deviance(cost: float, sample: Sample) -> float:
     """Twice the negative log-likelihood, for errors of any size that is not far below the stated one."""
     number = int(np.count_nonzero(sample.counts))

@@ -16,6 +16,7 @@ from verifier.approx.heat.scores import (
     beyond_errors,
     deviance,
     explains,
+    in_one_column,
     is_white,
     penalty,
     score,
@@ -169,6 +170,8 @@ def _first_explanation(sample: Sample, hints: Sequence[Sources], most: int) -> F
                 break
             if best is None or loose.cost < 0.5 * replace(best, sample=loose.sample).cost:
                 best = loose
+            if not found and in_one_column(best) and len(loose.sources) > len(best.sources) + 1:
+                return best
         # Sources are drawn to a dead sensor, so that another start may need fewer.
         if found and not dead_sensors(found):
             break

@@ -80,7 +80,8 @@ def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit 
         if best.sample.rig != result.rig or (score(best) < rival and needs_changes(best)):
             return _with_changes(result, best)
         plain = replace(best, changes=()).improved()
-        if stated is None or (not result.sources and explains(plain) and score(plain) < rival):
+        fewer = stated is not None and (len(plain.sources) <= len(stated.sources) or not explains(stated))
+        if stated is None or (fewer and not result.sources and explains(plain) and score(plain) < rival):
             result = replace(result, fit=summary(plain))
     assert best is not None
     blame = faulty_sensor(best, result.fit if best is stated and result.fit else summary(best))
