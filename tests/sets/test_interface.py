@@ -71,12 +71,14 @@ def test_a_bad_set_is_refused(options, message):
         verifier.certify(PAIR, **options)
 
 
+@pytest.mark.slow
 def test_one_configuration_stays_in_format_1_and_loads_no_code_for_sets():
     assert verifier.certify(PAIR, ranges=[]).to_dict()["format"] == 1
     code = f"import sys, verifier; verifier.certify({str(FILE)!r}); print('verifier.sets' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "code", "words"),
     [
@@ -92,6 +94,7 @@ def test_the_command_reports_and_draws(tmp_path, options, code, words):
     assert (tmp_path / "set.svg").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_the_picture_of_auto_has_the_proved_disc_and_the_failure():
     result = verifier.certify(PAIR, max_order=3, within="auto")
     moves = result.plot().axes[1]

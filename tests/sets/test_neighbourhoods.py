@@ -30,6 +30,7 @@ def test_five_is_proved_in_a_neighbourhood(options):
     assert (result.counterexample, result.proved_parts) == (None, ())
 
 
+@pytest.mark.slow
 def test_five_fails_within_six_hundredths(monkeypatch):
     monkeypatch.setattr(Shrinker, "run", lambda *arguments: None)
     result = verifier.certify(example("five"), within="0.06")
@@ -38,6 +39,7 @@ def test_five_fails_within_six_hundredths(monkeypatch):
     assert_claims_nothing(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sources", "radius"),
     [
@@ -113,6 +115,7 @@ def test_discs_that_overlap_give_distinct_sources_that_fail():
     assert_fails(result)
 
 
+@pytest.mark.slow
 def test_a_set_that_is_too_large_names_one_that_is_proved():
     result = verifier.certify(PAIR, within="0.02", max_order=3)
     assert result.verdict == "undecided"
@@ -201,6 +204,7 @@ def test_what_is_proved_is_kept_when_time_runs_out(monkeypatch):
     assert_claims_nothing(result)
 
 
+@pytest.mark.slow
 def test_too_many_orders_are_undecided():
     result = verifier.certify([("0.5", 0, 1)], radius="0.1", max_order=49, ranges={"q": (1, 2)})
     assert result.verdict == "undecided"

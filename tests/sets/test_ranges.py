@@ -20,6 +20,7 @@ def spans(result, name):
     return [(part.ranges[name].lower, part.ranges[name].upper) for part in result.proved_parts]
 
 
+@pytest.mark.slow
 def test_a_range_of_strengths_is_proved_with_margins_for_its_weakest_member():
     three = example("five", 3)
     result = verifier.certify(three, ranges={"q3": ("0.01", 1)})
@@ -107,6 +108,7 @@ def test_a_separation_on_a_rounded_line_is_not_proved_where_the_true_line_fails(
     assert verifier.certify(turned, radius="1e-20", max_order=3, range="separation=0.6:0.7").proved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "verdict"),
     [
@@ -148,6 +150,7 @@ def test_a_range_of_radii_ends_at_the_stray_zero():
     assert verifier.certify(close, radius=failing.lower).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_a_neighbourhood_of_a_range_fails_where_the_range_holds():
     options = {"max_order": 3, "range": "q2=-1.49:-1.3"}
     assert verifier.certify(SLIVER, **options).proved

@@ -81,7 +81,10 @@ class RangeBisection:
             else:
                 self._search(cluster, m, left)
         if not finished:
-            raise UndecidedError("the limit on work was reached; narrower ranges get a finer map")
+            cure = (
+                "narrower ranges and smaller tolerances" if self.region.has_tolerance else "narrower ranges"
+            )
+            raise UndecidedError(f"the limit on work was reached; {cure} get a finer map")
 
     def _map(self, to_the_end: bool) -> tuple[list[Box], bool]:
         """Refine the largest open box, again and again. Returns the open boxes, and whether they are fine."""

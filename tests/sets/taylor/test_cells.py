@@ -32,6 +32,7 @@ def test_the_bounds_hold_at_every_corner():
         assert 0 < lower(bound) * RADIUS ** max(m - 2, 0) < min(margins)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_corner_where_the_strengths_cancel_is_never_covered(sign):
     assert ContourCover(3, RADIUS).cover(spreads("1/19", sign=sign), RADIUS, 0.98, cuts=10**6) is None
@@ -45,6 +46,7 @@ def test_a_set_that_shrinks_is_still_covered():
     )
 
 
+@pytest.mark.slow
 def test_the_command_proves_strengths_that_one_model_cannot():
     result = verifier.certify(PAIR, strength_within="0.04", max_order=3)
     assert result.proved
