@@ -218,7 +218,7 @@ def test_no_sensor_is_blamed_for_a_source_that_is_proved_to_exist():
     flux = simulated(THREE[:2], angles=UNEVEN, sigma="1e-4")
     options = {"sigma": "1e-4", "positive": True, "min_strength": "0.7", **BOUNDS}
 
-    def blame(fit, whole):
+    def blame(fit, whole, most):
         return 0, replace(fit, sources=fit.sources[:1])
 
     with mock.patch("verifier.jobs.recover.explanation.faulty_sensor", blame):

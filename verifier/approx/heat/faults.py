@@ -89,8 +89,8 @@ def without(fit: Fit, sensors: Sequence[int]) -> Fit:
     return replace(fit, sample=sample, changes=changes).improved().resampled().improved()
 
 
-def faulty_sensor(fit: Fit, whole: SeriesFit) -> tuple[int, Fit] | None:
-    """A sensor that is missed by sources which agree with all the others; and those sources."""
+def faulty_sensor(fit: Fit, whole: SeriesFit, most: int) -> tuple[int, Fit] | None:
+    """A sensor that is missed by sources which agree with all the others; and up to `most` such sources."""
     record, bounds = fit.sample.record, fit.sample.bounds
     if record.sensors < 3 or bounds.sigma == "auto" or whole.scatter is None:
         return None
@@ -102,7 +102,7 @@ def faulty_sensor(fit: Fit, whole: SeriesFit) -> tuple[int, Fit] | None:
         return None
     other = without(fit, [sensor := int(excess.argmax())])
     if fit.changes or not within_errors(other):
-        other = simplest(other.sample, (), len(fit.sources) + 1)
+        other = simplest(other.sample, (), most)
     excess = np.sqrt(np.nanmean((record.readings - other.record_readings()) ** 2, axis=0))
     excess = np.nan_to_num(excess) / likely_errors(record, bounds)
     agree = other.spare > _SPARE and np.delete(excess, sensor).max() <= 1

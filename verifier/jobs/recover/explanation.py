@@ -70,11 +70,10 @@ def _estimate(result: Recovery, seen: Diagnostics, sample: Sample) -> Fit | None
 
 def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit | None) -> Recovery:
     """Look for a simpler explanation than the `stated` fit, unless that leaves no doubt."""
-    best = stated
+    hints = [(found.positions, found.strengths) for found in seen.exploration.candidates]
+    hints += [] if stated is None else [(stated.positions, stated.sources[:, 2])]
+    best, most = stated, min(_MOST_SOURCES, max([_USUAL_SOURCES, *(len(hint[0]) for hint in hints)]))
     if stated is None or not in_no_doubt(stated):
-        hints = [(found.positions, found.strengths) for found in seen.exploration.candidates]
-        hints += [] if stated is None else [(stated.positions, stated.sources[:, 2])]
-        most = min(_MOST_SOURCES, max(_USUAL_SOURCES, *(len(hint[0]) for hint in hints), 0))
         best = best_explanation(sample, hints, most)
         rival = math.inf if stated is None else score(replace(stated, sample=best.sample))
         if best.sample.rig != result.rig or (score(best) < rival and needs_changes(best)):
@@ -84,7 +83,7 @@ def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit 
         if stated is None or (fewer and not result.sources and explains(plain) and score(plain) < rival):
             result = replace(result, fit=summary(plain))
     assert best is not None
-    blame = faulty_sensor(best, result.fit if best is stated and result.fit else summary(best))
+    blame = faulty_sensor(best, result.fit if best is stated and result.fit else summary(best), most)
     if blame is None or len(blame[1].sources) < (result.exactly or 0):  # Then it alone sees a source.
         return result
     sensor, other = blame
