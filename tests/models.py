@@ -42,7 +42,9 @@ def drawn(rig, random, angles=ANGLES, angle_error=0, corner=True):
     )
 
 
-def reduction_of(flux, rig=None, noise=0, max_rho="0.7", total=1, sigma=None, confidence="0.999", angle_error=0):
+def reduction_of(
+    flux, rig=None, noise=0, max_rho="0.7", total=1, sigma=None, confidence="0.999", angle_error=0
+):
     sigma = sigma if sigma in (None, "auto") or isinstance(sigma, tuple) else Fraction(sigma)
     random = (None, None) if sigma is None else (sigma, Fraction(confidence))
     bounds = Bounds(Fraction(noise), Fraction(max_rho), Fraction(total), *random, Fraction(angle_error))

@@ -9,9 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from verifier.arithmetic.arrays import Balls
-from verifier.arithmetic.rounding import above
-from verifier.arithmetic.rounding import norm
 from verifier.arithmetic.balls import ball, lower, precision, upper
+from verifier.arithmetic.rounding import above, norm
 
 exactly = np.vectorize(Fraction, otypes=[object])
 OPERATIONS = {
@@ -66,7 +65,21 @@ def test_decay_holds_the_exponential(width):
         for point, mid, rad in zip(points, values.mid, values.rad, strict=True):
             assert all(arb(mid, rad).contains((side * arb(width) - point).exp()) for side in (-1, 1))
     assert (values.rad / values.mid).max() < 1e-11 + 2.1 * width
-    assert np.isinf(Balls.exact([-1.0, 129.0]).decay().rad).all()
+    beyond = Balls.exact([-1.0, 129.0, 1e9]).decay()
+    assert np.isinf(beyond.rad[0])
+    assert ((beyond.lower[1:] <= 0) & (beyond.upper[1:] < 1e-55)).all()
+
+
+@pytest.mark.parametrize("scale", [1e-40, 1, 1e40])
+def test_the_spectral_norm_is_just_above_the_true_one(scale):
+    matrix = scale * np.random.default_rng(0).normal(size=(30, 50))
+    assert 1 <= Balls.exact(matrix).spectral_norm() / np.linalg.norm(matrix, 2) < 1.01
+    assert Balls(0 * matrix, np.abs(matrix)).spectral_norm() >= np.linalg.norm(np.abs(matrix), 2)
+
+
+def test_the_size_of_a_huge_complex_ball_is_never_too_small():
+    with np.errstate(over="ignore"):
+        assert Balls.exact([1e200 + 1e200j]).size[0] >= 1.5e200
 
 
 def test_conversions_and_norms_round_outward():
@@ -78,4 +91,3 @@ def test_conversions_and_norms_round_outward():
         for k in range(1, 30):
             assert norm(np.ones(k)) >= lower(ball(k).sqrt())
     assert held(Balls.typed(np.arange(1, 30) / 10), [Fraction(k, 10) for k in range(1, 30)])
-    assert 3.99 < Balls(np.array([3 + 4j]), np.ones(1)).least[0] <= 4

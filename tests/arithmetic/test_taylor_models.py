@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verifier.arithmetic.arrays import Balls
 from verifier.arithmetic.boxes import cover, frames, meets_disc, scattered
 from verifier.arithmetic.taylor_models import Polynomials, exponents
 
@@ -18,8 +17,9 @@ def direct(coefficients, points):
 
 def usage(coefficients, boxes, degree, width=0.0):
     """The largest share of its remainder by which a model misses the polynomial, at the corners of its box."""
-    balls = Balls(coefficients[None, None], np.full((1, 1, *coefficients.shape), width))
-    (terms, remainder), (centres, reach) = Polynomials(balls, degree).taylor_models(boxes), frames(boxes)
+    errors = np.full((1, len(coefficients)), width * coefficients.shape[1])
+    terms, remainder = Polynomials(coefficients[None, None] + 0j, errors).taylor_models(boxes, degree)
+    centres, reach = frames(boxes)
     shares = []
     for xi, eta in ((1, 1), (1, -1), (-1, 1), (-1, -1), (0.3, -0.6)):
         points = centres + xi * reach[:, 0] + 1j * eta * reach[:, 1]
@@ -51,7 +51,7 @@ def test_a_model_covers_the_rounding_and_the_width_of_its_coefficients():
 
 def test_ranges_and_largest_values_are_true_and_sharp():
     coefficients = np.random.default_rng(2).normal(size=(5, 3, 2)) @ [1, 1j]
-    polynomial, boxes = Polynomials(Balls.exact(coefficients[None, None])), cover(10)
+    polynomial, boxes = Polynomials(coefficients[None, None], np.zeros((1, 5))), cover(10)
     values, ranges = direct(coefficients, np.exp(0.01j * np.arange(629))), polynomial.ranges(boxes)
     values = np.append(values, direct(coefficients, scattered(3000)))
     assert ranges.lower.min() <= values.min() < ranges.lower.min() + 0.2 * np.ptp(values)
@@ -67,3 +67,11 @@ def test_boxes_cover_the_disc_to_its_edge():
     )
     assert meets_disc(np.array([[0.6, 1, 0.8, 1], [0.61, 1, 0.8, 1]])).tolist() == [True, False]
     assert abs(frames(np.array([[0.6, 1, 0.8, 1]]))[0][0]) <= 1
+
+
+def test_a_combination_of_components_carries_their_errors():
+    coefficients = np.random.default_rng(3).normal(size=(1, 2, 4, 2, 2)) @ [1, 1j]
+    dual, point = np.array([[3.0, 4.0]]), np.array([[0.5, 0.5, 0.25, 0.25]])
+    values = Polynomials(coefficients, np.array([[0.1, 0, 0, 0]])).combined(dual).ranges(point)
+    true = direct(np.tensordot(dual[0], coefficients[0], 1), np.array([0.5 + 0.25j]))
+    assert (values.mid[0, 0], values.rad[0, 0]) == pytest.approx((true[0], 0.5))

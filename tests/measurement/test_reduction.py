@@ -1,150 +1,160 @@
-"""The model of a record against the flux from a contour integral, and each of its errors."""
+"""The reduced record holds the readings of every rig within the bounds, and each of its errors can be filled."""
 
 from dataclasses import replace
 from fractions import Fraction
-from unittest import mock
 
 import numpy as np
 import pytest
-from models import UNEVEN, model_of
-from scipy.special import jn_zeros, jv
-from scipy.stats import chi
+from models import ANGLES, UNEVEN, drawn, model_of, reduction_of, rig_of
 
-from verifier import Flux
+from verifier import Flux, Interval, UndecidedError
 from verifier.approx.heat.flux import heat_flux
 from verifier.arithmetic.balls import precision
-from verifier.measurement.averages import Series
-from verifier.measurement.events import chi_quantile, largest_size, vector_size
-from verifier.measurement.modes import modes, steady_tail, transient_tail
-from verifier.problem.bounds import Bounds
-from verifier.problem.units import Units
+from verifier.measurement.grouping import phases
+from verifier.measurement.shared_constants import SharedConstants
+from verifier.problem.rig import Rig
 
-TIMES = np.geomspace(0.02, 9, 50)
-ANGLES = np.radians([float(angle) for angle in UNEVEN.split(",")])
+TIMES = np.geomspace(0.02, 9, 25)
 
 
-def record(position, times=TIMES, shifts=0):
-    return Flux(times, heat_flux(np.array([position]), np.ones(1), times, ANGLES + shifts), angles=UNEVEN)
+def record(position, times=TIMES):
+    return Flux(times, heat_flux(np.array([position]), np.ones(1), times, ANGLES), angles=UNEVEN)
 
 
-def usage(model, position):
-    """The share of its noise_bound that the true source uses, under the weights that make it largest."""
+def usage(model, position, duals=None):
+    """The largest share of its bound that the true source uses, for these dual vectors or for its residual."""
     w = np.array([position / float(model.length)])
-    residual = (model.data - model.approx(w)[0])[None]
-    box = np.c_[w.real, w.real, w.imag, w.imag]
-    return np.sum(residual**2) / (model.noise_bound(residual) + model.swayed(residual, box)[0])[0]
+    residual, box = model.data - model.approx(w)[0], np.c_[w.real, w.real, w.imag, w.imag]
+    duals = residual[None] if duals is None else duals
+    remainder = model.kernel.taylor_models(box, 1).remainder.sum() * np.linalg.norm(duals, axis=1)
+    return (
+        np.abs(duals @ residual)
+        / (model.noise_bound(duals) + model.nuisance_bound(duals, box)[0] + remainder)
+    ).max()
 
 
 @pytest.mark.parametrize(("position", "rho"), [(0j, "0"), (0.3 - 0.4j, "0.5"), (0.9 * np.exp(0.05j), "0.9")])
-def test_the_model_matches_the_flux_to_nine_digits(position, rho):
+def test_the_record_matches_the_flux_to_nine_digits(position, rho):
     model = model_of(record(position), noise="1e-11", max_rho=rho)
     assert usage(model, position) <= 1
-    assert np.linalg.norm(model.data) > 1e7 * model.noise.radius
+    assert np.linalg.norm(model.data) > 1e7 * model.errors.radius
 
 
-def test_gaps_many_sensors_and_units_are_part_of_the_model():
-    times, random = np.linspace(-0.5, 4, 200), np.random.default_rng(0)
+def test_gaps_many_sensors_and_units_are_part_of_the_record():
+    times, random = np.linspace(-0.5, 4, 100), np.random.default_rng(0)
     readings = heat_flux(np.array([0.2 + 0.6j]), np.ones(1), times, 200) / -0.05
-    readings[random.random(readings.shape) < 0.3], readings[:, 7], readings[100] = np.nan, np.nan, np.nan
-    units = Units(Fraction("0.05"), Fraction("1e-4"), Fraction(12), True)
-    model = model_of(Flux(12 + 25 * times, readings), units, noise="1e-7", max_rho="0.035")
+    readings[random.random(readings.shape) < 0.3], readings[:, 7], readings[50] = np.nan, np.nan, np.nan
+    rig = replace(rig_of(diffusivity="1e-4", start=12), disk_radius=Fraction("0.05"), heat_flux=True)
+    model = model_of(Flux(12 + 25 * times, readings), rig, noise="1e-7", max_rho="0.035")
     assert usage(model, 0.05 * (0.2 + 0.6j)) <= 1 < usage(model, 0.05 * (0.2 + 0.600001j))
 
 
-@pytest.mark.parametrize(("name", "value"), [("reduction._DROPPED", 100), ("averages.MAX_ORDER", 8)])
-def test_a_coarse_model_allows_for_what_it_leaves_out(monkeypatch, name, value):
+@pytest.mark.parametrize(("name", "value"), [("reduction._DROPPED", 100), ("averaged_kernel.MAX_ORDER", 8)])
+def test_a_coarse_record_allows_for_what_it_leaves_out(monkeypatch, name, value):
     monkeypatch.setattr(f"verifier.measurement.{name}", value)
     position = 0.7 * np.exp(1j * ANGLES[0])
     assert 0.05 < usage(model_of(record(position), noise="1e-6"), position) <= 1
 
 
-def test_a_bounded_error_can_fill_the_allowance():
-    flux = record(0.3j, TIMES[::2])
-    model = model_of(flux, noise="1e-4")
-    weights = np.eye(len(model.data))[3:4]
-    signs = np.sign(weights @ model.noise.mixing).reshape(flux.readings.shape)
-    pushed = model_of(replace(flux, readings=flux.readings + 1e-4 * signs), noise="1e-4")
-    low, high = pushed.measured(weights)
-    true = (weights @ model.approx(np.array([0.3j / 0.7]))[0])[0]
-    assert low[0] <= true < low[0] + 0.03 * (high - low)[0]
-
-
-@pytest.mark.parametrize("position", [0.7 * np.exp(1j * ANGLES[0]), 0.7 * np.exp(0.4j)])
-def test_the_averages_allow_for_the_modes_that_they_leave_out(position):
-    with precision(128):
-        series = Series(record(position), Bounds(Fraction("0.1"), Fraction("0.7"), Fraction(1)), Units())
-        averages = series.averages(series.grouping())
-    gaps = np.abs(
-        (averages.kernel.mid @ averages.modes.approx(np.array([position / 0.7]))).real[:, 0]
-        - averages.values.mid
+def test_the_remainder_of_high_modes_goes_with_the_kernel():
+    rig, position = rig_of(), 0.7 * np.exp(1j * ANGLES[0] + 0.1j)
+    flux = Flux(
+        [9.0],
+        drawn(rig, np.random.default_rng(0), angle_error=10).readings(
+            np.array([position]), np.ones(1), np.array([9.0])
+        ),
+        angles=UNEVEN,
     )
-    assert 0.3 < (gaps / averages.tails).max() <= 1
+    model = model_of(flux, noise="1e-3", angle_error=10)
+    assert model.kernel.errors[0, 1:].sum() > 10 * model.kernel.errors[0, 0]
+    assert usage(model, position, np.eye(len(model.data))) <= 1
 
 
-def test_the_tails_are_true_and_the_steady_one_is_attained():
-    assert steady_tail(Fraction("0.7"), 10) == pytest.approx(sum(0.7**n / np.pi for n in range(10, 200)))
-    pairs = [(n, j) for n in range(40) for j in jn_zeros(n, 15)]
-    for rate, time in ((14, 0.5), (100, 0.05), (400, 0.02)):
-        terms = [
-            abs(jv(n, j * np.linspace(0, 1, 30)) / (j * jv(n + 1, j))) * np.exp(-j * j * time) * (1 + bool(n))
-            for n, j in pairs
-            if rate <= j * j < rate + 20 / time
-        ]
-        assert 0.02 < np.sum(terms, axis=0).max() / np.pi / transient_tail(rate, time) <= 1
-    assert transient_tail(10, 0.09) == np.inf
-
-
-def test_no_eigenvalue_is_missed():
-    table = modes(Fraction("0.5"), 1, 24)
-    true = sorted(j * j for n in range(24) for j in jn_zeros(n, 9) if j <= 24)
-    assert table.rates.mid[1 : len(true) + 1] == pytest.approx(true, rel=1e-14)
-
-
-@pytest.mark.parametrize("position", [0.7 * np.exp(0.25j), 0.3j])
-def test_misplaced_sensors_can_fill_the_sway(position):
-    error, late = np.radians(0.5), np.array([9.0])
-    model = model_of(record(position, late), noise="1e-9", angle_error="0.5")
-    w, scale = np.array([position / 0.7]), 1e-9 / model.noise.bounded
-    sway = model.sway(np.c_[w.real, w.real, w.imag, w.imag])[0] * scale
-    for times, least in ((late, 0.85), (TIMES, 0)):
-        moves = [
-            record(position, times, side * error).readings - record(position, times).readings
-            for side in (-1, 1)
-        ]
-        assert least < (np.abs(moves) / sway).max() <= 1.02
-    shifted = record(position, shifts=error * np.array([1, -1] * 4))
-    assert usage(model_of(shifted, noise="1e-9", angle_error="0.5"), position) <= 1
+@pytest.mark.parametrize("gain", [1, (0.5, 0.1)])
+def test_a_bounded_error_can_fill_its_bound(gain):
+    rig, flux = rig_of(gain=gain), record(0.3j)
+    least = float(rig.gain.lower)
+    model = model_of(replace(flux, readings=0 * flux.readings), rig, noise="1e-4")
+    signs = np.sign(model.errors.mixing.mid[3]).reshape(flux.readings.shape)
+    pushed = model.errors.mixing.mid[3] @ (1e-4 * signs.ravel() / least)
+    assert 0.97 < pushed / model.noise_bound(np.eye(len(model.data))[3:4])[0] <= 1
 
 
 @pytest.mark.parametrize(
-    ("dimension", "chance"), [(1, "0.5"), (12, "0.9"), (120, "0.999"), (40, "0.999999999999")]
+    ("constants", "angle_error"),
+    [
+        ({"gain": (-2, 0.1)}, 0),
+        ({"offset": (3, 0.01), "gain": 0.5}, 0),
+        ({"diffusivity": (1, 0.001)}, 0),
+        ({}, "0.1"),
+    ],
 )
-def test_the_quantile_is_just_above_the_true_one(dimension, chance):
-    true = chi.isf(float(1 - Fraction(chance)), dimension)
-    assert true <= chi_quantile(dimension, Fraction(chance)) < true + 1e-3
+def test_a_rig_at_a_corner_fills_its_nuisance_bound(constants, angle_error):
+    rig, times = rig_of(**constants), np.r_[-1, TIMES[5:]]
+    readings = drawn(rig, np.random.default_rng(1), angle_error=angle_error).readings(
+        np.array([0.4j]), np.ones(1), times
+    )
+    model = model_of(Flux(times, readings, angles=UNEVEN), rig, noise="1e-8", angle_error=angle_error)
+    residual = model.data - model.approx(np.array([0.4j / 0.7]))[0]
+    directions = np.vstack([model.errors.directions.mid.T, model.approx_nuisance(np.array([0.4j / 0.7]))[0]])
+    lengths = np.linalg.norm(directions, axis=1)
+    picking = np.linalg.pinv(directions[lengths > 0.02 * lengths.max()]).T
+    assert 0.8 < usage(model, 0.4j, np.vstack([picking, residual])) <= 1
 
 
-def test_weights_fitted_to_the_noise_exceed_their_allowance_as_often_as_stated():
-    times, random = np.linspace(0.02, 3, 100), np.random.default_rng(0)
-    flux = Flux(times, np.zeros((100, 8)), angles=UNEVEN)
-    model = model_of(flux, sigma="0.01", confidence="0.9")
+def test_the_ball_about_the_errors_holds_them_and_is_not_much_larger():
+    rig, random = rig_of(gain=(1, 0.02), offset=(0, 0.001)), np.random.default_rng(0)
+    errors = model_of(record(0.3j), rig, noise="1e-5", sigma="1e-4").errors
+    duals = random.normal(size=(200, len(errors.mixing.mid)))
+    for _ in range(20):
+        duals = duals + np.sign(duals @ errors.generators.mid) @ errors.generators.mid.T
+        duals /= np.linalg.norm(duals, axis=1, keepdims=True)
+    assert 0.8 < errors.bound(duals).max() / errors.radius <= 1
+
+
+def test_the_design_does_not_depend_on_the_readings():
+    flux = record(0.3j)
     with precision(128):
-        spans = (
-            Series(flux, Bounds(Fraction(0), Fraction("0.7"), Fraction(1), Fraction("0.01")), Units())
-            .grouping()
-            .spans
+        first, second = (
+            reduction_of(
+                replace(flux, readings=factor * flux.readings), rig_of(gain=(1, 0.02)), sigma="1e-9"
+            )._first
+            for factor in (1, -1e6)
         )
-    noise = random.normal(0, 0.01, (2000, 100, 8))
-    means = np.concatenate([noise[:, rows].mean(axis=1) for rows in spans], axis=1)
-    factors = model.noise.random * np.sqrt([len(rows) for rows in spans]).repeat(8) / 0.01
-    errors = (means * factors / chi_quantile(len(model.data), Fraction("0.9"))) @ model.noise.mixing.T
-    assert 0.05 < np.mean(np.sum(errors**2, axis=1) > model.noise_bound(errors)) < 0.115
-    one = model_of(replace(flux, readings=noise[0]), sigma="0.01", confidence="0.9")
-    assert np.linalg.norm(one.data) == pytest.approx(np.linalg.norm(errors[0]))
+        assert (first.mixing == second.mixing).all()
 
 
-@pytest.mark.parametrize("count", [1, 5000, 10**7])
-def test_the_two_risks_add_up_to_the_stated_one(count):
-    with mock.patch("verifier.measurement.events._SINGLE", Fraction(1, 4)):
-        vector, single = vector_size(12, Fraction("0.9")), largest_size(count, Fraction("0.9"))
-    assert 0.0995 < chi.sf(vector, 12) + count * chi.sf(single, 1) <= 0.1
+def test_a_row_is_used_only_if_it_is_on_one_side_of_each_switch():
+    flux = Flux([0.85, 0.95, 1.1, 1.25, 2.0, 2.5], np.zeros((6, 1)))
+    with precision(64):
+        passed, ages = phases(flux, SharedConstants.of(rig_of(start=(1, 0.1), stop=2, diffusivity=(2, 1))))
+    assert passed.tolist() == [0, 1, 1, 1, 2, 2]
+    assert (ages > 0).tolist() == [True, False, False, True, False, True]
+    assert ages[[3, 5]] == pytest.approx([0.15, 0.5])
+    with pytest.raises(UndecidedError, match="ends before"):
+        model_of(flux, rig_of(start=(2.5, 0.1)), noise=1)
+
+
+def test_the_heat_loss_of_the_unit_disk_covers_every_diffusivity():
+    loss = SharedConstants.of(rig_of(diffusivity=(3, 1), heat_loss=(6, 2))).loss
+    assert loss == Interval(Fraction(1), Fraction(4))
+
+
+@pytest.mark.parametrize("share", [Fraction(1, 1000), Fraction(1, 7), Fraction(1)])
+def test_the_cells_cover_the_known_constants_and_their_grids_share_one_risk(share):
+    stated = SharedConstants.of(rig_of(diffusivity=(1, 0.2), start=(0, 0.05)))
+    known = stated.within("rate", Interval(Fraction("0.8"), Fraction("0.8") + share * Fraction("0.4")))
+    known = known.within("start", Interval(Fraction("0.05") - share / 10, Fraction("0.05")))
+    cells, risk = stated.cells(known)
+    assert sum(cell.meet(known).rate.width * cell.meet(known).start.width for cell in cells) == share**2 / 25
+    assert risk == Fraction(8, 10) if share < 0.01 else risk <= Fraction(1, 10)
+    assert stated.cells(cells[0].meet(known))[1] >= risk
+
+
+def test_a_record_that_is_narrowed_keeps_the_true_source():
+    rig = rig_of(diffusivity=(1, 0.1))
+    known = SharedConstants.of(rig).within("rate", Interval(Fraction("0.9999"), Fraction("1.001")))
+    with precision(128):
+        model = reduction_of(record(0.6j), rig, noise="1e-7").record(known)
+    assert usage(model, 0.6j) <= 1 < usage(model, 0.61j)
+    assert model_of(record(0.6j), Rig(), noise="1e-7").nuisance is None
