@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.approx.heat.flux import Plate, Reals, response, rim_values, unit_roots
-from verifier.approx.heat.regression import SHARED, Fit, slopes
+from verifier.approx.heat.regression import SHARED, Change, Fit, slopes
 from verifier.approx.heat.sample import Sample
 
 # A further source is tried on these circles, at so many places on each.
@@ -91,12 +91,18 @@ def with_stop(fit: Fit) -> Iterator[Fit]:
 
 def _best_multiples(fit: Fit, patterns: Reals) -> tuple[Reals, Reals]:
     """How much of each weighted pattern is in the misfit, with the sources free to move; and its gain."""
-    common = fit.slopes.common[fit.free[fit.free < len(fit.slopes.common)]] * fit.sample.weights
-    known = common.reshape(-1, patterns.shape[1])
+    weights, common = fit.sample.weights, fit.slopes.common
+    rows = np.concatenate(
+        [common[fit.free[fit.free < len(common)]] * weights, patterns.reshape(-1, *weights.shape)]
+    )
+    if Change("offset") in fit.changes:
+        units = weights / (np.linalg.norm(weights, axis=0) + 1e-300)
+        rows -= units * np.sum(rows * units, axis=1, keepdims=True)
+    known, patterns = np.split(rows.reshape(len(rows), -1), [-len(patterns)])
     basis = np.linalg.qr(known[known.any(axis=1)].T)[0]
     rest = patterns - patterns @ basis @ basis.T
     products = rest @ fit.residual.ravel()
-    multiples = products / ((rest**2).sum(axis=1) + 1e-4 * (patterns**2).sum(axis=1) + 1e-300)
+    multiples = products / ((rest**2).sum(axis=1) + 1e-5 * (patterns**2).sum(axis=1) + 1e-300)
     return multiples, multiples * products
 
 
