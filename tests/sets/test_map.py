@@ -107,6 +107,13 @@ def test_taylor_models_make_the_same_map_where_chebyshev_models_cost_too_much(mo
     assert_parts_are_true(rough)
 
 
+def test_a_map_that_stops_at_its_limit_on_parts_still_shows_a_thin_failure(monkeypatch):
+    monkeypatch.setattr(bisection, "_MOST_PIECES", 3)
+    result = verifier.certify(OPPOSITE, radius="1e-6", max_order=3, range="q2=-2:-1")
+    assert 3 in {part.m for part in result.failing_parts}
+    assert "limit on work" in result.reason
+
+
 def test_a_failing_part_on_a_rounded_line_fails_on_the_true_line_too():
     """The line is rounded to the x axis, which holds an exact cancellation that the true line misses."""
     tilted = [Source("1/2", 0, 85), Source("-1/4", "1e-7", -128)]

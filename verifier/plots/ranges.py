@@ -17,8 +17,7 @@ from verifier.sets.region import is_wide
 
 _PROVED, _PROVED_FOR_LESS, _UNDECIDED = "#A6DDCC", "#E3F4EE", "#666666"
 _MARKERS = "os^Dv<>ph"
-# Marks of one order lie this share of a range apart.
-_GAP = 0.06
+_MOST_MARKS = 80
 
 
 def draw_map(axes: Axes, result: SetCertificate) -> list[Artist]:
@@ -66,7 +65,7 @@ def _corners(part: Part) -> list[tuple[float, float]]:
 
 def _marks(axes: Axes, result: SetCertificate) -> list[Artist]:
     handles: list[Artist] = []
-    chosen = landmarks(result, _GAP)
+    chosen = landmarks(result, _MOST_MARKS)
     orders = sorted({part.m for part in chosen})
     for row, (m, marker) in enumerate(zip(orders, cycle(_MARKERS), strict=False), 1):
         middles = [[float(span.midpoint) for span in part.ranges.values()] for part in chosen if part.m == m]

@@ -35,10 +35,8 @@ def describe(result: SetCertificate) -> Report:
 
 
 def _failing_parts(result: SetCertificate) -> Iterator[Block]:
-    parts = shown = list(result.failing_parts)
-    gap = 0.02
-    while len(shown) > _MOST_FAILING and gap < 2:
-        shown, gap = landmarks(result, gap), 2 * gap
+    parts = result.failing_parts
+    shown = parts if len(parts) <= _MOST_FAILING else landmarks(result, _MOST_FAILING)
     if parts:
         which = _selection(shown, parts, "the largest of each order in each neighbourhood")
         yield f"Failing parts{which}. Each member breaks the pattern at the order m, and perhaps at others:"

@@ -73,7 +73,7 @@ class RangeBisection:
         for m, cluster in unexplained_clusters(left, self.failing, self.region):
             if not (to_the_end or self._may_hold):
                 return
-            if self._work > limit or self._crowded:
+            if self._work > limit:
                 finished = False
                 break
             if point := self._exact_failure(cluster, m):
@@ -128,7 +128,8 @@ class RangeBisection:
         report_progress("Searching for thin failures")
         limit, known = self._work + _MOST_WORK_ON_CLUSTER, len(self.failing)
         for box in reversed(cluster):
-            if pieces := self._descend(box, m, limit):
+            pieces = self._descend(box, m, limit)
+            if pieces and not (self._crowded and isinstance(pieces[0], ProvedPiece)):
                 left.remove(box)
                 for piece in pieces:
                     self._keep(piece)

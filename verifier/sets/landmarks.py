@@ -4,7 +4,15 @@ from verifier.sets.certificate import FailingPart, SetCertificate
 from verifier.sets.parts import share
 
 
-def landmarks(result: SetCertificate, gap: float) -> list[FailingPart]:
+def landmarks(result: SetCertificate, most: int) -> list[FailingPart]:
+    """Up to `most` failing parts that lie apart, but at least one for each order that fails."""
+    gap = 0.02
+    while len(chosen := _apart(result, gap)) > most and gap < 1:
+        gap *= 2
+    return chosen
+
+
+def _apart(result: SetCertificate, gap: float) -> list[FailingPart]:
     """For each order, the largest failing parts whose middles lie this share of some range apart."""
     whole = {name: span for name, span in result.ranges.items() if span.width}
     chosen: list[tuple[FailingPart, list[float]]] = []
