@@ -24,7 +24,7 @@ def removals() -> list[dict]:
 
 
 def run_tests(copy: Path, tests: Sequence[str]) -> int:
-    command = [sys.executable, "-B", "-m", "pytest", "-x", "-n0"]
+    command = [sys.executable, "-B", "-m", "pytest", "-x", "-n0", "--hypothesis-profile=unshrunk"]
     command += [f"tests/{name}" for name in tests]
     return subprocess.run(command, cwd=copy, capture_output=True).returncode
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 from flint_guard import no_unguarded_product, pytest_configure  # noqa: F401
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "seeded",
@@ -12,6 +12,7 @@ settings.register_profile(
     max_examples=25,
     suppress_health_check=[HealthCheck.too_slow],
 )
+settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])
 settings.load_profile("seeded")
 
 SLOW = {f"tests/{line}" for line in Path(__file__).with_name("slow.txt").read_text("utf-8").splitlines()}

@@ -1,5 +1,8 @@
 """Moments and refutations from a whole record hold for sources anywhere, under the worst noise."""
 
+from dataclasses import replace
+from unittest import mock
+
 import numpy as np
 import pytest
 from flint import acb_poly
@@ -46,3 +49,17 @@ def test_only_too_much_noise_is_impossible(size, verdict):
     model = empty_model()
     noise = size * worst_noise(model, np.eye(len(model.data))[-1])
     assert any(by_whole_record(with_sources(model, [0.2], [0.5], noise))) == verdict
+
+
+def test_moments_and_refutations_allow_for_the_nuisance_terms():
+    model, point = empty_model("even", 24, sigma="1e-7", angle_error="0.2"), np.array([1j])
+    moves = model.approx_nuisance(point)[0]
+    dual = moments(model).duals.mid[1].real
+    pushed = with_sources(model, point, [1], np.sign(moves @ dual) @ moves)
+    assert 0.2 < usage(moments(pushed), [0, 1], point, [1]) <= 1
+    model = empty_model(sigma="1e-7", angle_error="2")
+    point = np.exp([0.3j])
+    moves, values = model.approx_nuisance(point)[0], model.approx(point)[0]
+    dual = np.linalg.lstsq(model.approx(scattered(300)), np.ones(300), rcond=None)[0]
+    with mock.patch("verifier.inversion.contradictions.separating", return_value=dual):
+        assert not any(by_whole_record(replace(model, data=values + np.sign(moves @ dual) @ moves)))

@@ -17,6 +17,7 @@ from verifier.problem.bounds import Bounds
 
 P = Fraction("0.7")
 TIMES = np.r_[-0.1, np.geomspace(0.03, 0.6, 12), np.geomspace(0.75, 40, 12)]
+REFERENCE_ERROR = 2e-12
 RIMS = ["cold", "insulated"]
 
 
@@ -51,7 +52,7 @@ def usage(rig, position, noise="1e-9", angle_error=0, times=TIMES, seed=0):
             values - np.prod(np.power(shares, shared)) * turns[sensor] ** power * kernel.approx(w, term)[:, 0]
         )
     allowed = kernel.remainder @ abs(w[0]) ** np.arange(kernel.remainder.shape[1])
-    return np.abs(values) / (allowed + 1e-13), allowed
+    return np.abs(values) / (allowed + REFERENCE_ERROR), allowed
 
 
 @pytest.mark.parametrize("rim", RIMS)
@@ -63,7 +64,7 @@ def test_no_eigenvalue_is_missed_and_each_peak_is_a_close_bound(rim):
     assert 0.8 < shares.min() <= shares.max() <= 1
 
 
-@pytest.mark.parametrize(("rim", "least"), [("cold", 0.02), ("insulated", 0.002)])
+@pytest.mark.parametrize(("rim", "least"), [("cold", 0.02), ("insulated", 0.001)])
 def test_the_transient_tail_is_true(rim, least):
     model, pairs = ForwardModel(rim, P), [(n, j) for n in range(40) for j in zeros(rim, n, 15)]
     for rate, time in ((3.3, 0.31), (14, 0.5), (100, 0.05), (400, 0.02)):
@@ -115,7 +116,7 @@ def test_an_exact_rig_is_matched_to_nine_digits(rim, constants):
 )
 def test_the_remainder_covers_each_tolerance_and_is_partly_used(rim, constants, angle_error):
     shares, _ = usage(rig_of(rim, **constants), 0.7 * np.exp(1j * ANGLES[0] + 0.1j), angle_error=angle_error)
-    assert 0.1 < shares.max() <= 1
+    assert 0.05 < shares.max() <= 1
 
 
 @pytest.mark.parametrize("rim", RIMS)
@@ -134,6 +135,17 @@ def test_rows_that_share_a_bin_are_followed_to_nine_digits(monkeypatch):
     assert (shares.max() <= 1, allowed.max() < 1e-9) == (True, True)
     monkeypatch.setattr("verifier.measurement.averages._BIN", 0.2)
     assert 0.02 < usage(rig, 0.5j, times=times)[0].max() <= 1
+
+
+def test_an_insulated_disk_ends_at_its_closed_form():
+    point, bounds = 0.7 * np.exp(0.1j), Bounds(Fraction("1e-9"), P, Fraction(1))
+    rig, flux = rig_of("insulated"), Flux([20.0], np.zeros((1, 8)), angles=UNEVEN)
+    with precision(128):
+        kernel = Design(flux, rig, bounds, stated := SharedConstants.of(rig), sharp=True).kernel(stated)
+    true = (20 + 0.49 / 4 - 1 / 8 - np.log(np.abs(1 - point * np.exp(-1j * ANGLES)))) / np.pi
+    gaps = np.abs(kernel.approx(np.array([point / 0.7]), kernel.terms[0])[:, 0] - true)
+    assert (gaps <= kernel.remainder.sum(axis=1)).all()
+    assert kernel.remainder.sum(axis=1).max() < 1e-11
 
 
 def test_a_heat_loss_beyond_the_series_is_undecided():

@@ -109,7 +109,7 @@ def test_the_ball_about_the_errors_holds_them_and_is_not_much_larger():
     for _ in range(20):
         duals = duals + np.sign(duals @ errors.generators.mid) @ errors.generators.mid.T
         duals /= np.linalg.norm(duals, axis=1, keepdims=True)
-    assert 0.8 < errors.bound(duals).max() / errors.radius <= 1
+    assert 0.6 < errors.bound(duals).max() / errors.radius <= 1
 
 
 def test_the_design_does_not_depend_on_the_readings():

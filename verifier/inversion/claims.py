@@ -28,7 +28,7 @@ class AtLeast:
 
 @dataclass(frozen=True)
 class Isolated:
-    """There are at least `count` sources, and the last row is just what so many give."""
+    """There are at least `count` sources, and the last row is closely what so many give."""
 
     count: int
 

@@ -6,6 +6,7 @@ scaled to [−1, 1]. So |φ_m| ≤ 1, and all sources have the same φ_m.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
@@ -71,10 +72,12 @@ class Truncation(NamedTuple):
     @property
     def earliest(self) -> float:
         """About the first time that the modes reach."""
-        time = 1e-4
-        while self.model.transient_tail(0.9 * MAX_ZERO**2, time) > self.tolerance:
-            time *= 1.05
-        return time
+        step = 1e-6
+        return step * bisect_left(
+            range(10**5),
+            True,
+            key=lambda k: self.model.transient_tail(0.9 * MAX_ZERO**2, k * step) <= self.tolerance,
+        )
 
     @property
     def orders(self) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from verifier.base.escaping import printable as printable
+from verifier.base.escaping import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

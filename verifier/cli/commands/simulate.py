@@ -9,12 +9,12 @@ import typer
 
 from verifier.base.budget import DEFAULT_TIMEOUT
 from verifier.base.errors import InputError
+from verifier.base.escaping import printable
 from verifier.base.words import plural
 from verifier.cli import rig_options as shared
 from verifier.cli.common import JsonOption, TimeoutOption, progress
 from verifier.cli.rig_options import given_options, option
 from verifier.files.atomic import check_writable
-from verifier.reports.layout import printable
 
 if TYPE_CHECKING:
     from verifier.jobs.simulate import Rehearsal

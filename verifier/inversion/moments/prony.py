@@ -33,7 +33,7 @@ def enclose_atoms(moments: MomentDiscs, count: int) -> list[Atom] | None:
         atoms = None if nodes is None else weigh(moments, nodes)
         if atoms is not None and (best is None or _spread(atoms) < _spread(best)):
             best = atoms
-            if not _coarse(best):
+            if not are_coarse(best):
                 break
     return best
 
@@ -43,7 +43,7 @@ def tighten(atoms: list[Atom], moments_given: Callable[[list[Atom]], MomentDiscs
     for _ in range(_MAX_ROUNDS):
         moments, before = moments_given(atoms), _spread(atoms)
         candidates = [atoms, weigh(moments, [atom.node for atom in atoms])]
-        if _coarse(atoms):
+        if are_coarse(atoms):
             candidates.append(enclose_atoms(moments, len(atoms)))
         atoms = min((candidate for candidate in candidates if candidate is not None), key=_spread)
         if not _spread(atoms) < before * 0.98:
@@ -58,7 +58,7 @@ def _spread(atoms: Sequence[Atom]) -> arb:
     )
 
 
-def _coarse(atoms: Sequence[Atom]) -> bool:
+def are_coarse(atoms: Sequence[Atom]) -> bool:
     """Whether terms of second order may matter, so that isolating the nodes afresh can beat refining them."""
     return any(20 * atom.weight.radius > abs(atom.weight.centre) for atom in atoms)
 

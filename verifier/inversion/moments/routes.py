@@ -11,7 +11,7 @@ from verifier.inversion.contradictions import excess, slow_decay
 from verifier.inversion.moments.functional import Atom, MomentDiscs
 from verifier.inversion.moments.last_row import LastRow, frame, last_full_row
 from verifier.inversion.moments.moment_bounds import moments
-from verifier.inversion.moments.prony import as_sources, enclose_atoms, objection, tighten
+from verifier.inversion.moments.prony import are_coarse, as_sources, enclose_atoms, objection, tighten
 from verifier.inversion.moments.rank import least_count
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.measurement.reduced_record import ReducedRecord
@@ -59,7 +59,7 @@ def by_last_row(record: Record, rig: Rig, bounds: Bounds) -> Iterator[Claim | Ro
     limited = not all(disc.radius < row.noise for disc in discs.discs[: 2 * count])
     sources = () if broken or unfit else as_sources(atoms, frame(record, rig.units))
     yield RowRemarks(row, count, count, limited, broken, unfit, sources)
-    if not unfit:
+    if broken or not (unfit or are_coarse(atoms)):
         yield Isolated(count)
     yield Enclosures(sources) if sources else AtLeast(count + 1)
 

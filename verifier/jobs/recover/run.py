@@ -163,11 +163,17 @@ def _read(flux: object, rig: Rig, options: dict[str, Any]) -> tuple[Flux, Rig]:
     """The record, and the rig with its start and stop on the record's time axis."""
     start, keys = options["start"], options["rig"]
     reading = {key: options[key] for key in ("angles", "time_column", "ignore", "sensors")}
-    if isinstance(reading["sensors"], int) and "sensors" in keys:
-        reading["sensors"] = None  # a rig file's number of sensors is for a rehearsal
+    # A rig file may give just the number of its sensors, which places none of them.
+    count = reading.pop("sensors") if isinstance(reading["sensors"], int) and "sensors" in keys else None
     if isinstance(flux, Flux) and "time_column" in keys:
         reading["time_column"] = None  # the rig file speaks of the table that this record came from
     record, begin = as_flux(flux, start=split(start, "start")[0], **reading)
     check_sizes(record)
+    columns = record.provenance.listed or record.sensors
+    if count not in (None, columns) and str(options["angles"]).strip().lower() == "even":
+        raise InputError(
+            f"sensors: the rig has {count}, but the table has {columns}. Name them with --sensor, or correct "
+            "the number."
+        )
     rig = timed(rig, begin if start is None else start, options["stop"], record.clock, record.times[-1])
     return record if begin == rig.start.midpoint else replace(record, start=rig.start.midpoint), rig
