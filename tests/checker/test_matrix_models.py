@@ -123,14 +123,13 @@ def test_lower_bounds_are_true_and_tight(sources, radius, arc, bits, fields):
     assert all(0.7 * value < mp.mpf(bound) <= value for bound, value in zip(bounds, least, strict=True))
 
 
-def test_the_elimination_sees_the_entries_off_the_diagonal():
-    pair = [{"x": "0.5", "y": "0", "q": "1"}, {"x": "0.3", "y": "0", "q": "1"}]
-    cell = cell_of(pair, "1e-9", Arc(), strength_within="0.9")
-    bounds = Deviation(cell, cell.sources(), Fraction("1e-9"), 2, CLOCK).least
-    weakest = [("0.5", "0", "0.1"), ("0.3", "0", "0.1")]
-    assert all(
-        mp.mpf(bound) <= abs(determinant(weakest, m, mp.mpf("1e-9"))) for m, bound in enumerate(bounds, 1)
-    )
+def test_the_elimination_sees_the_entries_off_the_diagonal(monkeypatch):
+    """G has 1 on its diagonal and 0.9·x off it, so its determinant is at least 0.19."""
+    model = TaylorModel({(): [1, 0, 1], (0,): [0, 0.9, 0]}, [0, 0, 0])
+    monkeypatch.setattr("verifier.checker.sets.neighbourhoods.cover.matrix", lambda *_: (model, [1, 1]))
+    cell = cell_of(POLAR, "1e-9", Arc())
+    least = Deviation(cell, cell.sources(), Fraction("1e-9"), 2, CLOCK).least[1]
+    assert 0.189 < mp.mpf(least) * (2 * mp.pi) ** 2 <= 0.19
 
 
 @pytest.mark.parametrize(
