@@ -1,7 +1,8 @@
 """Re-prove a saved certificate or audit. This module, like the checker, loads none of the proof code."""
 
 import os
-from dataclasses import asdict, dataclass
+from copy import deepcopy
+from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar
 
 from verifier.base.budget import DEFAULT_TIMEOUT, valid_timeout
@@ -10,6 +11,7 @@ from verifier.base.result import Judgement, Result, Verdict, all_of
 from verifier.checker import Finding, MalformedCertificate, check_document
 
 _MAX_BYTES = 16_000_000
+_INPUT_KEYS = ("sources", "radius", "ranges", "within", "strength_within")
 _VERDICTS: dict[str, Verdict] = {"confirmed": "proved", "false": "refuted", "undecided": "undecided"}
 
 
@@ -17,13 +19,16 @@ _VERDICTS: dict[str, Verdict] = {"confirmed": "proved", "false": "refuted", "und
 class CertificateCheck(Judgement):
     """Proved if every claim in `findings` is confirmed, and refuted if one is false.
 
-    `unchecked` names each part of the document that the verdict does not cover, and says why.
+    `unchecked` names each part of the document that the verdict does not cover, and says why. `given` is
+    the input that the claims are about, as the document writes it: the sources, the contour, the set, and
+    `max_order`.
     """
 
     command: ClassVar[str] = "check"
 
     findings: tuple[Finding, ...]
     unchecked: tuple[str, ...] = ()
+    given: dict[str, Any] | None = field(default=None, compare=False, repr=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -79,4 +84,5 @@ def _check(document: object, seconds: float) -> CertificateCheck:
         findings, unchecked = check_document(document, seconds)
     except MalformedCertificate as error:
         raise InputError(str(error)) from None
-    return CertificateCheck(tuple(findings), tuple(unchecked))
+    given = {key: deepcopy(document.get(key)) for key in _INPUT_KEYS} | {"max_order": len(document["orders"])}
+    return CertificateCheck(tuple(findings), tuple(unchecked), given)
