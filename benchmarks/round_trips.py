@@ -47,7 +47,7 @@ SUITES = {
     "bounded": Suite(draws.bounded, 210),
     "hiding": Suite(draws.hiding, 128, 20),
     "ring": Suite(draws.ring, 80),
-    "tolerances": Suite(rigs.tolerances, 1000, risk=0.1),
+    "tolerances": Suite(rigs.tolerances, 1000, 6, risk=0.1),
     "bounded-tolerances": Suite(rigs.bounded_tolerances, 240),
     "unstated": Suite(rigs.unstated, 260, judge=diagnosis_outcome),
     "uncovered": Suite(rigs.uncovered, 40, judge=diagnosis_outcome),

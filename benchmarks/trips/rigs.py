@@ -65,7 +65,7 @@ def _within_tolerances(seed: int, rng: np.random.Generator, families: list[str],
     """Every other round of the families has each constant at an end of its tolerance."""
     family, corner = families[seed % len(families)], seed // len(families) % 2 == 0
     insulated = family.startswith("insulated") or (family == "everything" and rng.random() < 0.5)
-    count = int(rng.choice([1, 2, 3], p=[0.4, 0.4, 0.2]))
+    count = int(rng.choice([1, 2, 3], p=[0.55, 0.35, 0.1]))
     degrees = layout(rng.choice(["even ring", "uneven"]), rng, int(rng.integers(8, 13) + 4 * (count > 2)))
     scene, constants, options = _experiment(rng, count, degrees, 40, insulated)
     size = rms(_readings(scene, constants) - constants.offset)

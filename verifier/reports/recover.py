@@ -38,7 +38,7 @@ def describe(result: Recovery) -> Report:
 def _diagnosis(result: Recovery) -> Iterator[Block]:
     if result.diagnosis is None:
         return
-    yield f"Diagnosis, unproved: {result.diagnosis}"
+    yield f"Diagnosis, unproved: {result.diagnosis.statement}\n{result.diagnosis.advice}"
     if result.verdict != "refuted":
         yield (
             "That fits better than the rig as stated. All that is proved here assumes the rig as stated, and "

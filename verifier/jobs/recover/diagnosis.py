@@ -43,15 +43,18 @@ class Diagnosis:
     statement: str
 
     @property
-    def flags(self) -> list[str]:
+    def advice(self) -> str:
         """The `options` for the command line."""
         values = {key: v if isinstance(v, list) else [v] for key, v in self.options.items() if v is not False}
-        return [word for key in values for v in values[key] for word in (f"--{key.replace('_', '-')}", v)]
+        flags = (
+            f"--{key.replace('_', '-')} {shlex.quote(value) if key == 'ignore' else value}"
+            for key in values
+            for value in values[key]
+        )
+        return "Leave out --heat-flux. " * ("heat_flux" in self.options) + f"Try {' '.join(flags)}"
 
     def __str__(self) -> str:
-        flags = " ".join(word if "±" in word else shlex.quote(word) for word in self.flags)
-        dropped = "Leave out --heat-flux. " * ("heat_flux" in self.options)
-        return f"{self.statement} {dropped}Try {flags}"
+        return f"{self.statement} {self.advice}"
 
     def to_dict(self) -> dict[str, Any]:
         parameters = {key: list(v) if isinstance(v, tuple) else v for key, v in self.parameters.items()}
@@ -100,6 +103,8 @@ def diagnosis(fit: Fit, whole: SeriesFit, stated_rim: str, stated_heat_flux: boo
     options |= dict(wider_bounds(whole, sample.bounds, sample.rig.disk_radius))
     count = len(fit.sources)
     statement = f"{plural(count, 'source')} {'fits' if count == 1 else 'fit'} if {listed(clauses)}."
+    if hinted := [f"the {name.replace('_', ' ')}" for name in SHARED if name in options.keys() - parameters]:
+        statement += f" {listed(hinted).capitalize()} may be off too."
     return Diagnosis(count, parameters, options, statement)
 
 
