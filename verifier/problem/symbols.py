@@ -53,10 +53,9 @@ def _source(row: Any) -> dict[str, Expr]:
     # With a harmless number for each expression, the keys and the other values get their usual checks.
     numbers = {key: int(key == "q") for key, value in expressions.items() if not value.is_Rational}
     values = exact_values(Source.from_dict({**row, **expressions, **numbers})) | expressions
-    if values["q"].expand() == 0:
-        raise InputError("q: the strength is zero. Give a nonzero strength, or remove the source.")
     lengths = [values[key] for key in ("x", "y", "rho") if key in values and values[key].is_number]
-    if not (1 - sum(length**2 for length in lengths) > 0) or values.get("rho", S.Zero).is_negative:
+    room = S.One - sum(length**2 for length in lengths)
+    if not room.is_positive or values.get("rho", S.Zero).is_negative:
         raise InputError("the point is not inside the unit disk. Give x² + y² < 1, or 0 ≤ rho < 1.")
     return values
 
@@ -92,6 +91,6 @@ def _real(value: Basic, key: str) -> Expr:
         )
     value = value.xreplace({number: _decimal(number, key) for number in value.atoms(Float)})
     real = value.xreplace({symbol: Dummy(real=True) for symbol in value.free_symbols})
-    if (value.has(I) or value.is_number) and im(real).expand() != 0:
+    if real.is_real is False or ((value.has(I) or value.is_number) and im(real).expand() != 0):
         raise InputError(f"{key}: {quote(value)} is not real. Give a real value; symbols are taken as real.")
     return value

@@ -87,7 +87,13 @@ def test_the_variable_keeps_clear_of_a_symbol_named_s():
     ("rows", "m", "words"),
     [
         ([(a, 0, 1), (a, 0, 2)], 2, "coincide"),
+        ([(sqrt(2) / 4, sqrt(2) / 4, 1), {"rho": "1/2", "phi_deg": 45, "q": 1}], 2, "coincide"),
         ([(Abs(a), 0, 1)], 2, "not supported"),
+        ([(sqrt(-1 - a**2), 0, 1)], 2, "not real"),
+        ([(cos(1), sin(1), 1)], 2, "not inside"),
+        ([(cos(t), sin(t), 1)], 2, "on the rim"),
+        ([(a, 0, sin(t) ** 2 + cos(t) ** 2 - 1)], 2, "strength is zero"),
+        ([(0.5, 0, (a + 1) ** 2 - a**2 - 2 * a - 1)], 2, "source 1: .*strength is zero"),
         ([(I * a, 0, 1)], 2, "not real"),
         ([(0.1, 0, 1), (a, 1, 1)], 2, "source 2: .*not inside"),
         ([(sqrt(2), 0, q1)], 2, "not inside"),

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from sympy import Dummy, Expr, S, cos, exp, pi, sin
 from sympy.polys.rings import PolyElement
 
+from verifier.base.attempt import attempt
 from verifier.base.errors import InputError, UndecidedError
 from verifier.lifting.symbolic.algebra import TooLargeError
 from verifier.lifting.symbolic.expansion import SPARE_TERMS, Expansion, Point, point
@@ -43,11 +44,26 @@ class _Formulas:
         self._expansion = Expansion([self._point(row, uses) for row in sources])
         self._algebra = self._expansion.algebra
         self._algebra.limit = _MOST_WORK
-        for (i, first), (j, second) in combinations(enumerate(self._expansion.points, 1), 2):
-            if self._algebra.is_zero(first.node - second.node):
+        self._require_valid_sources()
+
+    def _require_valid_sources(self) -> None:
+        """Refuse sources that are proved invalid for all values of the symbols, however they are written."""
+        numbered = list(enumerate(self._expansion.points, 1))
+        for j, source in numbered:
+            if self._is_proved_zero(source.strength):
+                raise InputError(
+                    f"source {j}: q: the strength is zero. Give a nonzero strength, or remove the source."
+                )
+            if self._is_proved_zero(source.rho_squared - 1):
+                raise InputError(f"source {j}: the point is on the rim. Give x² + y² < 1, or 0 ≤ rho < 1.")
+        for (i, first), (j, second) in combinations(numbered, 2):
+            if self._is_proved_zero(first.node - second.node):
                 raise InputError(
                     f"sources {i} and {j} coincide. Move one, or merge them and add their strengths."
                 )
+
+    def _is_proved_zero(self, element: PolyElement) -> bool:
+        return attempt(lambda: self._is_zero(element), False)
 
     def _point(self, row: Mapping[str, Expr], uses: Counter[Expr]) -> Point:
         """If x and y are symbols that occur nowhere else, λ and ρ² − 1 are independent, and replace them."""
