@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import EXAMPLES, run
+from support import DATA, EXAMPLES, run
 
 import verifier
 from verifier.reports.latex import as_latex
@@ -138,3 +138,20 @@ def test_hostile_text_compiles_with_no_package_and_fits_the_page(tmp_path):
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=100, encoding="latin-1").stdout
     assert re.findall(r"(?m)^(?:! |Overfull).*", log) == []
     assert int(re.search(r"\((\d+) pages", log)[1]) > 20
+
+
+@pytest.mark.parametrize(
+    ("path", "wanted"),
+    [
+        ("certificates/format-1/dipole.json", ["(-0.2, 0.3, -1)", "|s| = 0.1", r"m \leq 5"]),
+        ("audits/unversioned/dipole.json", ["(-0.2, 0.3, -1)", r"m \leq 5"]),
+        ("certificates/format-2/three-strength-range.json", ["$N = 3$", "take any value from"]),
+        ("certificates/format-2/pair-refuted.json", ["$N = 2$", "by a distance of at most"]),
+    ],
+)
+def test_a_check_states_the_input_of_its_document(path, wanted):
+    result = verifier.check(DATA / path, timeout=0.01)
+    hypotheses = result.to_latex().partition("Hypotheses.")[2].partition(r"\textbf")[0]
+    for words in wanted:
+        assert words in hypotheses.replace(r"\allowbreak\ ", " ")
+    assert "unit disk" not in dataclasses.replace(result, given=None).to_latex()  # as in an old pickle
