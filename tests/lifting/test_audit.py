@@ -116,6 +116,14 @@ def test_the_report_says_how_far_sympy_went():
     assert "For m = 4 and 5, SymPy gave no second opinion" in report
 
 
+def test_the_report_names_only_the_methods_that_gave_an_order():
+    lines = str(audit(example("centre"), max_order=2)).splitlines()
+    assert [line.split("  ")[-1] for line in lines if line[:1].isdigit()] == [
+        "closed form, SymPy",
+        "structure, SymPy",
+    ]
+
+
 @pytest.mark.slow
 def test_a_product_that_flint_gets_wrong_changes_no_order():
     """The exact sums gave τ_4 = 0 here, through FLINT's product of polynomials."""

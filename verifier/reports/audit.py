@@ -50,7 +50,9 @@ def _higher_orders(result: Audit) -> str:
     if (last := result.lifting_up_to) is None:  # an audit stored by an earlier release
         return f"Only m ≤ {top} was checked."
     orders = f"m = {last}" if last == count + 1 else f"every m from {count + 1} to {last:,}"
-    proved = f"Lifting is proved for {orders}{', modulo a prime above those listed' * (last > top)}. "
+    proved = f"Lifting is proved for {orders}. "
+    if last > top:
+        proved += f"Above m = {top}, the proof uses exact arithmetic modulo a prime. "
     if result.lifting_fails_at is not None:
         rest = (
             f"Lifting fails at m = {result.lifting_fails_at:,}, so the paper's assumption does not hold here."
@@ -78,7 +80,8 @@ def _second_route(result: Audit) -> str:
 def _row(order: AuditOrder, count: int) -> tuple[Cell, ...]:
     value = order.coefficient
     # Beside another method, "series" only says what kind of route SymPy's is.
-    routes = [route for route in order.routes if route != "series" or order.routes[0] == "series"]
+    other_method = {"closed form", "structure"} & set(order.routes)
+    routes = [route for route in order.routes if route != "series" or not other_method]
     return (
         str(order.m),
         f"at least {order.at_least}" if order.vanishing_order is None else str(order.vanishing_order),
