@@ -292,6 +292,11 @@ def test_a_field_that_the_sources_lack_is_refused(vary):
         audit(example("lifting-fails"), vary=vary)
 
 
+def test_a_list_of_fields_is_refused_with_the_names_that_would_work():
+    with pytest.raises(verifier.InputError, match="such as q2"):
+        audit(example("lifting-fails"), vary=["q1", "q2"])
+
+
 def test_latex_keeps_the_failing_values_and_the_theorem():
     latex = audit(Configuration([(0.5, 0, 85), (-0.25, 0, 1)], max_order=3), vary=2).to_latex()
     assert all(part in latex for part in ("128", "85", "one diameter", "leading minor"))

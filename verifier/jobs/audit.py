@@ -185,7 +185,7 @@ def audit(
 
 
 def _field(vary: int | str, sources: Sequence[Source]) -> SourceField:
-    if isinstance(vary, str) and not vary.strip()[:1].isdecimal():
+    if isinstance(vary, list | tuple) or (isinstance(vary, str) and not vary.strip()[:1].isdecimal()):
         return source_field(vary, sources, "vary")
     return SourceField(whole(vary, "vary (the number of a source)", 1, len(sources)) - 1, "q")
 
