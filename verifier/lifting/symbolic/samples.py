@@ -36,7 +36,7 @@ def is_somewhere_nonzero(algebra: Algebra, element: PolyElement) -> bool:
 def _ball(value: Expr, symbols: dict[Expr, acb]) -> acb:
     """Both libraries take principal values, and name their functions alike. An unknown one gives NaN."""
     if value.is_Rational:
-        return acb(value.p) / value.q
+        return acb(fmpq(value.p, value.q))
     if value.is_Atom:
         known: dict[Expr, acb] = {I: acb(0, 1), pi: acb.pi(), E: acb(1).exp(), **symbols}
         return known.get(value, acb("nan"))
