@@ -66,11 +66,18 @@ class Polynomials:
         """About the value, and for degree 1 the slopes in x and y, as [point, map, derivative, component]."""
         return self._taylor(points.astype(np.complex128), np.ones((len(points), 2)), degree)
 
-    def taylor_models(self, boxes: Reals, degree: int) -> TaylorModels:
-        """Taylor models, as [box, map, …]. They are written in Chebyshev polynomials, which is sharper."""
+    def taylor_models(self, boxes: Reals, degree: int, distances: Reals | None = None) -> TaylorModels:
+        """Taylor models, as [box, map, …]. They are written in Chebyshev polynomials, which is sharper.
+
+        With `distances`, each holds only for the points of its box that are so near its centre.
+        """
+        distances = np.full(len(boxes), np.inf) if distances is None else distances
         maps, size, orders, radial = self.coefficients.shape
         step = max(1, _BLOCK // ((degree + 1) * (maps * size * max(radial, degree) + orders + 16 * degree)))
-        blocks = [self._models(boxes[i : i + step], degree) for i in range(0, max(1, len(boxes)), step)]
+        blocks = [
+            self._models(boxes[i : i + step], degree, distances[i : i + step])
+            for i in range(0, max(1, len(boxes)), step)
+        ]
         return TaylorModels(*(np.concatenate(parts) for parts in zip(*blocks, strict=True)))
 
     def ranges(self, boxes: Reals, degree: int = 4) -> Balls:
@@ -106,14 +113,15 @@ class Polynomials:
         terms = (_steps(centres, reach, degree) @ mixed[:, i, j]).real
         return np.asarray(terms.reshape(len(centres), len(i), maps, size).swapaxes(1, 2))
 
-    def _models(self, boxes: Reals, degree: int) -> TaylorModels:
+    def _models(self, boxes: Reals, degree: int, distances: Reals) -> TaylorModels:
         checkpoint()
         centres, reach = frames(boxes)
         middle = np.abs(np.stack([centres.real, centres.imag], axis=1))
-        rho = np.minimum(1, norm(middle + reach))
+        distances = np.fmin(distances, norm(reach))
+        rho = np.minimum(1, np.minimum(norm(middle + reach), inflate(norm(middle) + distances)))
         inner = (np.maximum(0, middle - reach) ** 2).sum(axis=1)
         u = np.maximum(np.abs(2 * rho**2 - 1), np.abs(2 * inner - 1)) + FEW_ROUNDINGS
-        lagrange = self._lagrange(rho, u, degree) * powers(norm(reach), degree + 2)[:, -1:]
+        lagrange = self._lagrange(rho, u, degree) * powers(distances, degree + 2)[:, -1:]
         errors = powers(rho, self.errors.shape[1]) @ self.errors.T
         remainder = inflate(lagrange + errors + self._rounding(rho, reach.sum(axis=1), degree))
         return TaylorModels(self._taylor(centres, reach, degree), remainder)

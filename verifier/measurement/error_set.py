@@ -13,11 +13,12 @@ from verifier.arithmetic.rounding import Reals, inflate, norm
 class LocalEvent(NamedTuple):
     """The Gaussian noise in a few combinations of the averages, the `rows`, has a norm of at most `quantile`.
 
-    The rows must be combinations of those of the `mixing` of an ErrorSet.
+    The rows must be combinations of those of the `mixing` of an ErrorSet. A `wider` event holds too.
     """
 
     rows: Balls
     quantile: float
+    wider: "LocalEvent | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +69,19 @@ class ErrorSet:
         """
         mixed, length = duals @ self.mixing, norm(duals)
         sizes = mixed.size
-        gaussian = self.quantile * norm(sizes * self.deviations)
-        if event is not None:
-            part = self.approx_parts(mixed.mid, event) @ event.rows
-            rest = self.quantile * norm((mixed - part).size * self.deviations)
-            gaussian = np.fmin(gaussian, event.quantile * norm(part.size * self.deviations) + rest)
+        gaussian = self._gaussian(mixed, event)
         return inflate(
             gaussian + sizes @ self.bounded + (duals @ self.directions).size.sum(axis=1) + self.floor * length
         )
+
+    def _gaussian(self, mixed: Balls, event: LocalEvent | None) -> Reals:
+        """A bound on the Gaussian noise in each combination of the averages."""
+        whole = self.quantile * norm(mixed.size * self.deviations)
+        if event is None:
+            return whole
+        part = self.approx_parts(mixed.mid, event) @ event.rows
+        rest = self._gaussian(mixed - part, event.wider)
+        return np.fmin(whole, event.quantile * norm(part.size * self.deviations) + rest)
 
     def approx_parts(self, mixed: Reals, event: LocalEvent) -> Reals:
         """About the combination of the event's rows that is nearest to each row of `mixed`."""

@@ -17,11 +17,16 @@ from verifier.inversion.search.linearisation import Linearisation
 from verifier.inversion.search.source_boxes import DIRECTIONS, SourceBoxes
 from verifier.measurement.error_set import ErrorSet, LocalEvent
 
-_ROUNDS = 4
-# A paving follows most of the curvature that a dual vector meets, so only this share of it counts.
-_CURVATURE = 0.3
+_ROUNDS = 3
+# Over a polygon, the curvature and the slopes of the nuisance terms count only with about these shares.
+_CURVATURE, _SLOPES = 0.3, 0.4
+# Halving a box removes about this share of its terms of higher order.
+_HALVED_BOX = 0.25
 # So many further columns are weighted one by one, unless they are shorter than this share of the noise.
-_SEPARATE, _SHORT = 100, 0.02
+_SEPARATE, _SHORT = 60, 0.02
+
+# Dual vectors as rows, and about their width together.
+Proposal = tuple[Reals, float]
 
 
 class DualProblem:
@@ -41,7 +46,7 @@ class DualProblem:
 
     def solve(
         self, targets: Reals, noise: Sequence[Reals], free: int = 0, pull: Reals | None = None
-    ) -> tuple[Reals, float]:
+    ) -> Proposal:
         """Dual vectors for a few rows of `targets`, and about their width together.
 
         `noise` are further balls. The first `free` unknowns are treated as unbounded. With `pull`, c·pull is
@@ -78,28 +83,27 @@ class NarrowDuals:
 
     def _posed(self) -> DualProblem:
         system, errors = self.system, self.system.errors
-        unknowns, shared, curvature, bilinear = np.split(
-            system.columns,
-            [
-                3 * len(system.middles) + len(system.linear),
-                system.leading,
-                system.curvature(len(system.middles)).start,
-            ],
-        )
+        sources, linear = system.sources, len(system.linear)
+        unknowns = np.vstack([*(source.kernel[:3] for source in sources), system.shared[:linear]])
+        higher = [
+            part
+            for source in sources
+            for part in (_CURVATURE * source.kernel[3:], *_SLOPES * source.slopes, source.rest)
+        ]
         ball = (system.remainder + errors.floor) ** 2 * np.eye(len(system.residual))
-        further = np.vstack([errors.directions.mid.T, shared, _CURVATURE * curvature, bilinear])
+        further = np.vstack([errors.directions.mid.T, system.shared[linear:], *higher])
         return DualProblem(unknowns, further, (errors.mixing.mid * errors.bounded).T, ball)
 
-    def excluding(self) -> tuple[Reals, float]:
+    def excluding(self, event: LocalEvent | None) -> Proposal:
         """One dual vector that may show the system to have no solution, and about its width."""
-        return self.bounding(np.zeros((1, 0)), None, pull=self.system.residual)
+        return self.bounding(np.zeros((1, 0)), event, pull=self.system.residual)
 
     def bounding(
         self, targets: Reals, event: LocalEvent | None, free: int = 0, pull: Reals | None = None
-    ) -> tuple[Reals, float]:
+    ) -> Proposal:
         """A dual vector for each row of `targets`, and about their width together."""
 
-        def solved(problem: DualProblem) -> tuple[Reals, float]:
+        def solved(problem: DualProblem) -> Proposal:
             if id(event) not in self._noise:
                 self._noise[id(event)] = _noise_balls(self.system.errors, event)
             duals, width = problem.solve(targets, self._noise[id(event)], free, pull)
@@ -108,44 +112,49 @@ class NarrowDuals:
         nothing = np.zeros((len(targets), len(self.system.residual))), 1.0
         return nothing if self._problem is None else attempt(partial(solved, self._problem), nothing)
 
-    def _parts(self, duals: Reals, event: LocalEvent | None) -> tuple[Reals, Reals]:
-        """For each dual vector: the width that no smaller box would remove, and that of higher orders."""
-        system = self.system
-        leaks = np.abs(duals @ system.columns.T)
-        lasting = system.errors.bound(duals, event) + leaks[:, 3 * len(system.middles) : system.leading].sum(
-            axis=1
-        )
-        return lasting, leaks[:, system.leading :].sum(axis=1) + system.remainder * np.linalg.norm(
-            duals, axis=1
-        )
+    def _lasting(self, duals: Reals, event: LocalEvent | None) -> Reals:
+        """The width of the bound from each dual vector that no smaller box would remove."""
+        shared = np.abs(self.system.shared @ duals.T).sum(axis=0)
+        return np.asarray(self.system.errors.bound(duals, event) + shared)
 
-    def curved(self, duals: Reals, event: LocalEvent | None) -> float:
-        """About what the terms of higher order add to a bound, as a share of the rest."""
-        lasting, higher = map(np.linalg.norm, self._parts(duals, event))
-        return float(higher / lasting) if duals.any() and lasting > 0 else np.inf
+    def higher_orders(self, duals: Reals, event: LocalEvent | None) -> tuple[float, Reals]:
+        """About what the terms of higher order add to a bound, as a share of the rest.
 
-    def usual_widths(
-        self, boxed: SourceBoxes, events: Sequence[tuple[LocalEvent, LocalEvent]] | None
-    ) -> Reals:
+        It also gives about the share of the whole bound that would go if the box of each source, or each
+        shared constant, were halved.
+        """
+        system, count = self.system, len(self.system.sources)
+        parts = np.zeros((count + len(system.linear), len(duals)))
+        for j, source in enumerate(system.sources):
+            parts[j] = np.abs(source.kernel[3:] @ duals.T).sum(axis=0) + source.nuisance_bound(duals)
+            shared = source.monomials < len(system.linear)
+            parts[count + source.monomials[shared]] += np.linalg.norm(source.slopes[shared] @ duals.T, axis=1)
+        lasting = np.linalg.norm(self._lasting(duals, event))
+        higher = np.linalg.norm(parts[:count].sum(axis=0) + system.remainder * np.linalg.norm(duals, axis=1))
+        if not (duals.any() and lasting > 0):
+            return np.inf, np.zeros(len(parts))
+        removed = np.where(np.arange(len(parts)) < count, _HALVED_BOX, 1 / 2) * np.linalg.norm(parts, axis=1)
+        return float(higher / lasting), removed / (lasting + higher)
+
+    def usual_widths(self, boxed: SourceBoxes, events: Sequence[LocalEvent] | None) -> Reals:
         """About the half-width of each strength and the radius of each disc, if the kernel were linear."""
         count, reach, widths = len(boxed.boxes), frames(boxed.boxes)[1], []
-        for j, (strength, position) in enumerate(events or [(None, None)] * count):
-            growth = boxed.strengths.largest[0, j] / abs(self.system.middles[j])
-            targets = np.eye(3, 3 * j + 3, 3 * j) * [[self.system.halves[j]], *growth * reach[j, :, None]]
-            duals = (
-                self.bounding(targets[:1], strength, 3 * count)[0],
-                DIRECTIONS @ self.bounding(targets[1:], position, 3 * count)[0],
+        for j, own in enumerate(self.system.sources):
+            event, growth = events[j] if events else None, own.largest / abs(own.middle)
+            targets = np.eye(3, 3 * j + 3, 3 * j) * [[own.half], *growth * reach[j, :, None]]
+            strength, position = (self.bounding(rows, event, 3 * count)[0] for rows in np.split(targets, [1]))
+            widths.append(
+                [self._lasting(strength, event)[0], self._lasting(DIRECTIONS @ position, event).max()]
             )
-            widths.append([self._parts(duals[0], strength)[0][0], self._parts(duals[1], position)[0].max()])
         return np.array(widths)
 
 
 def _noise_balls(errors: ErrorSet, event: LocalEvent | None) -> list[Reals]:
     """The Gaussian noise: one ball, or with an event, one for its rows and a wider one for the rest."""
     spread = errors.mixing.mid * errors.deviations
-    covariance = spread @ spread.T
-    if event is None:
-        return [errors.quantile**2 * covariance]
-    along = spread @ np.linalg.qr((event.rows.mid * errors.deviations).T)[0]
-    inside = along @ along.T
-    return [event.quantile**2 * inside, errors.quantile**2 * (covariance - inside)]
+    balls, inner = [], 0.0 * spread @ spread.T
+    while event is not None:
+        along = spread @ np.linalg.qr((event.rows.mid * errors.deviations).T)[0]
+        balls.append(event.quantile**2 * (along @ along.T - inner))
+        event, inner = event.wider, along @ along.T
+    return [*balls, errors.quantile**2 * (spread @ spread.T - inner)]

@@ -5,28 +5,29 @@ Only the events of the cell that holds the true constants must be true, so the c
 risk.
 """
 
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
+from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.rounding import Reals
 from verifier.base.attempt import attempt
 from verifier.base.progress import report_progress
 from verifier.inversion.proposals.narrow_duals import NarrowDuals
 from verifier.inversion.search.linearisation import linearised
-from verifier.inversion.search.local_events import Events, local_events
-from verifier.inversion.search.refinement import Refined, refine
+from verifier.inversion.search.local_events import LocalEvents
+from verifier.inversion.search.refinement import Refined, contracted
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.measurement.reduced_record import ReducedRecord
 from verifier.measurement.reduction import Reduction
 from verifier.measurement.shared_constants import SharedConstants
 
-# A box is halved so often in each cell at most, and each half is contracted so often.
-_CUTS, _STEPS = 2, 2
+# A piece is contracted so often at most, and only while one of its radii shrinks to this share.
+_STEPS, _GAIN = 30, 0.9
+# The n-th cut in a cell must promise n times this share of the radius, and there are at most so many.
+_PROMISE, _MOST_CUTS = 0.01, 16
 # A piece is worth cutting if it reaches this share of the way to the edge of the largest disc.
-_NEAR_EDGE = 0.95
-_GAIN = 0.95
+_NEAR_EDGE = 0.97
 
 
 class FinalDiscs:
@@ -41,54 +42,67 @@ class FinalDiscs:
         self.usual: Reals | None = None
         for index, (cell, record) in enumerate(cells := list(reduction.cells(known.constants))):
             report_progress("Narrowing the discs", index / len(cells))
-            if cell.uncertain:
-                model = record(*known.boxed.likely)
-            self._cover(model, known._replace(constants=cell))
+            self._cover(
+                record(*known.boxed.likely) if reduction.constants.uncertain else model,
+                Refined(known.boxed, cell),
+            )
 
     def union(self) -> Refined | None:
         """All that is left. None proves that the hypothesis is false."""
         if not self.pieces:
             return None
-        boxes, constants = zip(*self.pieces, strict=True)
-        return Refined(SourceBoxes.union(boxes), SharedConstants.union(constants))
+        return Refined(
+            SourceBoxes.union([piece.boxed for piece in self.pieces]),
+            SharedConstants.union([piece.constants for piece in self.pieces]),
+        )
 
     def _cover(self, model: ReducedRecord, start: Refined) -> None:
-        pieces = [start]
-        # Smaller boxes give better events, and those give smaller boxes.
-        while pieces:
-            before, pieces = pieces[0].boxed.radii, list(_contracted(model, pieces[0], _STEPS))
-            if pieces and not (pieces[0].boxed.radii < _GAIN * before).any():
+        """Add pieces that cover one cell. The piece that reaches farthest is cut first."""
+        events = LocalEvents(model)
+        pieces = _descended(model, events, start)
+        if pieces and (usual := attempt(partial(_usual, model, events, pieces[0]), None)) is not None:
+            self.usual = usual if self.usual is None else np.fmin(usual, self.usual)
+        for cuts in range(1, _MOST_CUTS + 1):
+            if (chosen := self._outermost(pieces, cuts * _PROMISE)) is None:
                 break
-        for _ in range(_CUTS):
-            if (chosen := self._outermost(pieces)) is None:
-                break
-            boxed, constants = pieces.pop(chosen[0])
-            for half in boxed.halved(chosen[1]):
-                pieces += _contracted(model, Refined(half, constants), _STEPS)
-        if pieces:
-            usual = attempt(partial(_usual, model, pieces[0]), None)
-            self.usual = usual if self.usual is None or usual is None else np.fmin(usual, self.usual)
+            for half in _halves(pieces.pop(chosen[0]), chosen[1], model.constants.uncertain):
+                pieces += _descended(model, events, half)
         self.pieces += pieces
 
-    def _outermost(self, pieces: list[Refined]) -> tuple[int, int] | None:
-        """The piece that is not sharp and reaches farthest, and the source with which it does."""
+    def _outermost(self, pieces: list[Refined], promise: float) -> tuple[int, int] | None:
+        """The piece that reaches farthest and its best cut, unless that would gain too little."""
         if not pieces:
             return None
         whole = SourceBoxes.union([piece.boxed for piece in self.pieces + pieces])
-        reach = np.array([boxed.reach_from(whole.centres) * (not boxed.sharp) for boxed, _ in pieces])
-        piece, source = np.unravel_index(reach.argmax(), reach.shape)
-        return (int(piece), int(source)) if reach.max() > _NEAR_EDGE * whole.radii.max() else None
+        reach = np.array([piece.boxed.reach_from(whole.centres) for piece in pieces])
+        index, source = map(int, np.unravel_index(reach.argmax(), reach.shape))
+        gains = pieces[index].gains
+        if gains is None or reach.max() < _NEAR_EDGE * whole.radii.max() or not gains[source].max() > promise:
+            return None
+        return index, int(gains[source].argmax())
 
 
-def _events(model: ReducedRecord, boxed: SourceBoxes) -> Events | None:
-    return None if model.local is None else attempt(partial(local_events, *model.local, boxed), None)
+def _descended(model: ReducedRecord, events: LocalEvents, piece: Refined) -> list[Refined]:
+    """What the contractor leaves of a piece. Smaller boxes give better events, and those smaller boxes."""
+    for _ in range(_STEPS):
+        if (smaller := contracted(model, piece, events.within(piece.boxed))) is None:
+            return []
+        before, piece = piece.boxed.radii, smaller
+        if not (piece.boxed.radii < _GAIN * before).any():
+            break
+    return [piece]
 
 
-def _contracted(model: ReducedRecord, piece: Refined, steps: int) -> Iterator[Refined]:
-    if (smaller := refine(model, piece, _events(model, piece.boxed), steps)) is not None:
-        yield smaller
+def _halves(piece: Refined, cut: int, names: list[str]) -> list[Refined]:
+    """Parts that cover a piece. The cuts are numbered as its gains are."""
+    boxed, constants, _ = piece
+    if cut < len(boxed.boxes):
+        return [Refined(half, constants) for half in boxed.halved(cut)]
+    whole = constants.interval(name := names[cut - len(boxed.boxes)])
+    parts = Interval(whole.lower, whole.midpoint), Interval(whole.midpoint, whole.upper)
+    return [Refined(boxed, constants.within(name, part)) for part in parts]
 
 
-def _usual(model: ReducedRecord, piece: Refined) -> Reals:
-    system = linearised(model, *piece)
-    return NarrowDuals(system).usual_widths(piece.boxed, _events(model, piece.boxed))
+def _usual(model: ReducedRecord, events: LocalEvents, piece: Refined) -> Reals | None:
+    system = linearised(model, piece.boxed, piece.constants)
+    return system and NarrowDuals(system).usual_widths(piece.boxed, events.within(piece.boxed))

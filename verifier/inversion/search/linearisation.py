@@ -7,117 +7,184 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from verifier.arithmetic.arrays import Balls
+from verifier.arithmetic.arrays import Balls, Indices
 from verifier.arithmetic.balls import ball
+from verifier.arithmetic.boxes import frames
 from verifier.arithmetic.expansions import DEGREE
-from verifier.arithmetic.rounding import Reals, inflate, norm
+from verifier.arithmetic.rounding import MANY_ROUNDINGS, Reals, inflate, norm, up
 from verifier.base.budget import checkpoint
+from verifier.inversion.search.paving import Paving
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.measurement.averaged_kernel import Monomial
 from verifier.measurement.error_set import ErrorSet, LocalEvent
 from verifier.measurement.reduced_record import ReducedRecord
 from verifier.measurement.shared_constants import SharedConstants
 
-# For boxes with sides up to these, the degrees of the Taylor models of the kernel and of the nuisance terms.
-_DEGREES = {0.06: (6, 3), 0.13: (8, 5), 2: (11, 8)}
+# The degrees of the Taylor models of the kernel and of the nuisance terms, which rise at these radii.
+_DEGREES, _RADII = [(5, 3), (6, 4), (8, 5), (10, 7), (12, 9)], [0.02, 0.06, 0.1, 0.14]
 # Columns go to the remainder, the shortest first, until their lengths add up to this, or this share of all.
-_NEGLIGIBLE, _NEGLIGIBLE_SHARE = 0.002, 0.003
+_NEGLIGIBLE, _NEGLIGIBLE_SHARE = 0.0003, 0.002
+# The tiles along each side of a box, and the most monomials whose slopes are bounded over its polygon.
+_SIDE, _MOST_SLOPES = 32, 20
+# A bound is a sum of projected columns times unknowns. No term of it meets 2¹⁶ roundings.
+_ROUNDING = 2**7 * MANY_ROUNDINGS
+
+
+class SourceTerms(NamedTuple):
+    """What a source adds to the record when its strength and its place leave their middles.
+
+    Its strength is q = `middle` + `half`·y, and v = q/`largest`. Its unknowns are y, v·ξ, v·η and
+    then v·f_t for the further terms of a Taylor model on its box. They multiply the rows of `kernel`. The
+    first three also multiply φ_m·`slopes[m]`, for some monomials φ_m of the nuisance parameters, and every
+    other product with a monomial has a row in `rest`. `ends` has y and v at the two ends of the strengths.
+    """
+
+    middle: float
+    half: float
+    largest: float
+    ends: Reals
+    paving: Paving
+    kernel: Reals
+    monomials: Indices
+    slopes: Reals
+    rest: Reals
+
+    def kernel_bound(self, terms: Reals) -> Reals:
+        """An upper bound on Σ_t terms[t, i]·(unknown t), for each i. It is linear in q."""
+        low, high = self.paving.ranges(np.vstack([0 * terms[:1], terms[1:]]))
+        return np.max([y * terms[0] + np.maximum(v * low, v * high) for y, v in self.ends], axis=0)
+
+    def nuisance_bound(self, duals: Reals) -> Reals:
+        """A bound on the products with monomials. That for the slopes is convex in q, and in the place."""
+        bound = np.abs(self.rest @ duals.T).sum(axis=0)
+        if len(self.slopes):
+            outline = self.paving.outline
+            corners = np.vstack([np.insert(v * outline, 0, y, axis=1) for y, v in self.ends])
+            sums = np.zeros((len(corners), len(duals)))
+            for slopes in self.slopes @ duals.T:
+                sums += np.abs(corners @ slopes)
+            bound += sums.max(axis=0)
+        return np.asarray(bound)
 
 
 class Linearisation(NamedTuple):
-    """residual = Σ_i x_i·columns[i] + e + r, where every |x_i| ≤ 1, e is in `errors`, and ‖r‖ ≤ `remainder`.
+    """residual = (the terms of the `sources`) + Σ_m φ_m·shared[m] + e + r, with e in `errors`.
 
-    Source j has the strength q = middle + half·x_{3j}, with the entries j of `middles` and `halves`. Its
-    place in its box is (ξ, η), as in a Taylor model, and x_{3j+1} and x_{3j+2} are q·ξ and q·η over the
-    largest |q|. The monomials of the nuisance terms follow, which makes `leading` unknowns. Each shared
-    constant that is `linear` there has the variable that SharedConstants gives it. All other unknowns are of
-    higher order. First among those come the further terms of `kernel[j]`, the Taylor model for source j, one
-    source after another.
+    Here ‖r‖ ≤ `remainder`, which also covers the rounding of all sums of projected columns. The unknowns x
+    that a bound may refer to are the first three of each source, followed by the monomials φ_m. Each shared
+    constant that is `linear` there has the variable that SharedConstants gives it. The kernel at the middle
+    of source j is `centres[j]`.
     """
 
     residual: Reals
-    columns: Reals
+    sources: list[SourceTerms]
+    shared: Reals
     remainder: float
     errors: ErrorSet
-    middles: Reals
-    halves: Reals
-    leading: int
     linear: dict[str, int]
-    kernel: Balls
+    centres: Balls
 
     def least(self, duals: Reals, targets: Reals, event: LocalEvent | None = None) -> Reals:
         """A lower bound on t·x for each row t of `targets`, which covers the first unknowns.
 
-        For any dual vector c, t·x = c·residual − Σ (c·columns[i] − t_i)·x_i − c·e − c·r.
+        For any dual vector c, t·x = c·residual − (c·(all terms) − t·x) − c·e − c·r.
         """
-        padded = np.pad(targets, ((0, 0), (0, len(self.columns) - targets.shape[1])))
-        return self._least(duals, (Balls.exact(duals) @ self.columns.T - padded).size, event)
+        return self._least(duals, targets, event, None)
 
-    def curvature(self, source: int) -> slice:
-        """The columns for the further terms of one source's Taylor model."""
-        further = self.kernel.mid.shape[1] - 3
-        return slice(self.leading + source * further, self.leading + (source + 1) * further)
+    def least_from(self, source: int, duals: Reals, event: LocalEvent | None) -> tuple[Reals, Reals]:
+        """Polynomials as [term, dual vector], and a lower bound on v times each at the place of one source.
 
-    def least_from(self, source: int, duals: Reals, event: LocalEvent | None) -> Reals:
-        """A lower bound on what one source gives: q·Σ_t c·kernel[source, t]·f_t, for each dual vector c."""
-        own = np.r_[3 * source : 3 * source + 3, self.curvature(source)]
-        leaks = (Balls.exact(duals) @ np.delete(self.columns, own, axis=0).T).size
-        middle: Balls = (duals @ self.kernel[source, 0]) * self.middles[source]
-        return (middle + self._least(duals, leaks, event)).lower
+        The constant term of the kernel is multiplied by y and not by v, so it changes sides here.
+        """
+        own = self.sources[source]
+        terms, constant = own.kernel @ duals.T, duals @ self.centres[source]
+        scaled = constant * own.largest
+        terms[0] = scaled.mid
+        least = self._least(duals, np.zeros((len(duals), 0)), event, source)
+        return terms, (constant * own.middle + least - scaled.rad).lower
 
-    def _least(self, duals: Reals, leaks: Reals, event: LocalEvent | None) -> Reals:
+    def _least(self, duals: Reals, targets: Reals, event: LocalEvent | None, without: int | None) -> Reals:
         checkpoint()
-        width = inflate(leaks.sum(axis=1) + self.errors.bound(duals, event) + self.remainder * norm(duals))
-        bounds = (Balls.exact(duals) @ self.residual - width).lower
+        count = 3 * len(self.sources)
+        wanted = np.pad(targets, ((0, 0), (0, count + len(self.shared) - targets.shape[1]))).T
+        leaks = np.abs(self.shared @ duals.T - wanted[count:]).sum(axis=0)
+        for j, source in enumerate(self.sources):
+            leaks += source.nuisance_bound(duals)
+            if j != without:
+                terms = source.kernel @ duals.T
+                terms[:3] -= wanted[3 * j : 3 * j + 3]
+                leaks += source.kernel_bound(terms)
+        rounding = _ROUNDING * np.abs(targets).sum(axis=1)
+        width = inflate(self.errors.bound(duals, event) + self.remainder * norm(duals) + rounding)
+        bounds = (Balls.exact(duals) @ self.residual - leaks - width).lower
         return np.where(np.isnan(bounds), -np.inf, bounds)
 
 
-def linearised(model: ReducedRecord, boxed: SourceBoxes, constants: SharedConstants) -> Linearisation:
-    """The system for sources that are one in each box, and shared constants within those of the record."""
-    low, high, largest = boxed.strengths.low[0], boxed.strengths.high[0], boxed.strengths.largest[0]
+def linearised(model: ReducedRecord, boxed: SourceBoxes, constants: SharedConstants) -> Linearisation | None:
+    """The system for sources that are one in each box, and shared constants within those of the record.
+
+    None proves that a polygon is empty.
+    """
+    if model.constants.meet(constants) != constants:
+        raise ValueError("the reduced record does not hold for these constants")
+    pavings = [Paving(*pair, _SIDE) for pair in zip(boxed.boxes, boxed.supports, strict=True)]
+    if not all(paving.tiles.any() for paving in pavings):
+        return None
+    low, high, largest = boxed.strengths.low[0], boxed.strengths.high[0], up(boxed.strengths.largest[0])
     middles = low / 2 + high / 2
     halves = np.maximum((Balls.exact(high) - middles).upper, (Balls.exact(middles) - low).upper)
-    size, count = len(model.data), len(middles)
-
-    def scaled(terms: Balls) -> Balls:
-        """The constant term of a source is multiplied by q − middle, and every other one by q."""
-        factors = np.column_stack([halves, largest[:, None].repeat(terms.mid.shape[2] - 1, axis=1)])
-        return terms * factors[:, None, :, None]
-
-    widest = np.ptp(boxed.boxes.reshape(-1, 2), axis=1).max()
-    degree, nuisance_degree = next(degrees for side, degrees in _DEGREES.items() if widest <= side)
-    terms, remainders = model.kernel.taylor_models(boxed.boxes, degree)
-    kernel, remainder = Balls.exact(terms), largest @ remainders[:, 0]
-    shared = bilinear = Balls.exact(np.zeros((0, size)))
-    if model.nuisance is not None:
-        terms, remainders = model.nuisance.taylor_models(boxed.boxes, nuisance_degree)
-        remainder += largest @ remainders.sum(axis=1)
-        shift = _shift(model, constants)
-        moved = (shift @ terms.reshape(count, terms.shape[1], -1)).reshape(count, -1, *terms.shape[2:])
-        kernel = Balls.joined(
-            [kernel[:, :, : terms.shape[2]] + moved[:, :1], kernel[:, :, terms.shape[2] :]], axis=2
-        )
-        shared = (middles @ moved[:, 1:, 0].reshape(count, -1)).reshape(-1, size)
-        bilinear = scaled(moved[:, 1:]).reshape(-1, size)
-    residual, own = model.data - middles @ kernel[:, 0, 0], scaled(kernel)[:, 0]
-    leading = Balls.joined([own[:, :3].reshape(-1, size), shared])
-    lengths = norm(bilinear.mid)
-    order, negligible = np.argsort(lengths), max(_NEGLIGIBLE, _NEGLIGIBLE_SHARE * lengths.sum())
-    dropped, kept = np.split(order, [np.searchsorted(np.cumsum(lengths[order]), negligible)])
-    columns = Balls.joined([leading, own[:, 3:].reshape(-1, size), bilinear[kept]])
-    remainder += bilinear[dropped].norm().sum() + norm(residual.rad) + norm(columns.rad).sum()
-    linear = dict(zip(model.constants.uncertain, range(3 * count, len(leading.mid)), strict=False))
+    kernel, nuisance, remainder = _taylor_models(model, boxed, constants)
+    residual = model.data - middles @ kernel[:, 0]
+    shared = (nuisance[:, :, 0] * middles[:, None, None]).sum(axis=0)
+    remainder = largest @ remainder + norm(residual.rad) + _lost(shared)
+    sources = []
+    for j, (middle, half) in enumerate(zip(middles, halves, strict=True)):
+        factors = np.append(half, np.full(kernel.mid.shape[1] - 1, largest[j]))[:, None]
+        own, products = kernel[j] * factors, nuisance[j] * factors[: nuisance.mid.shape[2]]
+        chosen, slopes, rest, dropped = _sorted(products.mid)
+        remainder += _lost(own) + _lost(products) + dropped
+        ends = np.array([[(q - middle) / half, q / largest[j]] for q in (low[j], high[j])])
+        sources.append(SourceTerms(middle, half, largest[j], ends, pavings[j], own.mid, chosen, slopes, rest))
+    linear = {
+        name: 3 * len(sources) + i for i, name in enumerate(model.constants.uncertain[: len(shared.mid)])
+    }
     return Linearisation(
-        residual.mid,
-        columns.mid,
-        float(inflate(remainder)),
-        model.errors,
-        middles,
-        halves,
-        len(leading.mid),
-        linear,
-        kernel[:, 0],
+        residual.mid, sources, shared.mid, float(inflate(remainder)), model.errors, linear, kernel[:, 0]
     )
+
+
+def _lost(columns: Balls) -> float:
+    """What is lost if these columns count as exact, and their projections are summed in doubles."""
+    return float((norm(columns.rad) + _ROUNDING * norm(columns.mid)).sum())
+
+
+def _sorted(products: Reals) -> tuple[Indices, Reals, Reals, float]:
+    """From [monomial, term, component]: the longest slopes, the other rows, and the length of those dropped."""
+    lengths = norm(products)
+    chosen = np.argsort(-lengths[:, :3].sum(axis=1))[:_MOST_SLOPES]
+    negligible = max(_NEGLIGIBLE, _NEGLIGIBLE_SHARE * lengths.sum())
+    lengths[chosen, :3] = 0
+    order = np.argsort(lengths, axis=None)
+    dropped, kept = np.split(order, [np.searchsorted(np.cumsum(lengths.flat[order]), negligible)])
+    rest = products.reshape(-1, products.shape[2])[kept]
+    return chosen, products[chosen, :3], rest, lengths.flat[dropped].sum()
+
+
+def _taylor_models(
+    model: ReducedRecord, boxed: SourceBoxes, constants: SharedConstants
+) -> tuple[Balls, Balls, Reals]:
+    """The kernel as [box, term, component], the nuisance terms as [box, monomial, …], and their remainders."""
+    boxes, distances = boxed.boxes, boxed.reach_from(frames(boxed.boxes)[0]).clip(0)
+    degree, nuisance_degree = _DEGREES[np.searchsorted(_RADII, distances.max())]
+    terms, remainder = (part[:, 0] for part in model.kernel.taylor_models(boxes, degree, distances))
+    kernel = Balls.exact(terms)
+    if model.nuisance is None:
+        return kernel, Balls.exact(np.zeros((len(boxes), 0, 3, len(model.data)))), remainder
+    terms, remainders = model.nuisance.taylor_models(boxes, nuisance_degree, distances)
+    moved = _shift(model, constants) @ terms.reshape(len(boxes), terms.shape[1], -1)
+    moved, count = moved.reshape(len(boxes), -1, *terms.shape[2:]), terms.shape[2]
+    kernel = Balls.joined([kernel[:, :count] + moved[:, 0], kernel[:, count:]], axis=1)
+    return kernel, moved[:, 1:], remainder + remainders.sum(axis=1)
 
 
 def _shift(model: ReducedRecord, constants: SharedConstants) -> Balls:

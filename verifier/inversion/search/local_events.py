@@ -7,6 +7,7 @@ nearest anchor has a known least share, and so a known quantile. docs/proofs/noi
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,20 +15,22 @@ import numpy as np
 from verifier.arithmetic.arrays import Balls, Complexes
 from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.rounding import Reals
+from verifier.base.attempt import attempt
 from verifier.inversion.proposals.narrow_duals import DualProblem
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.measurement.design import Design
 from verifier.measurement.error_set import LocalEvent
 from verifier.measurement.events import grid_share
+from verifier.measurement.reduced_record import ReducedRecord
 
 # For each grid: its steps in a radius, the width for `grid_share`, and its share of the risk.
-_GRIDS = [(8, 1, Fraction(7, 10)), (4, 1, Fraction(2, 10)), (4, 2, Fraction(1, 10))]
-# The shares of a source's risk: for its strength and position together, and for its position alone.
-_WHOLE, _POSITION = Fraction(1, 3), Fraction(2, 3)
+_GRIDS = [(8, 1, Fraction(2, 10)), (4, 1, Fraction(7, 10)), (4, 2, Fraction(1, 10))]
+# About what the distance to an anchor adds to the quantile, on a grid with one step in a radius.
+_MISMATCH = 1.5
+# The share of an anchor's risk for the joint event. The sources have equal parts of the rest.
+_JOINT = Fraction(1, 10)
 # About the quantile of a local event. It only weighs the noise against the nuisance parameters in the rule.
-_TYPICAL_QUANTILE = 6
-
-Events = list[tuple[LocalEvent, LocalEvent]]
+_TYPICAL_QUANTILE = 9
 
 
 class _Anchor(NamedTuple):
@@ -36,23 +39,36 @@ class _Anchor(NamedTuple):
     strengths: Reals
 
 
-def local_events(design: Design, share: Fraction, boxed: SourceBoxes) -> Events | None:
-    """For each source, an event for q, x and y, and one for x and y. None if the boxes are too wide.
+class LocalEvents:
+    """The events of one reduced record. It has none unless its noise is Gaussian."""
 
-    Hypothesis: there are exactly as many sources as boxes, one in each, and none has the strength 0.
-    """
-    anchors = [(_anchor(boxed, *grid, design.has_nuisance), grid[0]) for grid in _GRIDS]
-    # A coarse grid has a large share, but its combinations suit the true sources less well.
-    usable = [(anchor, steps) for anchor, steps in anchors if anchor.share]
-    if not usable:
-        return None
-    anchor, _ = min(usable, key=lambda pair: math.sqrt(18 - 2 * _log(pair[0].share)) + 3 / pair[1])
-    share *= anchor.share / len(boxed.boxes)
-    quantiles = design.quantile(3, share * _WHOLE), design.quantile(2, share * _POSITION)
-    order = np.lexsort((anchor.strengths, anchor.points.imag, anchor.points.real))
-    duals = _rule(design, anchor.points[order], anchor.strengths[order])[np.argsort(order)]
-    rows = [Balls.exact(own) @ design.mixing for own in duals]
-    return [(LocalEvent(own, quantiles[0]), LocalEvent(own[1:], quantiles[1])) for own in rows]
+    def __init__(self, model: ReducedRecord) -> None:
+        self._local, self._rows = model.local, dict[tuple[bytes, bytes], Balls]()
+
+    def within(self, boxed: SourceBoxes) -> list[LocalEvent] | None:
+        """For each source, an event for q, x and y, inside a wider one for all sources and shared constants.
+
+        Hypothesis: there are exactly as many sources as boxes, one in each, and none has the strength 0. If
+        the boxes are too wide, there are no events.
+        """
+        return None if self._local is None else attempt(partial(self._events, *self._local, boxed), None)
+
+    def _events(self, design: Design, share: Fraction, boxed: SourceBoxes) -> list[LocalEvent] | None:
+        anchors = [(_anchor(boxed, *grid, design.has_nuisance), grid[0]) for grid in _GRIDS]
+        if not (usable := [(anchor, steps) for anchor, steps in anchors if anchor.share]):
+            return None
+        # A coarse grid has a large share, but its combinations suit the true sources less well.
+        anchor, _ = min(
+            usable, key=lambda pair: math.sqrt(18 - 2 * _log(pair[0].share)) + _MISMATCH / pair[1]
+        )
+        order = np.lexsort((anchor.strengths, anchor.points.imag, anchor.points.real))
+        points, strengths = anchor.points[order], anchor.strengths[order]
+        if (key := (points.tobytes(), strengths.tobytes())) not in self._rows:
+            self._rows[key] = Balls.exact(_rule(design, points, strengths)) @ design.mixing
+        rows, share = self._rows[key], share * anchor.share
+        joint = LocalEvent(rows, design.quantile(len(rows.mid), share * _JOINT))
+        quantile = design.quantile(3, share * (1 - _JOINT) / len(order))
+        return [LocalEvent(rows[3 * j : 3 * j + 3], quantile, joint) for j in np.argsort(order)]
 
 
 def _anchor(boxed: SourceBoxes, steps: int, width: int, share: Fraction, with_strengths: bool) -> _Anchor:
@@ -88,7 +104,8 @@ def _rule(design: Design, points: Complexes, strengths: Reals) -> Reals:
     Any rule gives true events, provided that it sees nothing but the design and the anchor.
     """
     slopes, nuisance, bounded, covariance = design.linearised(points, strengths)
-    count = 3 * len(points)
-    problem = DualProblem(slopes.reshape(count, -1), nuisance, bounded, _TYPICAL_QUANTILE**2 * covariance)
-    targets = np.split(np.eye(count), np.flatnonzero(np.arange(count) % 3 < 2)[1:])
-    return np.vstack([problem.solve(target, [], count)[0] for target in targets]).reshape(len(points), 3, -1)
+    count, shared = 3 * len(points), len(design.cell.uncertain)
+    unknowns = np.vstack([slopes.reshape(count, -1), nuisance[:shared]])
+    problem = DualProblem(unknowns, nuisance[shared:], bounded, _TYPICAL_QUANTILE**2 * covariance)
+    targets = np.split(np.eye(len(unknowns)), [i for i in range(1, len(unknowns)) if i % 3 < 2 or i >= count])
+    return np.vstack([problem.solve(target, [], count)[0] for target in targets])

@@ -20,6 +20,7 @@ SIDES = 32
 # Every vector v has e·v ≥ _COSINE·|v| for one of these e. Every eighth is exactly along an axis.
 DIRECTIONS = np.round([(np.cos(a), np.sin(a)) for a in np.arange(SIDES) * 2 * np.pi / SIDES], 12)
 _COSINE = 0.995
+_CENTRE_STEPS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,8 @@ class SourceBoxes:
 
     @classmethod
     def within(cls, boxes: Reals, low: Reals, high: Reals) -> "SourceBoxes":
-        boxes = trimmed(boxes)
+        """An end that is not a number, or lies beyond the unit disc or ±1, says nothing."""
+        boxes = trimmed(np.where([1, 0, 1, 0], np.fmax(boxes, -1), np.fmin(boxes, 1)))
         corners = np.where(DIRECTIONS > 0, boxes[:, None, ::2], boxes[:, None, 1::2])
         supports = (Balls.exact(corners) * DIRECTIONS).sum().lower
         return cls(boxes, supports, Strengths(np.fmax(low, -1)[None], np.fmin(high, 1)[None]))
@@ -93,6 +95,11 @@ class SourceBoxes:
     def centres(self) -> Complexes:
         """About the centre of the least disc about each polygon."""
         middles = 2 * self.supports @ DIRECTIONS / SIDES
+        # From the Steiner point, ever shorter steps lead towards the side that is farthest.
+        first = np.ptp(middles @ DIRECTIONS.T - self.supports, axis=1)[:, None] / 8
+        for step in range(_CENTRE_STEPS):
+            farthest = (middles @ DIRECTIONS.T - self.supports).argmax(axis=1)
+            middles -= first * 0.85**step * DIRECTIONS[farthest]
         return np.asarray(middles[:, 0] + 1j * middles[:, 1])
 
     @cached_property
