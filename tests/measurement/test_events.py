@@ -86,7 +86,9 @@ def test_unknown_deviations_are_bounded_closely_and_use_fishers_quantile():
         reduction = reduction_of(flux, sigma="auto")
         ratios, model = np.array(reduction.deviations(), dtype=float) / SIGMAS, reduction.record()
     assert 1.3 < ratios.min() < ratios.max() < 2.8
-    assert model.errors.quantile > 1.2 * chi.isf(0.001, len(model.data))
+    rows, freedoms = -(-len(model.data) // 16) * 16, reduction._first.freedoms
+    risk = f.sf(model.errors.quantile**2 / rows, rows, freedoms).sum()
+    assert 0.9 < risk / (0.001 * 0.55 / 10) <= 1
 
 
 def test_the_residuals_see_no_average_and_have_their_degrees_of_freedom():

@@ -68,6 +68,9 @@ def test_the_remainder_of_high_modes_goes_with_the_kernel():
     model = model_of(flux, noise="1e-3", angle_error=10)
     assert model.kernel.errors[0, 1:].sum() > 10 * model.kernel.errors[0, 0]
     assert usage(model, position, np.eye(len(model.data))) <= 1
+    with precision(128):
+        weak = reduction_of(flux, noise="1e-3", angle_error=10).record(total=0.01)
+    assert weak.kernel.errors[0, 1:].sum() > 0.9 * model.kernel.errors[0, 1:].sum()
 
 
 @pytest.mark.parametrize("gain", [1, (0.5, 0.1)])

@@ -51,7 +51,7 @@ class MatrixModel(NamedTuple):
         return cls.of([row], model.error * model.unit)
 
     def near(self, z: acb, angle: arb) -> tuple[list[acb], arb]:
-        """The entries at z, and a bound on the summed distance of the true ones within an angle `angle`."""
+        """The entries at z, and a bound on the summed distance of the true ones within this `angle`."""
         column = acb_mat([[power] for power in powers(z, self.coefficients.ncols())])
         return (self.coefficients * column).entries(), self.error + self.slope * angle
 

@@ -30,7 +30,7 @@ from verifier.problem.record import Record
 from verifier.problem.rig import Rig
 from verifier.problem.units import Units
 
-# The times from which the readings are contract for drift. By the last, any transient is below 1e-25.
+# The times from which the readings are tested for drift. By the last, any transient is below 1e-25.
 _STARTS = np.arange(1, 101) / 10
 _HALVINGS = 12
 
@@ -135,7 +135,7 @@ def _drift(flux: Record, bounds: Bounds, units: Units) -> str | None:
 
 
 def slow_decay(moments: MomentDiscs, bounds: Bounds) -> str | None:
-    """|Σ c_n·M_n| ≤ Σ|w|·Σ|c_n|·ρ^n. It is contract on each moment, and on each tail against its conjugate.
+    """|Σ c_n·M_n| ≤ Σ|w|·Σ|c_n|·ρ^n. It is tested on each moment, and on each tail against its conjugate.
 
     `moments` must hold for all sources that keep to the bounds, which are those of the unit disk.
     """

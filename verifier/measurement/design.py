@@ -29,6 +29,7 @@ from verifier.problem.rig import Rig
 
 # The fewest combinations, the most, and the most for a rig with nuisance parameters.
 _FEWEST, _MOST, _MOST_WITH_NUISANCE = 12, 120, 160
+_ROUNDED_TO = 16
 _SAMPLES = 400
 # A combination is kept if all the strength allowed would typically move it by this share of the noise.
 _FELT = 0.02
@@ -76,6 +77,7 @@ class Design:
             low, high, self.freedoms = residuals(record, chosen, cell)
             least = _TAIL_FOR_UNKNOWN / float(averages.largest_scale)
             weights, self.share = _coarse(np.maximum(low, least), np.maximum(high, least))
+            # A further error that breaks the assumption, such as coarse rounding, might hide some of the noise.
             self.sensor_deviations = inflate(high + 2 * above(ball(bounds.noise)))
         else:
             stated = bounds.deviations(record.sensors) or (Fraction(0),) * record.sensors
@@ -92,7 +94,7 @@ class Design:
 
     @property
     def has_nuisance(self) -> bool:
-        return self.averages.uncalibrated or len(self._kernel.terms) > 1
+        return bool(self.averages.uncalibrated or self.turn or self.cell.uncertain)
 
     def kernel(self, constants: SharedConstants) -> AveragedKernel:
         """The kernel for constants within the cell."""
@@ -106,6 +108,17 @@ class Design:
         if self.bounds.confidence is None:
             return 0.0
         return quantile(dimension, (1 - self.bounds.confidence) * share * self.share, self.freedoms)
+
+    def whole_quantile(self, share: Fraction) -> float:
+        """The bound on the noise in all rows of `mixing`.
+
+        With unknown deviations, their number depends on the residuals. It is then rounded up, and each value
+        that this can give has its own part of the risk.
+        """
+        if not self.freedoms:
+            return self.quantile(len(self.mixing), share)
+        values = _MOST_WITH_NUISANCE // _ROUNDED_TO
+        return self.quantile(_ROUNDED_TO * math.ceil(len(self.mixing) / _ROUNDED_TO), share / values)
 
     @cached_property
     def scales(self) -> Reals:

@@ -87,8 +87,12 @@ class Reduction:
         total: float,
     ) -> ReducedRecord:
         kernel, mixing = design.kernel(constants), design.mixing
-        kernel = kernel._replace(remainder=inflate(kernel.remainder * min(1, total)))
-        errors = _errors(design, kernel, Balls.exact(mixing), design.quantile(len(mixing), share))
+        # The first column is an error of the whole record. The others stay errors for a unit source.
+        remainder = np.column_stack(
+            [inflate(kernel.remainder[:, 0] * min(1, total)), kernel.remainder[:, 1:]]
+        )
+        kernel = kernel._replace(remainder=remainder)
+        errors = _errors(design, kernel, Balls.exact(mixing), design.whole_quantile(share))
         points, strengths = likely or (scattered(_SCATTERED), np.full(_SCATTERED, 1 / _SCATTERED))
 
         def proposal() -> tuple[Reals, Reals]:
@@ -106,6 +110,8 @@ class Reduction:
         if bounds.gaussian:
             raise UndecidedError("single readings have no bound under Gaussian noise")
         usable = phases(record, self.constants)[1][rows] >= truncation(*self._stated).earliest
+        if not usable.any():
+            raise UndecidedError("the forward model does not reach readings so soon after a switch")
         rows, columns, dual = rows[usable], columns[usable], dual[usable]
         (times, down), (sensors, across) = (
             np.unique(index, return_inverse=True) for index in (rows, columns)

@@ -1,4 +1,4 @@
-"""What duals prove about any number of sources: their moments, or that none give the data."""
+"""Bounds on the moments of any number of sources, from dual vectors on a reduced record."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -79,7 +79,7 @@ def moments(model: ReducedRecord) -> MomentDiscs:
 
 
 def _moment_weights(model: ReducedRecord) -> Reals:
-    """For the real and imaginary part of each useful wⁿ, duals that balance their bias and their noise."""
+    """For the real and imaginary part of each useful wⁿ, a dual vector that balances bias and noise."""
     points = scattered(_SAMPLES)
     left, sizes, right = np.linalg.svd(model.approx(points), full_matrices=False)
     filters = sizes / (sizes**2 + _SAMPLES / _PENALTIES[:, None])

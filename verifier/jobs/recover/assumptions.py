@@ -38,8 +38,8 @@ def _plate(rig: Rig) -> Iterator[str]:
         yield "The faces lose no heat (--heat-loss)."
     end = "They stay on." if rig.stop is None else f"They all switch off at t = {spelled(rig.stop)} (--stop)."
     yield (
-        f"The disk is at zero until t = {spelled(rig.start)}, when finitely many fixed sources of constant "
-        f"strength switch on together. {end}"
+        f"The disk is at zero until t = {spelled(rig.start)}, when finitely many fixed point sources of "
+        f"constant strength switch on together. {end}"
     )
 
 
@@ -53,7 +53,7 @@ def _readings(rig: Rig) -> Iterator[str]:
         quantity = "the outward heat flux (positive for q > 0)"
     elif rig.diffusivity != IDEAL.diffusivity:
         quantity += " of a field in which a source q adds q·δ to −Δu"
-    yield f"The readings are {quantity}, at exactly the stated times."
+    yield f"The readings are {quantity}, each at one point of the rim, at exactly the stated times."
     if (rig.gain, rig.offset) == (IDEAL.gain, IDEAL.offset):
         yield "Apart from the errors below, every sensor has a gain of 1 and no offset (--gain, --offset)."
         return
