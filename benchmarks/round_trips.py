@@ -43,10 +43,10 @@ class Suite(NamedTuple):
 
 
 SUITES = {
-    "gaussian": Suite(draws.gaussian, 700, risk=0.1),
-    "bounded": Suite(draws.bounded, 210),
+    "gaussian": Suite(draws.gaussian, 2002, 6, risk=0.1),
+    "bounded": Suite(draws.bounded, 210, 6),
     "hiding": Suite(draws.hiding, 128, 20),
-    "ring": Suite(draws.ring, 80),
+    "ring": Suite(draws.ring, 80, 6),
     "tolerances": Suite(rigs.tolerances, 1000, 6, risk=0.1),
     "bounded-tolerances": Suite(rigs.bounded_tolerances, 240),
     "unstated": Suite(rigs.unstated, 260, judge=diagnosis_outcome),

@@ -27,9 +27,9 @@ def trips(monkeypatch):
         ("draws", "gaussian", (3, 6)),
         ("draws", "bounded", (3,)),
         ("draws", "hiding", (0,)),
-        ("draws", "ring", (1,)),
+        ("draws", "ring", (3,)),
         ("rigs", "tolerances", (6, 11)),
-        ("rigs", "bounded_tolerances", (3,)),
+        ("rigs", "bounded_tolerances", (4,)),
     ],
 )
 def test_a_sample_makes_no_false_statement(trips, module, suite, seeds):
