@@ -27,7 +27,7 @@ def trips(monkeypatch):
         ("draws", "gaussian", (3, 6)),
         ("draws", "bounded", (3,)),
         ("draws", "hiding", (0,)),
-        ("draws", "ring", (3,)),
+        ("draws", "ring", (11,)),
         ("rigs", "tolerances", (6, 11)),
         ("rigs", "bounded_tolerances", (4,)),
     ],

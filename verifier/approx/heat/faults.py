@@ -94,10 +94,8 @@ def faulty_sensor(fit: Fit, whole: SeriesFit, most: int) -> tuple[int, Fit] | No
     record, bounds = fit.sample.record, fit.sample.bounds
     if record.sensors < 3 or bounds.sigma == "auto" or whole.scatter is None:
         return None
-    excess, margin = (
-        whole.scatter / likely_errors(record, bounds),
-        _STANDS_OUT if record.sensors > _MANY else 1.3,
-    )
+    excess = whole.scatter / likely_errors(record, bounds)
+    margin = _STANDS_OUT if record.sensors > _MANY else 1.3
     if excess.max() <= max(1, margin * np.median(excess)):
         return None
     other = without(fit, [sensor := int(excess.argmax())])

@@ -87,6 +87,7 @@ def _on_misfit(result: Recovery, record: Record, seen: Diagnostics) -> Iterator[
             f"{len(wider.positions)} sources fit the data better. That is not proved, but if there are so "
             "many, the enclosures say nothing. Smaller errors or more sensors would settle it."
         )
+        return
     if fit is None:
         return
     room = 1 if result.rig.ideal and not bounds.angle_error else ROOM

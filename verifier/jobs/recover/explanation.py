@@ -73,7 +73,7 @@ def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit 
     hints = [(found.positions, found.strengths) for found in seen.exploration.candidates]
     hints += [] if stated is None else [(stated.positions, stated.sources[:, 2])]
     best, most = stated, min(_MOST_SOURCES, max([_USUAL_SOURCES, *(len(hint[0]) for hint in hints)]))
-    if stated is None or not in_no_doubt(stated):
+    if stated is None or not (in_no_doubt(stated) or len(result.sources) > most):
         best = best_explanation(sample, hints, most)
         rival = math.inf if stated is None else score(replace(stated, sample=best.sample))
         if best.sample.rig != result.rig or (score(best) < rival and needs_changes(best)):
