@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from verifier.arithmetic.numbers import optional_text, text
-from verifier.reports.hypotheses import configuration, sources_table
-from verifier.reports.layout import Block, Bullets, Report, Table
+from verifier.reports.hypotheses import configuration, set_definition, sources_table
+from verifier.reports.layout import Block, Report, Table
 from verifier.sets.certificate import FailingPart, Part, SetCertificate
 from verifier.sets.landmarks import landmarks
 from verifier.sets.parts import share
@@ -30,7 +30,12 @@ def describe(result: SetCertificate) -> Report:
             sources_table(result.counterexample),
         ]
     radius = None if "radius" in result.ranges else result.radius
-    hypotheses = [*configuration(result.sources, radius, len(result.orders)), *_definition(result)]
+    ranges = {name: (span.lower, span.upper) for name, span in result.ranges.items()}
+    hypotheses = [
+        *configuration(result.sources, radius, len(result.orders)),
+        set_definition(ranges, result.within, result.strength_within),
+        "The pattern is that each Δ_m has no zero on the contour, and max(m − N, 0) zeros inside.",
+    ]
     return Report(result.verdict, result.reason, blocks, hypotheses)
 
 
@@ -82,35 +87,3 @@ def _cells(part: Part) -> dict[str, str]:
     }
     options = {"within": part.within, "strength within": part.strength_within}
     return cells | {name: text(value) for name, value in options.items() if value is not None}
-
-
-def _definition(result: SetCertificate) -> Iterator[Block]:
-    """The set, exactly, and what the pattern is."""
-    steps = [
-        f"Let {_meaning(name)} take any value from {text(span.lower)} to {text(span.upper)}."
-        for name, span in result.ranges.items()
-    ]
-    if result.within is not None:
-        steps.append(f"Move each source, independently, by a distance of at most {text(result.within)}.")
-    if result.strength_within is not None:
-        steps.append(
-            f"Change each strength, independently, by at most {text(100 * result.strength_within)}%."
-        )
-    yield Bullets("The set consists of all configurations that arise from this one by these steps:", steps)
-    yield "The pattern is that each Δ_m has no zero on the contour, and max(m − N, 0) zeros inside."
-
-
-def _meaning(name: str) -> str:
-    if name == "radius":
-        return "the radius of the contour, called radius,"
-    if name.startswith("separation"):
-        fixed, moved = name.split("_")[1:] or (1, 2)
-        return f"the distance of source {moved} from source {fixed} along their line, called {name},"
-    key = name.rstrip("0123456789")
-    words = {
-        "q": "strength",
-        "rho": "distance from the centre",
-        "phi": "angle in radians",
-        "phi_deg": "angle in degrees",
-    }
-    return f"the {words.get(key, f'coordinate {key}')} of source {name.removeprefix(key)}, called {name},"
