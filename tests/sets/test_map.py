@@ -167,3 +167,11 @@ def test_lifting_at_every_order_is_claimed_only_under_a_theorem(sources, options
 )
 def test_a_stored_map_is_confirmed(path):
     assert verifier.check(path).proved
+
+
+def test_the_theorem_is_not_claimed_for_the_sources_near_a_range():
+    """A source that moves off the diameter leaves the theorem's hypothesis."""
+    sources = [("0.5", 0, 1), ("-0.25", 0, 1)]
+    result = verifier.certify(sources, radius="0.1", max_order=3, range="x2=0.48:0.49", within="auto")
+    assert result.reason.startswith("Not every configuration near these ranges")
+    assert "every member whose sources are distinct and stay at their places lifts" in result.reason

@@ -43,9 +43,12 @@ def explain(result: SetCertificate, failure: Certificate | None, auto: bool, obs
     if not result.proved:
         sentences += _parts(result, obstacle)
     if result.theorem is not None:
-        distinct = " whose sources are distinct" if count > 1 else ""
+        conditions = ["are distinct"] if count > 1 else []
+        if auto and not result.proved:  # the theorem is about the ranges, and not about all that is near them
+            conditions.append("stay at their places")
+        which = f" whose sources {listed(conditions)}" if conditions else ""
         sentences.append(
-            f"By a theorem, every member{distinct} lifts at every order m > {count}, as {result.theorem}."
+            f"By a theorem, every member{which} lifts at every order m > {count}, as {result.theorem}."
         )
     return " ".join(sentences)
 
