@@ -10,8 +10,9 @@ import verifier
 from sets.members import assert_claims_nothing, assert_parts_are_true, example, member
 from verifier import Source
 from verifier.base import budget
+from verifier.base.errors import OutOfTimeError
 from verifier.base.progress import listening
-from verifier.sets import bisection, boxes, lines
+from verifier.sets import bisection, boxes, lines, strategy
 
 EQUAL = [Source(rho="0.5", phi_deg=0, q=1), Source(rho="0.5", phi_deg=90, q=1)]
 OPPOSITE = [("0.5", 0, 1), ("-0.25", 0, -1)]
@@ -175,3 +176,18 @@ def test_the_theorem_is_not_claimed_for_the_sources_near_a_range():
     result = verifier.certify(sources, radius="0.1", max_order=3, range="x2=0.48:0.49", within="auto")
     assert result.reason.startswith("Not every configuration near these ranges")
     assert "every member whose sources are distinct and stay at their places lifts" in result.reason
+
+
+@pytest.mark.slow
+def test_no_area_is_counted_twice_when_a_second_try_proves_the_full_tolerances(monkeypatch):
+    class Interrupted(bisection.RangeBisection):
+        def run(self, **options):
+            super().run(**options)
+            self.proved.pop()
+            raise OutOfTimeError("the time limit was reached")
+
+    monkeypatch.setattr(strategy, "RangeBisection", Interrupted)
+    monkeypatch.setattr(strategy, "failures", lambda *arguments, auto: [])
+    sources = [("0.5", 0, 1), ("-0.25", 0, 1)]
+    result = verifier.certify(sources, radius="0.1", max_order=3, range="x2=-0.5:-0.1", within="1e-6")
+    assert (result.verdict, result.proved_share) == ("proved", 1)

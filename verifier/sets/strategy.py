@@ -78,12 +78,12 @@ class _Strategy:
         for share in _SMALLER_CONTOURS if any_contour else ():
             if not evidence.complete:
                 self._try_contour(self._prover.radius * share)
-        if evidence.complete and self._auto:
-            self._widen()
-        elif not evidence.complete and region.has_tolerance:
+        if not evidence.complete and region.has_tolerance:
             if evidence.failure is None:
                 self._search(bisection.stuck or [region.representative], auto=False)
             self._narrow(bisection)
+        if evidence.complete and self._auto:
+            self._widen()
 
     def _try_contour(self, radius: Fraction) -> None:
         prover = SetProver(self._region, radius)
@@ -113,13 +113,19 @@ class _Strategy:
 
     def _narrow(self, bisection: RangeBisection) -> None:
         """Prove the ranges for a smaller neighbourhood, unless they fail without one."""
-        if bisection.failure is None:
-            try:
-                pieces = Shrinker(self._region, self._prover, keep_strengths=False).run(bisection.stuck)
-                self.evidence.proved += pieces or []
-            except UndecidedError as error:
-                if str(error) != self.evidence.obstacle:
-                    self.evidence.notes.append(f"The search for smaller tolerances stopped: {error}.")
+        if bisection.failure is not None:
+            return
+        evidence, shrinker = self.evidence, Shrinker(self._region, self._prover, keep_strengths=False)
+        try:
+            pieces = shrinker.run(bisection.stuck) or []
+        except UndecidedError as error:
+            if str(error) != evidence.obstacle:
+                evidence.notes.append(f"The search for smaller tolerances stopped: {error}.")
+            return
+        if pieces and shrinker.region == self._region:  # the first try lacked only time
+            evidence.proved, evidence.complete = pieces, True
+        else:
+            evidence.proved += pieces
 
     def _widen(self) -> None:
         """`auto`, once the set is proved with no source moved."""
