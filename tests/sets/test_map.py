@@ -191,3 +191,14 @@ def test_no_area_is_counted_twice_when_a_second_try_proves_the_full_tolerances(m
     sources = [("0.5", 0, 1), ("-0.25", 0, 1)]
     result = verifier.certify(sources, radius="0.1", max_order=3, range="x2=-0.5:-0.1", within="1e-6")
     assert (result.verdict, result.proved_share) == ("proved", 1)
+
+
+def test_the_upper_end_of_a_margin_is_not_claimed_on_the_true_line():
+    """Next to an exact cancellation, the margin on the true line is 6% above the end that is printed."""
+    first, options = Source("1/2", 0, 85), {"radius": "1e-14", "max_order": 3}
+    result = verifier.certify(
+        [first, Source("-1/4", "1e-7", -128)], range="separation=0.7500003:0.7500003", **options
+    )
+    true = verifier.certify([first, Source("-0.2500003", "1.0000004e-7", -128)], **options)
+    assert result.orders[2].margin.upper < true.orders[2].margin.lower
+    assert "holds on both, except the upper ends of the margins" in result.reason

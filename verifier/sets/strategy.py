@@ -25,7 +25,10 @@ from verifier.sets.taylor.source_bounds import root_above
 
 # With no radius given, these shares of the first choice are tried too.
 _SMALLER_CONTOURS = (Fraction(1, 10), Fraction(1, 1000))
-_ROUNDED_LINE = "A separation runs along a rational line next to the true one. What is proved holds on both."
+_ROUNDED_LINE = (
+    "A separation runs along a rational line next to the true one. "
+    "What is proved holds on both, except the upper ends of the margins."
+)
 
 
 def decide_set(request: Request, largest: Fraction) -> SetCertificate:
