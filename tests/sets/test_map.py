@@ -12,7 +12,8 @@ from verifier import Source
 from verifier.base import budget
 from verifier.base.errors import OutOfTimeError
 from verifier.base.progress import listening
-from verifier.sets import bisection, boxes, lines, strategy
+from verifier.checker.sets.document import MAX_PARTS
+from verifier.sets import bisection, boxes, conclusion, lines, strategy
 
 EQUAL = [Source(rho="0.5", phi_deg=0, q=1), Source(rho="0.5", phi_deg=90, q=1)]
 OPPOSITE = [("0.5", 0, 1), ("-0.25", 0, -1)]
@@ -202,3 +203,13 @@ def test_the_upper_end_of_a_margin_is_not_claimed_on_the_true_line():
     true = verifier.certify([first, Source("-0.2500003", "1.0000004e-7", -128)], **options)
     assert result.orders[2].margin.upper < true.orders[2].margin.lower
     assert "holds on both, except the upper ends of the margins" in result.reason
+
+
+def test_a_map_lists_no_more_parts_than_the_checker_reads(monkeypatch):
+    assert conclusion._MOST_PARTS == MAX_PARTS
+    options = {"radius": "0.01", "max_order": 3, "range": "q2=-2:-0.5"}
+    _, *largest = sorted(
+        verifier.certify(OPPOSITE, **options).proved_parts, key=lambda p: p.ranges["q2"].width
+    )
+    monkeypatch.setattr(conclusion, "_MOST_PARTS", len(largest))
+    assert verifier.certify(OPPOSITE, **options).proved_parts == tuple(reversed(largest))

@@ -1,5 +1,6 @@
 """What has been proved about a set, and the certificate that says so and no more."""
 
+import heapq
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import reduce
@@ -16,7 +17,7 @@ from verifier.lifting.theorems import set_theorem
 from verifier.lifting.vanishing import generic_order
 from verifier.sets.bisection import RangeBisection
 from verifier.sets.certificate import FORMAT, FORMAT_WITH_RANGES, FailingPart, ProvedPart, SetCertificate
-from verifier.sets.parts import merged
+from verifier.sets.parts import merged, share
 from verifier.sets.prover import FailingPiece, Failure, ProvedPiece
 from verifier.sets.reasons import explain
 from verifier.sets.region import Region
@@ -25,6 +26,8 @@ from verifier.sets.taylor.source_bounds import root_above
 
 # Each end of a margin is loosened by this factor, so that a simpler method can confirm it.
 _BELOW, _ABOVE = 4, Fraction(101, 100)
+# The checker reads no more parts than this. The bisection has no such limit while the set may still hold.
+_MOST_PARTS = 20_000
 
 
 @dataclass
@@ -92,7 +95,10 @@ class Evidence:
         )
 
     def _proved_parts(self) -> tuple[ProvedPart, ...]:
-        return tuple(map(self._part, merged([piece.region for piece in self.proved])))
+        parts, whole = merged([piece.region for piece in self.proved]), self.request.region.ranges
+        if len(parts) > _MOST_PARTS:
+            parts = heapq.nlargest(_MOST_PARTS, parts, key=lambda part: share(part.ranges, whole))
+        return tuple(map(self._part, parts))
 
     def _failing_parts(self) -> tuple[FailingPart, ...]:
         """Pieces with the same order and count are joined. The count on a joined part's smallest contour is
