@@ -26,7 +26,7 @@ _WIDE_RATIO = 50
 @dataclass(frozen=True)
 class Region:
     """Each field takes any value in its range; then each source moves by up to `within`, and each strength
-    changes by up to the share `strength_within`. docs/proofs/sets.md has the exact meaning."""
+    changes by up to the share `strength_within`. docs/reference/sets.md has the exact meaning."""
 
     base: Configuration
     ranges: Mapping[str, Interval]

@@ -30,6 +30,8 @@ from verifier.checker.sets.samples import Sampler
 _PROBES = (Fraction(-7, 8), Fraction(1, 16), Fraction(15, 16))
 _MAX_PRECISION, _GUARD = 20_000, 24
 _FAR = 12
+# Interpolating in three variables in turn multiplies the largest of their errors by at most 73 < 2⁷.
+_LEBESGUE_BITS = 7
 
 
 class Interpolation:
@@ -132,12 +134,12 @@ class Interpolation:
                 return logs
 
     def _circle_count(self) -> int:
-        """The error in s is at most 4·|f|·(circle/12)^count, with |f| on |s| = 12. Then come two fields."""
-        needs = (self._log_bound(m, _FAR, 0, 0) + 2 + 7 - target for m, target in self._targets.items())
-        return max(1, math.ceil(max(needs) / log2(_FAR / self._circle)))
+        """The error in s is at most 4·|f|·(circle/12)^count, where |f| is the bound on |s| = 12."""
+        needs = (self._log_bound(m, _FAR, 0, 0) - target for m, target in self._targets.items())
+        return max(1, math.ceil((max(needs) + 2 + _LEBESGUE_BITS) / log2(_FAR / self._circle)))
 
     def _field_count(self, axis: int) -> int:
-        """The error is at most 4·|f|·(half/2e)^count, with |f| where the field is within e of its span."""
+        """The error is at most 4·|f|·(half/2e)^count, where |f| is the bound within e of the span."""
         low, high = self._box[axis]
         if low == high:
             return 1
@@ -156,7 +158,7 @@ class Interpolation:
                     - target
                     for m, target in self._targets.items()
                 )
-                counts.append(math.ceil((max(needs) + 2 + 7) / gain))
+                counts.append(math.ceil((max(needs) + 2 + _LEBESGUE_BITS) / gain))
         return max(1, min(counts))
 
     def _log_bound(self, m: int, radius: int, node_growth: float, rho_growth: float) -> float:
