@@ -81,6 +81,8 @@ def penalty(changes: Changes, sample: Sample) -> float:
 
 
 def score(fit: Fit) -> float:
-    return (
-        deviance(fit.cost, fit.sample) + penalty(fit.changes, fit.sample) + SOURCE_PENALTY * len(fit.sources)
-    )
+    """A source that is well outside the user's bounds is charged twice."""
+    bounds, radius = fit.sample.bounds, fit.sample.rig.disk_radius
+    far = np.abs(fit.positions) > float(bounds.max_rho + (radius - bounds.max_rho) / 3)
+    charges = len(fit.sources) + int(np.count_nonzero(far | (bounds.positive & (fit.sources[:, 2] < 0))))
+    return deviance(fit.cost, fit.sample) + penalty(fit.changes, fit.sample) + SOURCE_PENALTY * charges

@@ -80,15 +80,25 @@ def simplest(sample: Sample, hints: Sequence[Sources], most: int) -> Fit:
         if score(other := best_of(with_one_less(loose))) > score(loose):
             break
         loose = other
-    return _with_more_sources(fewest_changes(loose), hints, most + 2)
+    best, most = fewest_changes(loose), most + 2
+    # Free angles can hide whole sources, and the shared constants then drift to make up for them.
+    if Change("angles") in best.changes and any(change.name in SHARED for change in best.changes):
+        best = _with_more_sources(best, hints, most, ("stop", "offset"))
+    best = _with_more_sources(best, hints, most, (*SHARED, "offset"))
+    while len(best.sources) < most:
+        rival = best_of([*with_further_source(best), *with_split_source(best)])
+        if score(rival) >= score(best) or (rival := _better(best, fewest_changes(rival))) is best:
+            break
+        best = rival
+    return best
 
 
-def _with_more_sources(best: Fit, hints: Sequence[Sources], most: int) -> Fit:
+def _with_more_sources(best: Fit, hints: Sequence[Sources], most: int, free: Sequence[str]) -> Fit:
     """Changes may stand in for sources. So sources are added, for as long as they could score better.
 
-    They are sought with the gains and the angles as stated, since free ones can hide a source altogether.
+    They are sought with only those changes that are named in `free`.
     """
-    kept = tuple(change for change in best.changes if change.name in (*SHARED, "offset"))
+    kept = tuple(change for change in best.changes if change.name in free)
     further = growing(replace(best, changes=kept).improved(10, INNER), hints, most, steps=12)
     for extra, grown in enumerate(islice(further, 3 * bool(best.changes)), 1):
         rival, before = replace(grown, sample=best.sample), best
@@ -97,11 +107,6 @@ def _with_more_sources(best: Fit, hints: Sequence[Sources], most: int) -> Fit:
         dear = SOURCE_PENALTY * (extra + 1) - _USUAL_GAIN > penalty(before.changes, best.sample)
         if not best.changes or (is_white(before) and (dear or set(rival.changes) >= set(before.changes))):
             break
-    while len(best.sources) < most:
-        rival = best_of([*with_further_source(best), *with_split_source(best)])
-        if score(rival) >= score(best) or (rival := _better(best, fewest_changes(rival))) is best:
-            break
-        best = rival
     return best
 
 
