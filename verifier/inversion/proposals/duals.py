@@ -1,6 +1,7 @@
-"""Weights that are likely to exclude boxes, or to narrow what they hold. Nothing here proves anything."""
+"""Dual vectors that are likely to exclude boxes, or to narrow what they hold. Nothing here proves anything."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,15 @@ from verifier.arithmetic.rounding import Reals
 from verifier.arithmetic.taylor_models import TaylorModels
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
-from verifier.inversion.search.contractor import Strengths, unit_duals
+from verifier.inversion.search.contractor import Strengths, gains, projected, unit_duals
 from verifier.measurement.reduced_record import ReducedRecord
 
-# The terms of a patch up to second order are fitted.
-_FITTED = 6
-_PENALTY = 0.3
+# No source is taken to have less than this share of the spare strength.
+_LEAST_SHARE = 0.02
+# Each modulus is rounded off at this share of their mean, so that no weight is infinite.
+_SMOOTHING = 0.3
+# This share of the largest entry keeps a matrix regular in double precision.
+_RIDGE = 1e-15
 _POINTS, _REWEIGHTINGS = 1000, 20
 
 
@@ -23,40 +27,64 @@ def proposed(step: Callable[[], Reals], *shape: int) -> Reals:
     return attempt(lambda: unit_duals(np.asarray(step(), dtype=np.float64).reshape(shape)), np.zeros(shape))
 
 
-class Ridge:
-    """A fit of the terms of taylor_models to the data, in which a penalty stands for the limits on each term."""
+class Hints(NamedTuple):
+    """What a tuple of cells passes on to its parts, so that the reweighting goes on down the tree.
 
-    def __init__(self, data: Reals, taylor_models: TaylorModels, strengths: Strengths, radius: float) -> None:
-        largest = strengths.largest
-        limits = largest[:, :, None].repeat(_FITTED, axis=2)
-        limits[:, :, 0] = (strengths.high - strengths.low) / 2 + 1e-14
-        middle = (strengths.low + strengths.high)[:, None] / 2
-        self.rows = (taylor_models.terms[:, :, :_FITTED] * limits[..., None]).reshape(
-            len(limits), -1, len(data)
-        )
-        self.target = data - (middle @ taylor_models.terms[:, :, 0])[:, 0]
-        self.noise = (radius + (largest * taylor_models.remainder).sum(axis=1))[:, None]
-        self.gram, self.right = self.rows @ self.rows.swapaxes(1, 2), self.rows @ self.target[..., None]
-        self.boxed = np.arange(self.rows.shape[1])
-        self.squares = self.gram[:, self.boxed, self.boxed]
+    `dual` came nearest to excluding it. `shares` say how the sources would divide the spare strength to
+    resist that dual vector. `blocking` is about how much the size of each cell helps them to resist it.
+    """
 
-    def fit(self, penalty: Reals, leading: int) -> tuple[Reals, Reals, Reals]:
-        """The fit, its residual, and duals that pick out the first `leading` terms of each source."""
-        self.gram[:, self.boxed, self.boxed] = self.squares * (1 + 1e-14) + penalty
-        picked = np.eye(len(self.boxed))[None, :, self.boxed % _FITTED < leading].repeat(
-            len(self.gram), axis=0
-        )
-        fits = np.linalg.solve(self.gram, np.concatenate([self.right, picked], axis=2))
-        duals = fits.swapaxes(1, 2) @ self.rows
-        return fits[:, :, 0], self.target - duals[:, 0], duals[:, 1:]
+    dual: Reals
+    shares: Reals
+    blocking: Reals
 
-    def excluding(self) -> Reals:
-        """For each tuple: a residual, and duals for both ends of each strength. That is 1 + 2k in all."""
-        penalty = _PENALTY * self.noise**2
-        fit, residual, duals = self.fit(penalty, 1)
-        length = np.linalg.norm(residual, axis=1, keepdims=True) + 1e-300
-        _, residual, _ = self.fit(penalty * np.maximum(np.abs(fit) * self.noise / length, 1e-3), 0)
-        return np.concatenate([residual[:, None], duals, -duals], axis=1)
+    @classmethod
+    def first(cls, data: Reals, count: int) -> "Hints":
+        return cls(unit_duals(data[None]), np.ones((1, count)), np.ones((1, count)))
+
+
+def reweighted(
+    data: Reals, models: TaylorModels, strengths: Strengths, hints: Hints
+) -> tuple[Reals, Hints]:
+    """One step of iteratively reweighted least squares, towards the dual vector that best excludes a tuple.
+
+    That vector has the least Σ limit·|c·term| + noise·‖c‖ for a given c·(data − midpoint). Each modulus is
+    replaced by the parabola that touches it at the last vector. The same matrix gives a vector that picks out
+    each strength. So a tuple gets 1 + 2k dual vectors: the best, and one for each end of each strength.
+    """
+    terms, (count, _, _, size) = models.terms, models.terms.shape
+    values = projected(hints.dual[:, None], models)[..., 0]
+    spreads = np.abs(values[:, :, 1:]).sum(axis=2) + models.remainder
+    shares = hints.shares * np.maximum(gains(values[:, :, 0], spreads, strengths), spreads / 10)
+    shares = shares / shares.sum(axis=1, keepdims=True) + _LEAST_SHARE
+    largest = _spent(strengths, shares)
+    low, high = np.maximum(strengths.low, -largest), np.minimum(strengths.high, largest)
+
+    limits = largest[:, :, None].repeat(terms.shape[2], axis=2)
+    limits[:, :, 0] = (high - low) / 2
+    costs, noise = limits * np.abs(values), 1 + (largest * models.remainder).sum(axis=1)
+    usual = (costs.sum(axis=(1, 2)) + noise) / costs[0].size
+    rows = (terms * (limits / np.sqrt(costs + _SMOOTHING * usual[:, None, None]))[..., None]).reshape(count, -1, size)
+    matrix = rows.swapaxes(1, 2) @ rows
+    diagonal = np.einsum("tii->ti", matrix)
+    diagonal += noise[:, None] + _RIDGE * diagonal.max(axis=1, keepdims=True)
+
+    target = data - (low + high)[:, None] / 2 @ terms[:, :, 0]
+    sides = np.concatenate([target, terms[:, :, 0]], axis=1).swapaxes(1, 2)
+    duals = np.linalg.solve(matrix, sides).swapaxes(1, 2).reshape(count, -1, size)
+    duals = unit_duals(np.concatenate([duals, -duals[:, 1:]], axis=1))
+    spreads = np.abs(projected(duals[:, :1], models)[:, :, 1:, 0]).sum(axis=2) + models.remainder
+    return duals, Hints(duals[:, 0], shares, largest**2 * spreads)
+
+
+def _spent(strengths: Strengths, shares: Reals) -> Reals:
+    """The modulus of each strength, if what Σ|q| ≤ 1 leaves to spare is divided in about these shares."""
+    spent, largest = strengths.least, strengths.largest
+    for _ in range(2):
+        open_shares = shares * (spent < largest) + 1e-30
+        spare = np.maximum(0, 1 - spent.sum(axis=1, keepdims=True))
+        spent = np.minimum(largest, spent + spare * open_shares / open_shares.sum(axis=1, keepdims=True))
+    return spent
 
 
 def separating(model: ReducedRecord) -> Reals:

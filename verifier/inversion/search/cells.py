@@ -11,43 +11,45 @@ from verifier.base.budget import checkpoint
 from verifier.inversion.search.contractor import truncated
 from verifier.measurement.reduced_record import ReducedRecord
 
-# A cell keeps so many components, and so many terms, or more with a nuisance. All cells take at most 170 MB.
-_COMPONENTS, _TERMS, _TERMS_WITH_NUISANCE, _MAX_NUMBERS = 44, 15, 40, 20_000_000
+# A cell keeps so many components of the record, or so many for each root if that is more.
+_COMPONENTS, _COMPONENTS_PER_ROOT = 44, 8
+# It keeps so many terms, or more if there are nuisance parameters. All cells together take at most 170 MB.
+_TERMS, _TERMS_WITH_NUISANCE, _MAX_NUMBERS = 24, 40, 20_000_000
 _BLOCK, _AT_ONCE = 256, 64
 # Places in the order of the cells are exact down to this width.
 _NARROWEST = 2.0**-52
-# Tiles are cut this often, and then further while their Taylor models are rough, up to a number.
-_TILE_DEPTH, _MAX_TILES = 9, 3000
+# Tiles are cut to this side, and then further while their Taylor models are rough and there is room.
+_TILE_SIDE, _MAX_TILE_TERMS = 0.13, 72_000
 _FEWEST_TILES = 4
 # Boxes with sides below this need a Taylor model of low degree only.
 _SMALL = 0.02
 
 
 class Cells:
-    """The tree grows on demand. Children take the two halves of their parent's place in [0, 1], which orders
-    the points of the disc. `terms` and `remainder` are `truncated` Taylor models of the components of `data`,
-    which hold for every rig within the tolerances.
+    """A binary tree of boxes, which grows on demand.
 
-    `slope` and `curve` are about the size of the first-order terms, and of what cutting a cell would remove.
-    With `roots`, the tree has those boxes as its first cells, in that order, and covers only them.
+    `terms` and `remainder` are `truncated` Taylor models of the kernel for the components in `data`. They
+    hold for every rig within the tolerances. `slope` and `curve` are about the size of the first-order terms,
+    and of the higher ones that cutting a cell would remove.
+
+    Each cell has a place in [0, 1], from `start` for a `width`. Its children take the two halves of that
+    place, which orders the points of the disc. The first cells are the `roots`, and the tree covers only them.
     """
 
-    def __init__(self, model: ReducedRecord, roots: Reals | None = None) -> None:
-        self.model, self.data, self.count = model, model.data[:_COMPONENTS], 0
-        self._kernel = model.kernel.leading(_COMPONENTS)
-        self._nuisance = None if model.nuisance is None else model.nuisance.leading(_COMPONENTS)
-        self.errors = model.errors.leading(_COMPONENTS)
+    def __init__(self, model: ReducedRecord, roots: Reals = WHOLE) -> None:
+        size = max(_COMPONENTS, _COMPONENTS_PER_ROOT * len(roots))
+        self.model, self.data, self.errors, self.count = model, model.data[:size], model.errors.leading(size), 0
+        self._kernel = model.kernel.leading(size)
+        self._nuisance = None if model.nuisance is None else model.nuisance.leading(size)
         self._kept = _TERMS if model.nuisance is None else _TERMS_WITH_NUISANCE
-        most = _MAX_NUMBERS // (self._kept * _COMPONENTS)
+        most = _MAX_NUMBERS // (self._kept * size)
         self.boxes, self.terms = np.empty((most, 4)), np.empty((_BLOCK, self._kept, len(self.data)))
         self.remainder, self.curve, self.slope, self.start, self.width = np.empty((5, most))
         self.children = np.zeros(most, dtype=np.intp)
-        if roots is None:
-            self._tile_starts, self._tiles = self._tiled()
-            self._add(WHOLE, np.zeros(1), np.ones(1))
-        else:
-            self._tile_starts, width = np.zeros(0), 2.0 ** -len(roots).bit_length()
-            self._add(roots, np.arange(0, len(roots) * width, width), np.full(len(roots), width))
+        widths = np.full(len(roots), 2.0 ** -(len(roots) - 1).bit_length())
+        first = roots, np.arange(len(roots)) * widths, widths
+        self._tile_starts, self._tiles = self._tiled(first)
+        self._add(*first)
 
     def taylor_models(self, cells: Indices) -> TaylorModels:
         return TaylorModels(self.terms[cells], self.remainder[cells])
@@ -64,8 +66,10 @@ class Cells:
         return True
 
     def _taylor(self, boxes: Reals) -> tuple[TaylorModels, Reals]:
-        """The terms after the first three are sorted by length. It also gives the length of those that stay
-        as a box shrinks. Each source gets its own nuisance parameters here, which can only widen the result.
+        """Taylor models of the boxes, and the length of the nuisance terms, which stay as a box shrinks.
+
+        The terms after the first three are sorted by length. Each source gets its own copy of the nuisance
+        parameters here, which can only widen the result.
         """
         if len(boxes) > _AT_ONCE:
             parts = [
@@ -73,7 +77,7 @@ class Cells:
             ]
             models = TaylorModels(*map(np.concatenate, zip(*(model for model, _ in parts), strict=True)))
             return models, np.concatenate([lasting for _, lasting in parts])
-        small = (boxes[:, 1::2] - boxes[:, ::2]).max() < _SMALL
+        small = _longest_side(boxes) < _SMALL
         terms, remainder = (part[:, 0] for part in self._kernel.taylor_models(boxes, 4 if small else 7))
         lasting = np.zeros(len(boxes))
         if self._nuisance is not None:
@@ -88,13 +92,12 @@ class Cells:
         terms = np.pad(terms, ((0, 0), (0, max(0, self._kept - terms.shape[1])), (0, 0)))
         return truncated(TaylorModels(terms, remainder), self._kept), lasting
 
-    def _tiled(self) -> tuple[Reals, TaylorModels]:
-        """Small cells of the same tree that cover the disc: their places in order, and Taylor models."""
-        level = WHOLE, np.zeros(1), np.ones(1)
-        for _ in range(_TILE_DEPTH):
+    def _tiled(self, level: tuple[Reals, Reals, Reals]) -> tuple[Reals, TaylorModels]:
+        """Small cells of the same tree that cover the roots: their places in order, and their Taylor models."""
+        while _longest_side(level[0]) > _TILE_SIDE:
             level = _parts(*level)
         done: list[tuple[Reals, Reals, Reals]] = []
-        room = _MAX_TILES * _TERMS // self._kept - len(level[0])
+        room = _MAX_TILE_TERMS // self._kept - len(level[0])
         while len(level[0]):
             (terms, remainder), lasting = self._taylor(level[0])
             rough = remainder > 0.02 + 0.2 * lasting + 1e-3 * norm(terms[:, 1:3]).sum(axis=1)
@@ -106,7 +109,7 @@ class Cells:
         return starts[order], TaylorModels(terms[order], remainder[order])
 
     def _add(self, boxes: Reals, starts: Reals, widths: Reals) -> None:
-        """A cell that holds several tiles is their union, as it is in the same tree."""
+        """New cells. One that holds several tiles is their union, as they are in the same tree."""
         (terms, remainder), lasting = self._taylor(boxes)
         firsts, stops = np.searchsorted(self._tile_starts, [starts, starts + widths])
         for index in np.flatnonzero(stops - firsts >= _FEWEST_TILES):
@@ -122,6 +125,10 @@ class Cells:
             np.maximum(0, sizes[:, 3:].sum(axis=1) + remainder - lasting) + self.slope[new] / 100
         )
         self.boxes[new], self.start[new], self.width[new], self.count = boxes, starts, widths, new.stop
+
+
+def _longest_side(boxes: Reals) -> float:
+    return float((boxes[:, 1::2] - boxes[:, ::2]).max())
 
 
 def _parts(boxes: Reals, starts: Reals, widths: Reals) -> tuple[Reals, Reals, Reals]:

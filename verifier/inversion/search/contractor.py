@@ -8,6 +8,7 @@ If no strengths in their intervals satisfy this, the boxes are excluded. Otherwi
 Floats propose c, and any choice is sound. Arrays have one leading entry for each tuple of boxes.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -96,8 +97,29 @@ def _from_below(centres: Reals, spreads: Reals, need: Reals, at_low: Reals) -> R
     )
 
 
+def gains(centres: Reals, spreads: Reals, strengths: Strengths) -> Reals:
+    """About how fast q·a + |q|·s can grow with |q|, as [tuple, source]."""
+    upward = np.where(strengths.high > 0, centres, -np.inf)
+    return np.asarray(np.maximum(upward, np.where(strengths.low < 0, -centres, -np.inf)) + spreads)
+
+
+def greatest_sum(centres: Reals, spreads: Reals, strengths: Strengths) -> Reals:
+    """An upper bound on Σ (q·a + |q|·s) that uses Σ|q| ≤ 1. Here a and s are given as [tuple, source].
+
+    For any multiplier λ ≥ 0, the sum is at most λ + Σ (q·a + |q|·(s − λ)). Each of these terms is linear on
+    both sides of 0, so it is greatest at an end of its interval, or at 0. The best λ is 0 or one of the `gains`.
+    """
+    multipliers = np.maximum(0, gains(centres, spreads, strengths))[:, :, None]
+    slopes, centres = spreads[:, None] - multipliers, centres[:, None]
+    low, high = strengths.low[:, None], strengths.high[:, None]
+    terms = reduce(np.maximum, (q * centres + np.abs(q) * slopes for q in (low, high, np.clip(0, low, high))))
+    margin = MANY_ROUNDINGS * (np.abs(centres) + spreads[:, None] + 2 * multipliers).sum(axis=2)
+    return np.asarray((multipliers[:, :, 0] + terms.sum(axis=2) + margin).min(axis=1))
+
+
 def contract(duals: Reals, models: TaylorModels, need: Reals, strengths: Strengths) -> tuple[Strengths, Mask]:
-    """`narrowed`, for these duals and `truncated` models."""
+    """`narrowed`, for these dual vectors and `truncated` models. The first is also tried in `greatest_sum`."""
     values = projected(duals, models)
-    spreads = np.abs(values[:, :, 1:]).sum(axis=2) + models.remainder[..., None]
-    return narrowed(values[:, :, 0], spreads, need, strengths)
+    centres, spreads = values[:, :, 0], np.abs(values[:, :, 1:]).sum(axis=2) + models.remainder[..., None]
+    left, excluded = narrowed(centres, spreads, need, strengths)
+    return left, excluded | (need[:, 0] > greatest_sum(centres[..., 0], spreads[..., 0], left))

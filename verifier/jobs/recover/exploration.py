@@ -20,6 +20,8 @@ from verifier.problem.rig import Rig
 # A record for guesses keeps to these shares of the disk's radius, and of the largest reading.
 _WIDE, _CLEAR = Fraction("0.95"), Fraction("0.1")
 _ROOM = Fraction("0.9")
+# A candidate that is crowded by more than this has little hope of a proof.
+CROWDED = 0.8
 
 
 class Candidate(NamedTuple):
@@ -62,7 +64,9 @@ def explore(
     found = _guessed(model, most)
     candidates = tuple(_candidate(model, guess) for guess in found) if usable == bounds else ()
     best = likeliest(model, found)
-    if any(guess.at_edge for guess in found[-3:]) and usable.max_rho < (room := _ROOM * rig.disk_radius):
+    inside = best.fits and not best.at_edge and _candidate(model, best).crowding < CROWDED
+    pressed = not inside and any(guess.at_edge for guess in found[-3:])
+    if pressed and usable.max_rho < (room := _ROOM * rig.disk_radius):
         wide = Reduction(record, rig, replace(usable, max_rho=room)).record()
         other = likeliest(wide, _guessed(wide, most))
         if not best.fits or (other.fits and len(other.positions) < len(best.positions)):
