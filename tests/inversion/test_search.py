@@ -4,25 +4,36 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from models import empty_model, with_sources, worst_noise
+from models import UNEVEN, empty_model, model_of, rig_of, with_sources, worst_noise
+from scipy.optimize import linprog
 
+from verifier import Flux
 from verifier.arithmetic.boxes import frames, scattered
-from verifier.inversion.search.branch_and_bound import search
+from verifier.base.progress import listening
+from verifier.inversion.search import branch_and_bound
+from verifier.inversion.search.branch_and_bound import Search
 from verifier.inversion.search.cells import Cells
-from verifier.inversion.search.contractor import Strengths, narrowed
-from verifier.inversion.search.refinement import _disc, excludes, refine
+from verifier.inversion.search.contractor import Strengths, greatest_sum, narrowed
 from verifier.inversion.search.source_boxes import SourceBoxes
 
 POSITIONS, STRENGTHS = np.array([0.5 + 0.15j, -0.4 + 0.65j]), np.array([0.4, -0.3])
 
 
-def holds(places, positions, strengths):
+def holds(hull, positions, strengths):
     """The largest share of a radius that a source uses, if each is in its box and its interval."""
-    order = np.abs(places.centres[:, None] - positions).argmin(axis=1)
-    x, y, q, boxes = positions.real[order], positions.imag[order], strengths[order], places.boxes.T
+    order = np.abs(hull.centres[:, None] - positions).argmin(axis=1)
+    x, y, q, boxes = positions.real[order], positions.imag[order], strengths[order], hull.boxes.T
     assert ((boxes[0] <= x) & (x <= boxes[1]) & (boxes[2] <= y) & (y <= boxes[3])).all()
-    assert ((places.strengths.low <= q) & (q <= places.strengths.high)).all()
-    return (np.abs(places.centres - positions[order]) / places.radii).max()
+    assert ((hull.strengths.low <= q) & (q <= hull.strengths.high)).all()
+    return (np.abs(hull.centres - positions[order]) / hull.radii).max()
+
+
+def search(cells, count, work, positive=False, reach=0):
+    """The hulls of a search, until one has no radius above `reach`."""
+    for hull in Search(cells, count, work, positive).hulls():
+        yield hull
+        if hull is not None and hull.radii.max() < reach:
+            return
 
 
 def near(positions, strengths, reach):
@@ -53,11 +64,11 @@ def test_each_cell_holds_the_kernel_and_large_ones_do_so_closely(sigma):
                 (x0 <= points.real) & (points.real <= x1) & (y0 <= points.imag) & (points.imag <= y1)
             ]
             axes = np.linalg.svd(terms[1:])[2]
-            weights = np.r_[axes, (inside - terms[0]) @ axes[14:].T @ axes[14:]]
-            allowed = np.abs(weights @ terms[1:].T).sum(axis=1) + cells.remainder[cell] * np.linalg.norm(
-                weights, axis=1
+            duals = np.r_[axes, (inside - terms[0]) @ axes[len(terms) - 1 :].T @ axes[len(terms) - 1 :]]
+            allowed = np.abs(duals @ terms[1:].T).sum(axis=1) + cells.remainder[cell] * np.linalg.norm(
+                duals, axis=1
             )
-            shares.append((np.abs((inside - terms[0]) @ weights.T) / allowed).max(initial=0))
+            shares.append((np.abs((inside - terms[0]) @ duals.T) / allowed).max(initial=0))
     assert 0.9 < max(shares) <= 1
     assert min(shares[:10]) > 0.6
 
@@ -80,28 +91,31 @@ def test_narrowing_keeps_exactly_the_hull_of_the_strengths_that_fit(seed):
         assert ((gap >= 0) & (gap < 0.003))[~excluded].all()
 
 
-@pytest.mark.parametrize(("row", "sign"), [(0, 1), (1, 1), (2, -1), (3, -1), (4, 1), (5, 1)])
-def test_the_worst_noise_takes_a_source_to_the_edge_of_its_place(row, sign):
-    model = empty_model()
-    noisy = with_sources(model, POSITIONS, STRENGTHS, sign * pushing(model, POSITIONS, STRENGTHS, row))
-    places = refine(noisy, near(POSITIONS + 0.01, STRENGTHS, 0.03))
-    assert holds(places, POSITIONS, STRENGTHS) <= 1
-    low, high = places.strengths
-    ends = np.c_[low[0], high[0], places.boxes].reshape(6, 2)[row]
-    true = np.c_[STRENGTHS, POSITIONS.real, POSITIONS.imag].ravel()[row]
-    assert np.abs(ends - true).min() < 0.1 * np.ptp(ends)
+@given(seed=st.integers(0, 10**6))
+def test_the_greatest_sum_is_that_of_a_linear_program(seed):
+    random = np.random.default_rng(seed)
+    centres, spreads = random.normal(size=4), random.random(4)
+    near_end, far_end = random.uniform(0, 0.2, 4) * (random.random(4) < 0.7), random.uniform(0.3, 0.9, 4)
+    signs, either = random.choice([-1, 1], 4), near_end == 0
+    low, high = np.sort([signs * np.where(either, -far_end, near_end), signs * far_end], axis=0)
+    slopes = np.where(either, np.abs(centres), signs * centres) + spreads
+    best = -linprog(-slopes, np.ones((1, 4)), [1], bounds=np.c_[near_end, far_end]).fun
+    bound = greatest_sum(centres[None], spreads[None], Strengths(low[None], high[None]))[0]
+    assert best <= bound < best + 1e-9
 
 
-@pytest.mark.parametrize("turn", np.arange(8) * np.pi / 16)
-def test_a_disc_holds_its_source_in_every_direction_and_under_large_noise(turn):
-    for sigma, reach, least in (("1e-5", 0.02, 0.95), ("1e-3", 0.15, 0.5)):
-        model, position, strength = empty_model("even", sigma=sigma), np.array([0.01j]), np.array([0.2])
-        slopes = model.approx_slopes(position)[0]
-        noise = worst_noise(model, np.cos(turn) * slopes[1] + np.sin(turn) * slopes[2])
-        places = refine(with_sources(model, position, strength, noise), near(position, strength, reach))
-        assert least < holds(places, position, strength) <= 1
+@pytest.mark.slow
+def test_a_cell_holds_the_kernel_of_every_rig_within_the_tolerances():
+    flux = Flux(np.geomspace(0.03, 2, 12), np.zeros((12, 8)), angles=UNEVEN)
+    model, point = model_of(flux, rig_of(diffusivity=(1, "0.01")), sigma="1e-3"), np.array([0.5 + 0.2j])
+    cells = Cells(model, near(point, np.zeros(1), 1e-4).boxes)
+    moves = model.approx_nuisance(point)[0, :, : len(cells.data)]
+    dual = moves[0] / np.linalg.norm(moves[0])
+    allowed = np.abs(cells.terms[0, 1:] @ dual).sum() + cells.remainder[0]
+    assert 0.5 * allowed < np.abs(moves @ dual).sum() <= allowed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("positions", "strengths"),
     [
@@ -119,37 +133,61 @@ def test_the_search_excludes_fewer_sources_and_encloses_the_true_ones(positions,
     )
     cells = Cells(with_sources(model, positions, strengths, pushing(model, positions, strengths, 1)))
     assert list(search(cells, len(positions) - 1, 1e5))[-1] is None
-    places = list(search(cells, len(positions), 1e5))[-1]
-    assert holds(places, positions, strengths) <= 1
-    assert places.radii.max() < 0.02
-    assert len(places.enclosures(model)) == len(positions)
-
-
-def test_a_disc_holds_the_corners_of_its_polygon():
-    centre, radius = _disc(np.zeros(2), -np.ones(16))
-    assert abs(centre) + 1 / np.cos(np.pi / 16) <= radius < 1.03
+    hull = list(search(cells, len(positions), 1e5, reach=0.02))[-1]
+    assert holds(hull, positions, strengths) <= 1
+    assert hull.radii.max() < 0.02
+    assert len(hull.enclosures(model)) == len(positions)
 
 
 def test_a_spare_source_gets_no_enclosure_and_a_sink_is_not_positive():
     model = with_sources(empty_model(), [0.3], [-0.5])
-    assert all(places and not places.enclosures(model) for places in search(Cells(model), 2, 3000))
+    assert all(hull and not hull.enclosures(model) for hull in search(Cells(model), 2, 3000))
     assert list(search(Cells(model), 1, 3000, positive=True))[-1] is None
-    assert not SourceBoxes.within(np.array([[0, 0.1, 0, 0.1]]), np.array([-0.1]), np.array([1.0])).enclosures(
-        model
-    )
-    assert not near(np.array([0, 0.1j]), np.array([0.3, 0.3]), 0.1).enclosures(model)
 
 
 def test_a_mirror_image_that_the_sensors_cannot_tell_apart_is_kept():
     model = with_sources(empty_model("0,180", 2, sigma="1e-3"), [0.3 + 0.5j], [0.5])
-    places = list(search(Cells(model), 1, 3000))[-1]
-    assert all(holds(places, np.array([0.3 + y]), np.array([0.5])) <= 1 for y in (0.5j, -0.5j))
-    assert frames(places.boxes)[1][0, 0] < 0.2
+    hull = list(search(Cells(model), 1, 3000))[-1]
+    assert all(holds(hull, np.array([0.3 + y]), np.array([0.5])) <= 1 for y in (0.5j, -0.5j))
+    assert frames(hull.boxes)[1][0, 0] < 0.2
 
 
-@pytest.mark.parametrize("nonsense", [0.0, np.nan, np.inf, 1e200, 1.0])
-def test_weights_of_any_kind_exclude_nothing_true(nonsense):
-    model = with_sources(empty_model(), POSITIONS, STRENGTHS)
+@pytest.mark.parametrize("scale", [0.0, np.nan, np.inf, 1e200, 30.0])
+def test_dual_vectors_of_any_length_exclude_nothing_true(scale, monkeypatch):
+    def scaled(*arguments, honest=branch_and_bound.reweighted):
+        duals, hints = honest(*arguments)
+        return scale * duals, hints
+
+    monkeypatch.setattr(branch_and_bound, "reweighted", scaled)
+    model, true = empty_model(), (POSITIONS[:1], STRENGTHS[:1])
     with np.errstate(all="ignore"):
-        assert not excludes(model, near(POSITIONS, STRENGTHS, 0.01), np.full((1, len(model.data)), nonsense))
-    assert excludes(model, near(POSITIONS, STRENGTHS / 10, 0.01), model.data[None])
+        hulls = list(search(Cells(with_sources(model, *true, pushing(model, *true, 0))), 1, 300))
+    assert hulls
+    assert all(holds(hull, *true) <= 1 for hull in hulls)
+
+
+def test_a_search_from_roots_keeps_each_source_in_its_root_and_reports_its_progress():
+    start, shares = near(POSITIONS + 0.05, STRENGTHS, 0.15), []
+    cells = Cells(with_sources(empty_model(), POSITIONS, STRENGTHS), start.boxes)
+    with listening(lambda stage, share: shares.append(share)):
+        hull = list(Search(cells, 2, 1500, False, start.strengths).hulls())[-1]
+    assert holds(hull, POSITIONS, STRENGTHS) <= 1
+    assert hull.radii.max() < 0.05
+    assert shares == sorted(shares)
+    assert shares[0] == 0 < shares[-1] < 1
+
+
+def test_a_search_that_runs_out_of_work_excludes_nothing_and_says_so():
+    stopped = Search(Cells(with_sources(empty_model(), POSITIONS, STRENGTHS)), 2, 20, False)
+    assert all(hull is not None for hull in stopped.hulls())
+    assert stopped.cut_short
+
+
+def test_errors_that_are_only_bounded_may_all_take_their_worst_sign():
+    flux = Flux(np.geomspace(0.03, 2, 12), np.zeros((12, 8)), angles=UNEVEN)
+    model, true = model_of(flux, noise="1e-3"), (POSITIONS[:1], STRENGTHS[:1])
+    columns = model.errors.generators.mid
+    noise = 0.999 * columns @ np.sign(np.linalg.pinv(model.approx_slopes(true[0])[0])[:, 0] @ columns)
+    hull = list(search(Cells(with_sources(model, *true, noise)), 1, 2000))[-1]
+    assert holds(hull, *true) <= 1
+    assert STRENGTHS[0] - hull.strengths.low < 0.3 * (hull.strengths.high - hull.strengths.low)

@@ -6,19 +6,16 @@ from functools import cache, partial
 from types import SimpleNamespace
 
 import numpy as np
+from models import model_of
 
 import verifier
-from verifier.arithmetic.balls import precision
 from verifier.base.attempt import attempt
-from verifier.inversion.claims import Contradiction
+from verifier.inversion.claims import Contradiction, PositiveCount
 from verifier.inversion.positive.mass_bounds import MassBounds
 from verifier.inversion.positive.positive_count import Shortfall, by_positivity
 from verifier.inversion.proposals.positive_duals import DualProposer
 from verifier.jobs.recover.positive_advice import cures
-from verifier.measurement.averages import Series
-from verifier.measurement.reduction import whole_record
 from verifier.problem.bounds import Bounds
-from verifier.problem.units import Units
 
 TWO = ((-0.25, 0.125, 1), (0.25, -0.125, 1.5))
 ANGLES = (3, 41, 95, 128, 187, 230, 262, 318)
@@ -32,11 +29,7 @@ def model(sources=TWO, noise="1e-5", mimic=None, max_total_strength=4, angle_err
         other = verifier.simulate(mimic, angles=ANGLES, duration="0.6", step="0.05")
         reach = 0.999 * float(noise)
         flux = replace(flux, readings=flux.readings + np.clip(other.readings - flux.readings, -reach, reach))
-    bounds = Bounds(
-        Fraction(noise), Fraction(1, 2), Fraction(max_total_strength), angle_error=Fraction(angle_error)
-    )
-    with precision(320):
-        return whole_record(Series(flux, bounds, Units()))
+    return model_of(flux, noise=noise, max_rho="0.5", total=max_total_strength, angle_error=angle_error)
 
 
 @cache
@@ -51,12 +44,12 @@ def counted(made, strength=None, separation=None, at_least=0):
         0, 0, 0, None, None, 0, True, strength and Fraction(strength), separation and Fraction(separation)
     )
     last, flaw, advice = None, None, ()
-    for step in by_positivity(made, bounds, at_least):
+    for step in by_positivity(made, bounds, at_least, located=99):
         if isinstance(step, Contradiction):
             flaw = step.reason
         elif isinstance(step, Shortfall):
             advice = (step.words, *attempt(partial(tuple, cures(*step[1:])), ()))
-        else:
+        elif isinstance(step, PositiveCount):
             last = step
     return SimpleNamespace(**vars(last), flaw=flaw, advice=advice)
 

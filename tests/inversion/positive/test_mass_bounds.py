@@ -1,6 +1,5 @@
-"""LowerBounds of the weighted kernel, and the bounds on strength that follow from them."""
+"""Lower bounds on c·A, and the bounds on strength that follow from them."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -17,17 +16,17 @@ LEFT, RIGHT = Disc(-0.5 + 0.25j, 0.25), Disc(0.5 - 0.25j, 0.25)
 POINTS = np.append(scattered(20_000), np.exp(1j * np.linspace(0, 7, 999)))
 
 
-def sampled_floors(dual, zone, empty):
+def sampled_lower_bounds(dual, zone, empty):
     values, inside = model().approx(POINTS) @ dual, zone.approx_has(POINTS, 0)
     allowed = ~empty.approx_has(POINTS, 0)
     return min(1, values[inside & allowed].min()), min(0, values[~inside & allowed].min())
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_floors_are_true_and_tight(seed, monkeypatch):
+def test_lower_bounds_are_true_and_tight(seed, monkeypatch):
     dual = np.random.default_rng(seed).normal(size=len(model().data)) / model().approx(POINTS).std(axis=0)
     zone, empty = Zone((LEFT,)), Zone((Disc(0.6j, 0.7),))
-    truth = np.array(sampled_floors(dual, zone, empty))
+    truth = np.array(sampled_lower_bounds(dual, zone, empty))
     found = np.array(lower_bounds(model(), dual, zone, [empty], 1, (0.05, 0.05))[:2])
     assert (found <= truth).all()
     assert (found > 1.1 * truth - 0.3).all()
@@ -45,27 +44,29 @@ def test_a_speck_smaller_than_any_box_still_counts(monkeypatch):
     assert lower_bounds(model(), dual, Zone(), [Zone(outside=(speck,))], 1, (0, 0)).inside <= value
 
 
-def test_weights_for_a_lower_bound_give_no_upper_bound(monkeypatch):
-    weigh = masses()
-    proposal = weigh.proposer.propose(Zone((LEFT,)), -1)
+def test_a_dual_vector_for_a_lower_bound_gives_no_upper_bound(monkeypatch):
+    bounds = masses()
+    proposal = bounds.proposer.propose(Zone((LEFT,)), -1)
     monkeypatch.setattr(DualProposer, "propose", lambda *_: proposal)
-    assert weigh.most(Zone((LEFT,)), 0.01) == 1
+    assert bounds.most(Zone((LEFT,)), 0.01) == 1
 
 
-def test_floors_allow_for_sensors_that_are_out_of_place():
-    dual = -model().data / (model().data @ model().data)
-    loose = replace(model(), sway=model(angle_error="2").sway)
-    exact, swayed = (lower_bounds(m, dual, Zone(), [], 0, (1e-4, 1e-4)).inside for m in (model(), loose))
-    assert swayed < exact - 1e-3
+def test_lower_bounds_allow_for_every_rig_within_the_tolerances():
+    loose = model(angle_error="2")
+    dual = -loose.data / (loose.data @ loose.data)
+    nominal = loose.approx(POINTS[::20]) @ dual
+    worst = (nominal - np.abs(loose.approx_nuisance(POINTS[::20]) @ dual).sum(axis=1)).min()
+    found = lower_bounds(loose, dual, Zone(), [], 0, (1e-3, 1e-3)).inside
+    assert 1.5 * worst < found <= worst < 1.01 * nominal.min()
 
 
 def test_bounds_are_true_and_near_what_other_sources_attain():
-    weigh, rest = masses(), Zone(outside=(LEFT, RIGHT))
-    assert 0.23 < weigh.least(Zone((LEFT,)), 0) <= 0.25 <= weigh.most(Zone((LEFT,)), 0) < 0.255
-    rival = weigh.proposer.propose(Zone(outside=(Disc(LEFT.centre, 0.26), Disc(RIGHT.centre, 0.26))), 1)
+    bounds, rest = masses(), Zone(outside=(LEFT, RIGHT))
+    assert 0.23 < bounds.least(Zone((LEFT,)), 0) <= 0.25 <= bounds.most(Zone((LEFT,)), 0) < 0.255
+    rival = bounds.proposer.propose(Zone(outside=(Disc(LEFT.centre, 0.26), Disc(RIGHT.centre, 0.26))), 1)
     residual = rival.strengths @ model().approx(rival.points) - model().data
     assert np.linalg.norm(residual) < 1
-    assert 0 < weigh.most(rest, 0) < 1.5 * rival.strengths @ rest.approx_has(rival.points, 0)
+    assert 0 < bounds.most(rest, 0) < 1.5 * rival.strengths @ rest.approx_has(rival.points, 0)
 
 
 def test_a_source_that_hides_in_the_errors_is_allowed_for():
@@ -74,24 +75,24 @@ def test_a_source_that_hides_in_the_errors_is_allowed_for():
 
 
 @pytest.mark.parametrize(("factor", "shift"), [(0.5, 0), (2, 0), (1, -0.2), (1, 0.2), (-1, 0), (0, 0)])
-def test_poor_weights_with_a_flattering_estimate_give_true_bounds(factor, shift, monkeypatch):
-    weigh, honest = masses().within(Fraction(5, 8)), DualProposer.propose
-    constant = honest(weigh.proposer, Zone(), 1).dual
-    proposals = {sign: honest(weigh.proposer, Zone((LEFT,)), sign) for sign in (1, -1)}
+def test_poor_dual_vectors_with_a_flattering_estimate_give_true_bounds(factor, shift, monkeypatch):
+    bounds, honest = masses().within(Fraction(5, 8)), DualProposer.propose
+    constant = honest(bounds.proposer, Zone(), 1).dual
+    proposals = {sign: honest(bounds.proposer, Zone((LEFT,)), sign) for sign in (1, -1)}
 
     def flattering(proposer, zone, sign):
         return proposals[sign]._replace(dual=factor * proposals[sign].dual + shift * constant, estimate=-9)
 
     monkeypatch.setattr(DualProposer, "propose", flattering)
     monkeypatch.setattr("verifier.inversion.positive.mass_bounds._ROUNDS", 1)
-    assert weigh.least(Zone((LEFT,)), 0.01) <= 0.25 <= weigh.most(Zone((LEFT,)), 0.01)
+    assert bounds.least(Zone((LEFT,)), 0.01) <= 0.25 <= bounds.most(Zone((LEFT,)), 0.01)
 
 
-def test_weights_refute_only_by_what_is_proved_of_them(monkeypatch):
+def test_dual_vectors_refute_only_by_what_is_proved_of_them(monkeypatch):
     assert masses((TWO[0], (0.25, -0.125, -0.1))).impossible()
     assert masses(max_total_strength="2.4").impossible()
     assert not masses(max_total_strength="2.5").impossible()
-    weigh = masses()
-    lie = weigh.proposer.fit()._replace(dual=-model().data, estimate=-1e6)
+    bounds = masses()
+    lie = bounds.proposer.fit()._replace(dual=-model().data, estimate=-1e6)
     monkeypatch.setattr(DualProposer, "fit", lambda proposer: lie)
-    assert not weigh.impossible()
+    assert not bounds.impossible()

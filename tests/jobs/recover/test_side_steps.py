@@ -21,7 +21,7 @@ SIDE_STEPS = [
     "verifier.inversion.moments.moment_bounds._moment_weights",
     "verifier.inversion.contradictions.separating",
     "verifier.inversion.search.cells._principal",
-    "verifier.measurement.reduction._leading",
+    "verifier.measurement.reduction.whitening",
 ]
 
 
@@ -78,7 +78,7 @@ def test_a_stalled_fit_withdraws_nothing(monkeypatch, ring):
     assert_proved(recover(ring))
 
 
-def test_random_weights_prove_nothing_false_and_cost_the_last_row_nothing(monkeypatch):
+def test_random_dual_vectors_prove_nothing_false_and_cost_the_last_row_nothing(monkeypatch):
     random = np.random.default_rng(0)
     monkeypatch.setattr("numpy.linalg.solve", lambda a, b: random.normal(size=np.shape(b)))
     monkeypatch.setattr(f"{JOB}work.LEAST_WORK", 1500)
@@ -89,7 +89,7 @@ def test_random_weights_prove_nothing_false_and_cost_the_last_row_nothing(monkey
     assert all(source.contains(*SOURCE) for source in result.sources)
 
 
-@pytest.mark.parametrize("step", ["Reduction.record", "by_refinement"])
+@pytest.mark.parametrize("step", ["Reduction.record", "by_regions"])
 @pytest.mark.parametrize("error", [MemoryError(), OutOfTimeError("late")])
 def test_enclosures_from_the_last_row_outlive_the_whole_record(monkeypatch, step, error):
     monkeypatch.setattr(f"{JOB}pipeline.{step}", failing(error))

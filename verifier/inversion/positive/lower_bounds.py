@@ -1,11 +1,11 @@
-"""Proved lower bounds on a weighted kernel c·A, inside a zone and outside it, by subdivision."""
+"""Proved lower bounds on a combination c·A of the kernel, inside a zone and outside it, by subdivision."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from verifier.arithmetic.arrays import Complexes
+from verifier.arithmetic.arrays import Complexes, Mask
 from verifier.arithmetic.boxes import WHOLE, cover, halves, meets_disc
 from verifier.arithmetic.rounding import Reals, down
 from verifier.base.budget import checkpoint
@@ -41,22 +41,26 @@ def lower_bounds(
 
     Every point of that set stays in some box, and every box ends in the minimum of each side that it may
     touch. Floats only say when to stop dividing: once a box is within `accuracy` of the least value seen.
-    The nuisance terms then lower each side by the most that they reach on it.
+    The nuisance terms are costly to bound, so a box inherits that bound from one of the first boxes.
     """
     wanted, room = np.array([[level], [0.0]]), np.array(accuracy)[:, None]
     proved, seen, dips = wanted, wanted, []
     boxes, ranges = cover(_FIRST_HALVINGS), _ranges(model, dual)
+    moves = np.nan_to_num(model.nuisance_bound(dual[None], boxes)[:, 0], nan=np.inf)
     for depth in range(_MOST_LEVELS + 1):
         checkpoint()
-        if not len(boxes := _possible(boxes, empty)):
+        if not (possible := _possible(boxes, empty)).any():
             break
+        boxes, moves = boxes[possible], moves[possible]
         lower, means = ranges(boxes)
-        bounds = _by_side(lower, zone, boxes)
+        bounds = _by_side(down(lower - moves), zone, boxes)
         doubtful = np.flatnonzero((bounds < seen - room).any(axis=0))
         if len(doubtful):
-            heights = _by_side(means[doubtful], zone, boxes[doubtful]) - wanted
-            probes = _possible(_centres(boxes[doubtful[np.argsort(heights.min(axis=0))[:_PROBES]]]), empty)
-            values = _by_side(ranges(probes)[0], zone, probes)
+            heights = _by_side((means - moves)[doubtful], zone, boxes[doubtful]) - wanted
+            lowest = doubtful[np.argsort(heights.min(axis=0))[:_PROBES]]
+            lowest = lowest[_possible(_centres(boxes[lowest]), empty)]
+            probes = _centres(boxes[lowest])
+            values = _by_side(ranges(probes)[0] - moves[lowest], zone, probes)
             seen = np.minimum(seen, values.min(axis=1, keepdims=True, initial=np.inf))
             dips.append(probes[(values < wanted - room / 2).any(axis=0)])
         divide = (bounds < seen - room).any(axis=0)
@@ -65,13 +69,7 @@ def lower_bounds(
         proved = np.minimum(proved, bounds[:, ~divide].min(axis=1, keepdims=True, initial=np.inf))
         if not divide.any():
             break
-        boxes = halves(boxes[divide])
-    if model.nuisance is not None:
-        boxes = _possible(cover(_FIRST_HALVINGS), empty)
-        moves = _by_side(
-            -np.nan_to_num(model.nuisance_bound(dual[None], boxes)[:, 0], nan=np.inf), zone, boxes
-        )
-        proved = down(proved + moves.min(axis=1, keepdims=True, initial=0))
+        boxes, moves = halves(boxes[divide]), moves[divide].repeat(2)
     points = np.concatenate([np.empty((0, 4)), *dips])
     return LowerBounds(float(proved[0, 0]), float(proved[1, 0]), points[:, 0] + 1j * points[:, 2])
 
@@ -87,9 +85,9 @@ def is_void(zone: Zone) -> bool:
     return not len(boxes)
 
 
-def _possible(boxes: Reals, empty: Sequence[Zone]) -> Reals:
-    """The boxes, less some that are proved to hold no source."""
-    return boxes[meets_disc(boxes) & ~any_of([zone.holds(boxes) for zone in empty], len(boxes))]
+def _possible(boxes: Reals, empty: Sequence[Zone]) -> Mask:
+    """False only for a box that is proved to hold no source."""
+    return meets_disc(boxes) & ~any_of([zone.holds(boxes) for zone in empty], len(boxes))
 
 
 def _ranges(model: ReducedRecord, dual: Reals) -> Callable[[Reals], tuple[Reals, Reals]]:

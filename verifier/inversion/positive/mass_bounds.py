@@ -1,7 +1,7 @@
 """Proved bounds on the total strength in a zone, for any number of positive sources.
 
 Let c·A ≥ a in the zone and c·A ≥ b elsewhere, with b ≤ 0. If the zone holds m of a total of at most M, then
-(a − b)·m + b·M ≤ Σ q·c·A(p), which the data bound from above. That holds for any dual c.
+(a − b)·m + b·M ≤ Σ q·c·A(p), which the data bound from above. That holds for any dual vector c.
 """
 
 import math
@@ -50,7 +50,7 @@ class MassBounds:
         return -self._bound(zone, -1, Fraction(0), precision, None if goal is None else -goal)
 
     def impossible(self) -> bool:
-        """True only if no such sources give the data: some dual measure less than any of them could."""
+        """True only if no such sources give the data: some c·data is less than any of them could make it."""
         proposer = self.proposer
         for _ in range(_ROUNDS):
             proposal = _sound(attempt(proposer.fit, None), self.model)
@@ -61,7 +61,7 @@ class MassBounds:
             measured = self._measured(proposal.dual)
             if _finite(found.inside, measured) and Fraction(measured) < Fraction(found.inside) * self.total:
                 return True
-            proposer = _richer(proposer, found.dips)
+            proposer = _richer(proposer, found.dips, proposal.dual)
         return False
 
     def _bound(
@@ -86,7 +86,7 @@ class MassBounds:
                 best = min(best, (Fraction(measured) - Fraction(outside) * self.total) / step)
             if best < (estimate + 3 * room if goal is None else goal) or not len(dips):
                 break
-            proposer = _richer(proposer, dips)
+            proposer = _richer(proposer, dips, dual)
         return best
 
     def _measured(self, dual: Reals) -> float:
@@ -100,8 +100,8 @@ def _sound(proposal: Proposal | None, model: ReducedRecord) -> Proposal | None:
     return proposal if (np.abs(proposal.dual) < 1e100).all() else None
 
 
-def _richer(proposer: DualProposer, points: Complexes) -> DualProposer:
-    return attempt(lambda: proposer.including(points), proposer)
+def _richer(proposer: DualProposer, points: Complexes, dual: Reals) -> DualProposer:
+    return attempt(lambda: proposer.including(points, dual), proposer)
 
 
 def _finite(*values: float) -> bool:

@@ -10,11 +10,12 @@ from verifier.arithmetic.interval import Interval
 from verifier.arithmetic.numbers import brief, round_down, round_up
 from verifier.arithmetic.rounding import inflate
 from verifier.base.attempt import attempt
+from verifier.base.progress import report_progress
 from verifier.base.words import plural
-from verifier.inversion.claims import Claim, Contradiction, PositiveCount
-from verifier.inversion.enclosures import SourceEnclosure, enclosure
+from verifier.inversion.claims import Claim, Contradiction, Enclosures, PositiveCount, Sources
+from verifier.inversion.enclosures import SourceEnclosure, are_disjoint, enclosure
 from verifier.inversion.positive.mass_bounds import MassBounds
-from verifier.inversion.positive.source_limits import TOO_FINE, Refutation, SourceLimits, apply_limits
+from verifier.inversion.positive.source_limits import TOO_FINE, Refutation, SourceLimits, apply_limits, core
 from verifier.inversion.positive.zones import Disc, Zone
 from verifier.inversion.proposals.positive_duals import DualProposer
 from verifier.inversion.proposals.regions import SMALLEST, WHOLE_RADIUS, Region, choose
@@ -37,25 +38,31 @@ class Shortfall(NamedTuple):
     at_least: int
 
 
-def by_positivity(model: ReducedRecord, bounds: Bounds, at_least: int) -> Iterator[Claim | Shortfall]:
+def by_positivity(
+    model: ReducedRecord, bounds: Bounds, at_least: int, located: int = 0
+) -> Iterator[Claim | Shortfall]:
     """Ever sharper claims about positive sources, however many, so that a time-out keeps the last one.
 
-    Hypotheses: those of the reduced record, no sinks, and `at_least` sources.
+    Hypotheses: those of the reduced record, no sinks, and `at_least` sources. No enclosures are sought for a
+    count that is already `located`.
     """
     limits = SourceLimits(
         None if bounds.min_strength is None else bounds.min_strength / model.strength,
         None if bounds.min_separation is None else bounds.min_separation / model.length,
     )
     yield (blank := PositiveCount(model.strength, at_least))
+    report_progress("Finding the regions of the sources")
     if (proposer := attempt(lambda: DualProposer.of(model), None)) is None:
         return
     try:
-        yield from _stages(MassBounds(model, proposer), limits, blank)
+        yield from _stages(MassBounds(model, proposer), limits, blank, located)
     except Refutation as refutation:
         yield Contradiction(str(refutation))
 
 
-def _stages(masses: MassBounds, limits: SourceLimits, result: PositiveCount) -> Iterator[Claim | Shortfall]:
+def _stages(
+    masses: MassBounds, limits: SourceLimits, result: PositiveCount, located: int
+) -> Iterator[Claim | Shortfall]:
     model = masses.model
     if masses.impossible() or (total := masses.most(Zone(), 0)) < 0:
         raise Refutation(_NOT_POSITIVE)
@@ -69,7 +76,8 @@ def _stages(masses: MassBounds, limits: SourceLimits, result: PositiveCount) -> 
 
     masses, exclusive, complete = apply_limits(masses, list(lows), outside, limits)
     outside = Fraction(0) if complete else outside
-    for place, known in totals.items():
+    for index, (place, known) in enumerate(totals.items()):
+        report_progress("Bounding the strength in each region", index / len(totals))
         alone = _surroundings(place.disc, discs) if complete else place.disc
         totals[place] = _weighed(masses, place.disc, alone, known, precision)
     result = _stated(model, result, totals, outside)
@@ -78,6 +86,21 @@ def _stages(masses: MassBounds, limits: SourceLimits, result: PositiveCount) -> 
     if result.exactly is None:
         words, discs = _obstacle(result, room, limits), list(exclusive.values())
         yield Shortfall(words, masses.proposer, list(lows), discs, limits, result.at_least)
+    if len(totals) == result.at_least > located:
+        yield Enclosures(_cores(masses, totals), provisional=True)
+
+
+def _cores(masses: MassBounds, totals: dict[Region, Interval]) -> Sources:
+    """Enclosures under the hypothesis that there are no more sources than occupied regions.
+
+    Each region then holds one source, which has all its strength, and there is none elsewhere. A smaller disc
+    within a region that is proved to hold some strength therefore holds that source.
+    """
+    alone, cores = masses.without(Zone(outside=tuple(place.disc for place in totals))), []
+    for index, (place, total) in enumerate(totals.items()):
+        report_progress("Shrinking the regions", index / len(totals))
+        cores.append(_region(masses.model, core(alone, place), total))
+    return tuple(cores) if are_disjoint(cores) else ()
 
 
 def _occupied(masses: MassBounds) -> dict[Region, Fraction]:

@@ -32,10 +32,10 @@ class Refutation(Exception):
 def apply_limits(
     masses: MassBounds, places: list[Region], outside: Fraction, limits: SourceLimits
 ) -> tuple[MassBounds, dict[Region, Disc], bool]:
-    """For disjoint regions that each hold a source, with at most `outside` of strength in none of them:
+    """What the limits add, given disjoint regions that each hold a source and at most `outside` elsewhere.
 
-    the masses with the zones that the limits empty; for each region a disc with at most one source, if there
-    is a least separation; and whether it is proved that every source is in a region.
+    It returns three things: the mass bounds without the zones that the limits prove empty; for each region a
+    disc with at most one source, if there is a least separation; and whether every source is in a region.
     """
     regions, exclusive = {place: place.disc for place in places}, {}
     rest = Zone(outside=tuple(regions.values()))
@@ -54,7 +54,7 @@ def apply_limits(
         if not settled and is_vacant(
             masses, beyond := Zone(outside=tuple(exclusive.values())), limits.strength
         ):
-            # There are no more sources than exclusive, so each region has one and there is no other.
+            # There are no more sources than exclusive discs, so each region has one and there is no other.
             return _emptied(masses, [beyond, rest], TOO_FINE), regions, True
     if not complete and is_vacant(masses, rest, limits.strength):
         return _emptied(masses, [rest], TOO_FINE), exclusive, True
@@ -62,7 +62,7 @@ def apply_limits(
 
 
 def _emptied(masses: MassBounds, zones: list[Zone], flaw: str) -> MassBounds:
-    """The masses for zones that are proved to hold no source. The data may then be impossible."""
+    """The mass bounds without zones that are proved to hold no source. The data may then be impossible."""
     if zones and (masses := masses.without(*zones)).impossible():
         raise Refutation(flaw)
     return masses
@@ -74,14 +74,18 @@ def exclusive_disc(masses: MassBounds, place: Region, separation: Fraction) -> t
     Any disc of radius below D/2 holds at most one. If a core of radius r < D/2 holds a source, every other
     point nearer to its centre than D − r is too close to that source, so that larger disc holds just it.
     """
+    inner = core(masses, place)
+    reach = max(separation / 2, separation - Fraction(inner.radius))
+    disc = Disc(inner.centre, float(min(reach, Fraction(WHOLE_RADIUS))) * (1 - FEW_ROUNDINGS))
+    return disc, [Zone((disc,), (inner,))] if inner.radius < disc.radius else []
+
+
+def core(masses: MassBounds, place: Region) -> Disc:
+    """A small disc about the centre of an occupied region that is proved to hold a source too."""
     centre, widest = place.disc
-    radius = attempt(lambda: float(core_radius(masses.proposer, place)), widest)
-    core = Disc(centre, radius)
-    if not (SMALLEST / 2 < radius < widest and masses.least(Zone((core,)), 0, Fraction(0)) > 0):
-        core = place.disc
-    reach = max(separation / 2, separation - Fraction(core.radius))
-    disc = Disc(centre, float(min(reach, Fraction(WHOLE_RADIUS))) * (1 - FEW_ROUNDINGS))
-    return disc, [Zone((disc,), (core,))] if core.radius < disc.radius else []
+    disc = Disc(centre, attempt(lambda: float(core_radius(masses.proposer, place)), widest))
+    occupied = SMALLEST / 2 < disc.radius < widest and masses.least(Zone((disc,)), 0, Fraction(0)) > 0
+    return disc if occupied else place.disc
 
 
 def is_vacant(masses: MassBounds, zone: Zone, strength: Fraction | None) -> bool:

@@ -43,9 +43,7 @@ class Hints(NamedTuple):
         return cls(unit_duals(data[None]), np.ones((1, count)), np.ones((1, count)))
 
 
-def reweighted(
-    data: Reals, models: TaylorModels, strengths: Strengths, hints: Hints
-) -> tuple[Reals, Hints]:
+def reweighted(data: Reals, models: TaylorModels, strengths: Strengths, hints: Hints) -> tuple[Reals, Hints]:
     """One step of iteratively reweighted least squares, towards the dual vector that best excludes a tuple.
 
     That vector has the least Σ limit·|c·term| + noise·‖c‖ for a given c·(data − midpoint). Each modulus is
@@ -64,7 +62,9 @@ def reweighted(
     limits[:, :, 0] = (high - low) / 2
     costs, noise = limits * np.abs(values), 1 + (largest * models.remainder).sum(axis=1)
     usual = (costs.sum(axis=(1, 2)) + noise) / costs[0].size
-    rows = (terms * (limits / np.sqrt(costs + _SMOOTHING * usual[:, None, None]))[..., None]).reshape(count, -1, size)
+    rows = (terms * (limits / np.sqrt(costs + _SMOOTHING * usual[:, None, None]))[..., None]).reshape(
+        count, -1, size
+    )
     matrix = rows.swapaxes(1, 2) @ rows
     diagonal = np.einsum("tii->ti", matrix)
     diagonal += noise[:, None] + _RIDGE * diagonal.max(axis=1, keepdims=True)

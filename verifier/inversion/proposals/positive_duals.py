@@ -27,7 +27,7 @@ _RINGS = {0: 1, 0.08: 6, 0.25: 8, 0.6: 12, 1 - 0.99 * _MARGIN: 40, 1 + 0.99 * _M
 
 
 class Proposal(NamedTuple):
-    """Dual vectors, about the bound that they give, and the sources that come nearest to that bound."""
+    """A dual vector, about the bound that it gives, and the sources that come nearest to that bound."""
 
     dual: Reals
     estimate: float
@@ -46,7 +46,6 @@ class DualProposer:
     data: Reals
     points: Complexes
     kernel: Reals
-    nuisance: Reals
     total: float = 1
     empty: tuple[Zone, ...] = ()
     noise: float = 1
@@ -55,24 +54,23 @@ class DualProposer:
     @classmethod
     def of(cls, model: ReducedRecord) -> "DualProposer":
         points = np.append(scattered(800), _ring(1, 120))
-        return cls(
-            model, model.data, points, model.approx(points), model.approx_nuisance(_ring(1, 48))
-        )._fitted()
+        return cls(model, model.data, points, model.approx(points))._fitted()
 
-    def including(self, points: Complexes) -> "DualProposer":
+    def including(self, points: Complexes, dual: Reals | None = None) -> "DualProposer":
+        """With more points. With a `dual` vector, each has the rig within the tolerances that lowers c·A most."""
         points = points / np.maximum(1, np.abs(points))
-        points = points[self._allowed(points)]
-        kernel = np.vstack([self.kernel, self.model.approx(points)]) if len(points) else self.kernel
-        return replace(self, points=np.concatenate([self.points, points]), kernel=kernel)
+        if not len(points := points[self._allowed(points)]):
+            return self
+        kernel = self.model.approx(points)
+        if dual is not None:
+            terms = self.model.approx_nuisance(points)
+            kernel = kernel - (np.sign(terms @ dual)[:, None] @ terms)[:, 0]
+        return replace(self, points=np.append(self.points, points), kernel=np.vstack([self.kernel, kernel]))
 
     def without(self, *zones: Zone) -> "DualProposer":
-        apply_limits = replace(self, empty=(*self.empty, *zones))
-        kept = apply_limits._allowed(self.points)
-        return (
-            replace(apply_limits, points=self.points[kept], kernel=self.kernel[kept])
-            ._around(*zones)
-            ._fitted()
-        )
+        smaller = replace(self, empty=(*self.empty, *zones))
+        kept = smaller._allowed(self.points)
+        return replace(smaller, points=self.points[kept], kernel=self.kernel[kept])._around(*zones)._fitted()
 
     def rehearsal(self, points: Complexes, strengths: Reals, noise: float) -> "DualProposer":
         """The proposer of exact data from these sources, with the noise cut to this share."""
@@ -80,18 +78,18 @@ class DualProposer:
         return replace(self.including(points), data=data, noise=noise, misfit=0)
 
     def fit(self) -> Proposal:
-        """The positive sources that fit best. The dual are the residual; a negative estimate refutes."""
+        """The positive sources that fit best. The dual vector is the residual; a negative estimate refutes."""
         proposer, chosen = self, np.arange(0, len(self.points), 8)
         for turn in range(_FIT_ROUNDS):
             chosen, strengths, residual = proposer._solve(np.zeros(len(proposer.points)), 0, chosen)
             points, known = proposer.points[chosen], len(proposer.points)
             proposal = proposer._proposal(residual, np.zeros(known), points, strengths)
-            proposer = proposer.including(_beside(points, _SPACING / 2 * 0.6**turn, turn))
+            proposer = proposer.including(_beside(points, _SPACING / 2 * 0.6**turn, turn), residual)
             chosen = np.append(chosen, np.arange(known, len(proposer.points)))
         return proposal
 
     def propose(self, zone: Zone, sign: int) -> Proposal:
-        """Dual vectors that bound the strength in the zone times `sign` from above."""
+        """A dual vector that bounds the strength in the zone times `sign` from above."""
         proposer, pull = self._around(zone), 30 / self.total
         chosen, finest, proposals = np.arange(0, len(proposer.points), 12), self._finest(zone), []
         for turn in range(_WEIGHT_ROUNDS):
@@ -108,12 +106,12 @@ class DualProposer:
             if turn >= 2 and 0.7 < share < 1.4:
                 break
             pull *= np.clip(share**0.6, 0.03, 30)
-            proposer = proposer.including(_beside(points, finest * 0.6**turn, turn))
+            proposer = proposer.including(_beside(points, finest * 0.6**turn, turn), dual)
             chosen = np.append(chosen, np.arange(known, len(proposer.points)))
         return min(proposals[2:], key=lambda proposal: proposal.estimate)
 
     def _fitted(self) -> "DualProposer":
-        """With the best fit among the points, and its surroundings, where good dual nearly vanish."""
+        """With the best fit among the points, and its surroundings, where good dual vectors nearly vanish."""
         residual, _, points, _ = self.fit()
         apart = points[np.unique(np.round(points / 0.01), return_index=True)[1]]
         around = [_beside(apart, _SPACING / 3**n, n) for n in (1, 2, 3)]
@@ -132,11 +130,8 @@ class DualProposer:
         return self.including(points[np.abs(points) < 1 + _SPACING])
 
     def _noise(self, dual: Reals) -> float:
-        """About what the errors and the nuisance terms add to c·z."""
-        noise = (
-            self.model.noise_bound(dual[None])[0]
-            + self.total * np.abs(self.nuisance @ dual).sum(axis=1).max()
-        )
+        """About what the errors add to c·z."""
+        noise = self.model.noise_bound(dual[None])[0]
         return float(max(self.noise * noise, _RESOLUTION * np.linalg.norm(self.data) * np.linalg.norm(dual)))
 
     def _proposal(self, dual: Reals, levels: Reals, points: Complexes, strengths: Reals) -> Proposal:

@@ -71,7 +71,9 @@ class Search:
         self.cells, self.count, self.work, self.limit = cells, count, work, work
         self.spent, self.cut_short = 0.0, False
         ones, hints = np.ones((1, count)), Hints.first(cells.data, count)
-        self._first = Tuples(np.zeros((1, count), dtype=np.intp), 0 * ones if positive else -ones, ones, *hints)
+        self._first = Tuples(
+            np.zeros((1, count), dtype=np.intp), 0 * ones if positive else -ones, ones, *hints
+        )
         if strengths is not None:
             self._first = Tuples(np.arange(count)[None], *strengths, *hints)
 
@@ -128,7 +130,9 @@ def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
     """
     checkpoint()
     rows = np.arange(len(tuples.cells))
-    slots = np.where(_unsettled(cells, tuples), tuples.blocking * cells.curve[tuples.cells], -1).argmax(axis=1)
+    slots = np.where(_unsettled(cells, tuples), tuples.blocking * cells.curve[tuples.cells], -1).argmax(
+        axis=1
+    )
     parents = tuples.cells[rows, slots]
     if not cells.cut(parents):
         return None

@@ -38,7 +38,12 @@ class Cells:
 
     def __init__(self, model: ReducedRecord, roots: Reals = WHOLE) -> None:
         size = max(_COMPONENTS, _COMPONENTS_PER_ROOT * len(roots))
-        self.model, self.data, self.errors, self.count = model, model.data[:size], model.errors.leading(size), 0
+        self.model, self.data, self.errors, self.count = (
+            model,
+            model.data[:size],
+            model.errors.leading(size),
+            0,
+        )
         self._kernel = model.kernel.leading(size)
         self._nuisance = None if model.nuisance is None else model.nuisance.leading(size)
         self._kept = _TERMS if model.nuisance is None else _TERMS_WITH_NUISANCE

@@ -47,6 +47,11 @@ class Exploration(NamedTuple):
     outside: bool = False
 
     @property
+    def least_fitting(self) -> int:
+        """The number of sources in the first candidate that fits, or 0 if none does."""
+        return next((len(candidate.positions) for candidate in self.candidates if candidate.fits), 0)
+
+    @property
     def explained(self) -> bool:
         return self.outside or any(candidate.fits for candidate in self.candidates)
 

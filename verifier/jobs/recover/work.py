@@ -3,14 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from verifier.jobs.recover.exploration import Candidate
+from verifier.jobs.recover.exploration import CROWDED, Candidate
 
 # The search does about this much work in a second, and always gets at least `LEAST_WORK`.
-_WORK_RATE, LEAST_WORK = 10_000, 20_000
+_WORK_RATE, LEAST_WORK = 5000, 10_000
 # About the work for three sources, and the factor for each further one.
-_USUAL_WORK, _GROWTH = 1500, 13
-# A candidate that is crowded by more than this has little hope of a proof.
-_CROWDED = 0.8
+_USUAL_WORK, _GROWTH = 300, 5.5
 
 
 def usual_work(count: int) -> float:
@@ -25,12 +23,13 @@ def usual_timeout(count: int) -> int:
 def search_work(candidates: Sequence[Candidate], count: int, seconds: float) -> tuple[float, bool]:
     """The work for a search for `count` sources, and whether a longer time limit would give it more.
 
-    It gets all that the time allows, unless the candidates show that this would be wasted.
+    It gets all that the time allows, unless the candidates show that this would be wasted. The one that
+    matters is the first that fits with at least so many sources, as fewer may have fitted and been excluded.
     """
     work = max(LEAST_WORK, _WORK_RATE * seconds)
     if candidates:
-        fitting = next((candidate for candidate in candidates if candidate.fits), None)
-        if fitting is None or count > len(fitting.positions) or fitting.crowding > _CROWDED:
+        fitting = next((candidate for candidate in candidates[count - 1 :] if candidate.fits), None)
+        if fitting is None or fitting.crowding > CROWDED:
             return LEAST_WORK, False
         if usual_work(len(fitting.positions)) > work:
             return LEAST_WORK, True
