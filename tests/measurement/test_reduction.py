@@ -9,7 +9,9 @@ from models import ANGLES, UNEVEN, drawn, model_of, reduction_of, rig_of
 
 from verifier import Flux, Interval, UndecidedError
 from verifier.approx.heat.flux import heat_flux
+from verifier.arithmetic.arrays import Balls
 from verifier.arithmetic.balls import precision
+from verifier.measurement.error_set import ErrorSet
 from verifier.measurement.grouping import phases
 from verifier.measurement.shared_constants import SharedConstants
 from verifier.problem.rig import Rig
@@ -69,8 +71,10 @@ def test_the_remainder_of_high_modes_goes_with_the_kernel():
     assert model.kernel.errors[0, 1:].sum() > 10 * model.kernel.errors[0, 0]
     assert usage(model, position, np.eye(len(model.data))) <= 1
     with precision(128):
-        weak = reduction_of(flux, noise="1e-3", angle_error=10).record(total=0.01)
-    assert weak.kernel.errors[0, 1:].sum() > 0.9 * model.kernel.errors[0, 1:].sum()
+        reduction = reduction_of(flux, noise="1e-3", angle_error=10)
+        weak, remainder = reduction.record(total=0.01), reduction._first.kernel(reduction.constants).remainder
+    attained = np.linalg.norm(weak.errors.mixing.mid @ remainder[:, 1:], axis=0)
+    assert (attained <= weak.kernel.errors[0, 1 : len(attained) + 1]).all()
 
 
 @pytest.mark.parametrize("gain", [1, (0.5, 0.1)])
@@ -113,6 +117,14 @@ def test_the_ball_about_the_errors_holds_them_and_is_not_much_larger():
         duals = duals + np.sign(duals @ errors.generators.mid) @ errors.generators.mid.T
         duals /= np.linalg.norm(duals, axis=1, keepdims=True)
     assert 0.6 < errors.bound(duals).max() / errors.radius <= 1
+
+
+@pytest.mark.parametrize("shares", [[2, 3, 4], [1, 1, 1]])
+def test_errors_along_one_line_add_up_in_the_ball(shares):
+    one = Balls.exact(np.ones((1, 1)))
+    errors = ErrorSet(one, np.ones(1), 2, np.array([3.0]), 4 * one, 0.5, np.array(shares, dtype=float))
+    assert errors.bound(np.ones((1, 1)))[0] == pytest.approx(9.5)
+    assert 9.5 <= errors.radius < 10
 
 
 def test_the_design_does_not_depend_on_the_readings():

@@ -77,7 +77,7 @@ class Design:
             low, high, self.freedoms = residuals(record, chosen, cell)
             least = _TAIL_FOR_UNKNOWN / float(averages.largest_scale)
             weights, self.share = _coarse(np.maximum(low, least), np.maximum(high, least))
-            # A further error that breaks the assumption, such as coarse rounding, might hide some of the noise.
+            # An error that breaks the assumption, such as coarse rounding, might hide some of the noise.
             self.sensor_deviations = inflate(high + 2 * above(ball(bounds.noise)))
         else:
             stated = bounds.deviations(record.sensors) or (Fraction(0),) * record.sensors
