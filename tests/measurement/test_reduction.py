@@ -1,4 +1,4 @@
-"""The reduced record holds the readings of every rig within the bounds, and each of its errors can be filled."""
+"""The reduced record holds the readings of every rig within the bounds, and each error can be filled."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -24,7 +24,7 @@ def record(position, times=TIMES):
 
 
 def usage(model, position, duals=None):
-    """The largest share of its bound that the true source uses, for these dual vectors or for its residual."""
+    """The largest share of its bound that the true source uses, for these duals or its residual."""
     w = np.array([position / float(model.length)])
     residual, box = model.data - model.approx(w)[0], np.c_[w.real, w.real, w.imag, w.imag]
     duals = residual[None] if duals is None else duals
