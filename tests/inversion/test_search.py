@@ -9,11 +9,12 @@ from scipy.optimize import linprog
 
 from verifier import Flux
 from verifier.arithmetic.boxes import frames, scattered
+from verifier.arithmetic.taylor_models import TaylorModels
 from verifier.base.progress import listening
 from verifier.inversion.search import branch_and_bound
 from verifier.inversion.search.branch_and_bound import Search
 from verifier.inversion.search.cells import Cells
-from verifier.inversion.search.contractor import Strengths, greatest_sum, narrowed
+from verifier.inversion.search.contractor import Strengths, contract, greatest_sum, narrowed, truncated
 from verifier.inversion.search.source_boxes import SourceBoxes
 
 POSITIONS, STRENGTHS = np.array([0.5 + 0.15j, -0.4 + 0.65j]), np.array([0.4, -0.3])
@@ -50,6 +51,7 @@ def pushing(model, positions, strengths, row):
     return worst_noise(model, np.linalg.pinv(slopes.reshape(-1, len(model.data)))[:, row])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sigma", ["1e-4", "1e-9"])
 def test_each_cell_holds_the_kernel_and_large_ones_do_so_closely(sigma):
     model, random = empty_model(sigma=sigma), np.random.default_rng(0)
@@ -191,3 +193,28 @@ def test_errors_that_are_only_bounded_may_all_take_their_worst_sign():
     hull = list(search(Cells(with_sources(model, *true, noise)), 1, 2000))[-1]
     assert holds(hull, *true) <= 1
     assert STRENGTHS[0] - hull.strengths.low < 0.3 * (hull.strengths.high - hull.strengths.low)
+
+
+def test_truncation_moves_what_it_drops_into_the_remainder():
+    """The kernel is 1 ± 0.5 ± 0.25, so a reading of 0.7 needs a strength of at least 0.4."""
+    models = truncated(TaylorModels(np.array([[[[1.0], [0.5], [0.25]]]]), np.zeros((1, 1))), 2)
+    start = Strengths(np.zeros((1, 1)), np.ones((1, 1)))
+    left, excluded = contract(np.ones((1, 1, 1)), models, np.array([[0.7]]), start)
+    assert not excluded[0]
+    assert 0.4 - 1e-6 < left.low[0, 0] <= 0.4
+
+
+def test_two_sources_in_one_cell_are_kept():
+    cells = Cells(empty_model())
+    first = Search(cells, 2, 0, False)._first
+    halved = branch_and_bound._split(cells, first)
+    both = branch_and_bound._split(cells, halved._replace(blocking=np.array([[0.0, 1.0]] * 2)))
+    assert both.cells.tolist() == [[1, 1], [1, 2], [2, 2]]
+
+
+def test_a_tuple_that_is_not_worth_cutting_stays_in_the_hull(monkeypatch):
+    """Every part is excluded here but the left half of the disc, which is declared to be small enough."""
+    cells = Cells(empty_model())
+    monkeypatch.setattr(branch_and_bound, "_unsettled", lambda _, tuples: tuples.cells != 1)
+    monkeypatch.setattr(branch_and_bound, "_contracted", lambda _, part: part.taken(part.cells[:, 0] < 3))
+    assert list(search(cells, 1, 100))[-1].boxes[0, :2].tolist() == [-1, 0]

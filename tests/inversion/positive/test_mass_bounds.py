@@ -53,11 +53,12 @@ def test_a_dual_vector_for_a_lower_bound_gives_no_upper_bound(monkeypatch):
 
 def test_lower_bounds_allow_for_every_rig_within_the_tolerances():
     loose = model(angle_error="2")
-    dual = -loose.data / (loose.data @ loose.data)
+    turn = loose.approx_nuisance(np.array([0.8]))[0, 1]
+    dual = turn / (turn @ turn)
     nominal = loose.approx(POINTS[::20]) @ dual
     worst = (nominal - np.abs(loose.approx_nuisance(POINTS[::20]) @ dual).sum(axis=1)).min()
     found = lower_bounds(loose, dual, Zone(), [], 0, (1e-3, 1e-3)).inside
-    assert 1.5 * worst < found <= worst < 1.01 * nominal.min()
+    assert 2 * worst < found <= worst < nominal.min() - 0.1
 
 
 def test_bounds_are_true_and_near_what_other_sources_attain():

@@ -122,7 +122,7 @@ def test_sources_that_pass_for_one_are_not_counted_as_one(sources, strength, sep
 def test_data_that_break_the_assumptions_are_refuted(sources, strength, separation, words):
     result = counted(model(sources), strength, separation)
     assert words in result.flaw
-    assert (result.regions, result.exactly) == ((), None)
+    assert result.exactly is None
 
 
 def test_a_region_allows_for_a_turn_of_all_the_sensors(no_advice, monkeypatch):

@@ -64,7 +64,7 @@ def test_the_proof_outlives_the_failure_of_one_side_step(monkeypatch, name):
     assert_proved(recover(ring=False))
 
 
-@pytest.mark.parametrize("name", SIDE_STEPS[-4:])
+@pytest.mark.parametrize("name", SIDE_STEPS[4:7])
 def test_the_proof_outlives_proposals_that_are_not_numbers(monkeypatch, name):
     monkeypatch.setattr(f"{JOB}exploration.guesses", failing(ValueError()))
     monkeypatch.setattr(name, lambda *arguments: np.full((14, 2), np.nan))
@@ -105,7 +105,7 @@ def test_a_time_out_keeps_the_count_and_the_estimate(monkeypatch):
 
 
 def test_advice_does_not_overflow_with_very_many_sensors(monkeypatch):
-    monkeypatch.setattr("verifier.measurement.averages.MAX_SENSORS", 50)
+    monkeypatch.setattr("verifier.measurement.grouping._MAX_SENSORS", 50)
     level = verifier.simulate(Configuration([(0, 0, 1)]), sensors=1, duration="0.5").readings[-1, 0]
     flux = verifier.Flux([0.5], np.full((1, 70_000), level))
     result = verifier.recover(flux, noise="1e-6", max_rho="0.01", max_total_strength=1, timeout=None)

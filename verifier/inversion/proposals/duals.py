@@ -1,4 +1,4 @@
-"""Dual vectors that are likely to exclude boxes, or to narrow what they hold. Nothing here proves anything."""
+"""Dual vectors that are likely to exclude boxes, or to narrow what they hold. They prove nothing."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -57,7 +57,7 @@ class DualProposer:
         return cls(model, model.data, points, model.approx(points))._fitted()
 
     def including(self, points: Complexes, dual: Reals | None = None) -> "DualProposer":
-        """With more points. With a `dual` vector, each has the rig within the tolerances that lowers c·A most."""
+        """With more points. Given a `dual` vector c, each takes the rig that lowers c·A most there."""
         points = points / np.maximum(1, np.abs(points))
         if not len(points := points[self._allowed(points)]):
             return self
@@ -78,7 +78,7 @@ class DualProposer:
         return replace(self.including(points), data=data, noise=noise, misfit=0)
 
     def fit(self) -> Proposal:
-        """The positive sources that fit best. The dual vector is the residual; a negative estimate refutes."""
+        """The positive sources that fit best, with their residual. A negative estimate may refute."""
         proposer, chosen = self, np.arange(0, len(self.points), 8)
         for turn in range(_FIT_ROUNDS):
             chosen, strengths, residual = proposer._solve(np.zeros(len(proposer.points)), 0, chosen)

@@ -33,7 +33,7 @@ class Cells:
     and of the higher ones that cutting a cell would remove.
 
     Each cell has a place in [0, 1], from `start` for a `width`. Its children take the two halves of that
-    place, which orders the points of the disc. The first cells are the `roots`, and the tree covers only them.
+    place, which orders the points of the disc. The tree covers only its first cells, the `roots`.
     """
 
     def __init__(self, model: ReducedRecord, roots: Reals = WHOLE) -> None:
@@ -98,7 +98,7 @@ class Cells:
         return truncated(TaylorModels(terms, remainder), self._kept), lasting
 
     def _tiled(self, level: tuple[Reals, Reals, Reals]) -> tuple[Reals, TaylorModels]:
-        """Small cells of the same tree that cover the roots: their places in order, and their Taylor models."""
+        """Small cells of the same tree that cover the roots: their places in order, and Taylor models."""
         while _longest_side(level[0]) > _TILE_SIDE:
             level = _parts(*level)
         done: list[tuple[Reals, Reals, Reals]] = []

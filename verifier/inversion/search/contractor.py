@@ -107,7 +107,7 @@ def greatest_sum(centres: Reals, spreads: Reals, strengths: Strengths) -> Reals:
     """An upper bound on Σ (q·a + |q|·s) that uses Σ|q| ≤ 1. Here a and s are given as [tuple, source].
 
     For any multiplier λ ≥ 0, the sum is at most λ + Σ (q·a + |q|·(s − λ)). Each of these terms is linear on
-    both sides of 0, so it is greatest at an end of its interval, or at 0. The best λ is 0 or one of the `gains`.
+    both sides of 0, so it is greatest at an end of its interval, or at 0. Each of the `gains` is tried as λ.
     """
     multipliers = np.maximum(0, gains(centres, spreads, strengths))[:, :, None]
     slopes, centres = spreads[:, None] - multipliers, centres[:, None]
@@ -118,7 +118,7 @@ def greatest_sum(centres: Reals, spreads: Reals, strengths: Strengths) -> Reals:
 
 
 def contract(duals: Reals, models: TaylorModels, need: Reals, strengths: Strengths) -> tuple[Strengths, Mask]:
-    """`narrowed`, for these dual vectors and `truncated` models. The first is also tried in `greatest_sum`."""
+    """`narrowed`, for these dual vectors and `truncated` models. The first also meets `greatest_sum`."""
     values = projected(duals, models)
     centres, spreads = values[:, :, 0], np.abs(values[:, :, 1:]).sum(axis=2) + models.remainder[..., None]
     left, excluded = narrowed(centres, spreads, need, strengths)

@@ -185,7 +185,7 @@ class Pipeline:
                 return
 
     def _moments(self, model: ReducedRecord, most: float) -> Generator[Claim, None, bool]:
-        """The claims from the moments of up to `most` sources. It returns whether a search could add nothing."""
+        """Claims from the moments of up to `most` sources. It returns whether they leave nothing to gain."""
         report_progress("Bounding the moments")
         start = yield from by_moments(model, self.known.least or 0)
         if start is None or len(start.boxes) > most:
