@@ -93,7 +93,9 @@ class Polynomials:
 
     @cached_property
     def _sizes(self) -> Reals:
-        return norm(self.coefficients, 1)
+        return np.array([norm(table, 0) for table in self.coefficients]).reshape(
+            -1, *self.coefficients.shape[2:]
+        )
 
     @cached_property
     def _tables(self) -> list[Complexes]:

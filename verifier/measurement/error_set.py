@@ -79,10 +79,17 @@ class ErrorSet:
         whole = self.quantile * norm(mixed.size * self.deviations)
         if event is None:
             return whole
-        part = self.approx_parts(mixed.mid, event) @ event.rows
+        part = self._approx_parts(mixed.mid, event) @ event.rows
         rest = self._gaussian(mixed - part, event.wider)
         return np.fmin(whole, event.quantile * norm(part.size * self.deviations) + rest)
 
-    def approx_parts(self, mixed: Reals, event: LocalEvent) -> Reals:
-        """About the combination of the event's rows that is nearest to each row of `mixed`."""
-        return np.asarray((mixed * self.deviations) @ np.linalg.pinv(event.rows.mid * self.deviations))
+    def _approx_parts(self, mixed: Reals, event: LocalEvent) -> Reals:
+        """About the best combination of the event's rows for each row of `mixed`. Any would be sound.
+
+        It stops short of the nearest one, as the noise along these rows counts in the wider event too.
+        """
+        rows, scaled = event.rows.mid * self.deviations, mixed * self.deviations
+        parts = scaled @ np.linalg.pinv(rows)
+        along, wider = parts @ rows, (event.wider or self).quantile
+        slope = event.quantile / np.sqrt(max(wider**2 - event.quantile**2, 1e-9))
+        return np.asarray(parts * np.fmax(0, 1 - slope * norm(scaled - along) / norm(along))[:, None])

@@ -17,7 +17,7 @@ from verifier.arithmetic.interval import Interval
 # The shares of the risk: for single readings, for the bounds on unknown deviations that are reported, for the
 # record as it is reduced for the stated rig and for narrower ones, and for the events at the true sources.
 SINGLE, DEVIATIONS = Fraction(1, 10**9), Fraction(1, 100)
-STATED, NARROWED, LOCAL = Fraction(55, 100) - SINGLE, Fraction(2, 100), Fraction(42, 100)
+STATED, NARROWED, LOCAL = Fraction(35, 100) - SINGLE, Fraction(2, 100), Fraction(62, 100)
 
 
 def quantile(dimension: int, risk: Fraction, freedoms: Sequence[int] = ()) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -65,15 +65,20 @@ class Reduction:
         """
         cells, share = self.constants.cells(known)
 
+        @cache
+        def design(cell: SharedConstants) -> Design:
+            return Design(*self._stated, cell, sharp=True)
+
         def record(cell: SharedConstants, likely: Likely, total: float) -> ReducedRecord:
-            design = Design(*self._stated, cell, sharp=True)
             part = cell.meet(known)
             part = (
                 cell
                 if all(2 * part.interval(name).width > cell.interval(name).width for name in cell.uncertain)
                 else part
             )
-            return self._record(design, part, events.NARROWED * share, events.LOCAL * share, likely, total)
+            return self._record(
+                design(cell), part, events.NARROWED * share, events.LOCAL * share, likely, total
+            )
 
         return ((cell.meet(known), partial(record, cell)) for cell in cells)
 
@@ -200,7 +205,7 @@ def _polynomials(mixing: Balls, orders: Indices, terms: Sequence[Term], dropped:
             sizes >= small[min(len(small) - 1, int(np.searchsorted(np.cumsum(small), dropped / len(terms))))]
         )
         n, m = (int(index.max(initial=0)) + 1 for index in np.nonzero(kept))
-        found.append(np.where(kept, coefficients, 0)[:, :n, :m])
+        found.append(np.where(kept[:n, :m], coefficients[:, :n, :m], 0))
         errors.append(inflate(norm(spread, 0) + np.where(kept, 0, sizes).sum(axis=1)))
     table = np.zeros((len(found), *np.max([part.shape for part in found], axis=0)), dtype=np.complex128)
     for index, kept in enumerate(found):

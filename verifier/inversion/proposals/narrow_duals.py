@@ -16,6 +16,7 @@ from verifier.base.budget import checkpoint
 from verifier.inversion.search.linearisation import Linearisation
 from verifier.inversion.search.source_boxes import DIRECTIONS, SourceBoxes
 from verifier.measurement.error_set import ErrorSet, LocalEvent
+from verifier.measurement.shared_constants import NAMES
 
 _ROUNDS = 3
 # Over a polygon, the curvature and the slopes of the nuisance terms count only with about these shares.
@@ -124,13 +125,16 @@ class NarrowDuals:
         shared constant, were halved.
         """
         system, count = self.system, len(self.system.sources)
-        parts = np.zeros((count + len(system.linear), len(duals)))
+        parts = np.zeros((count + len(NAMES), len(duals)))
+        zeros = np.zeros((len(system.shared), len(duals)))
+        places = np.array([count + NAMES.index(name) for name in system.linear], dtype=np.intp)
         for j, source in enumerate(system.sources):
-            parts[j] = np.abs(source.kernel[3:] @ duals.T).sum(axis=0) + source.nuisance_bound(duals)
-            shared = source.monomials < len(system.linear)
-            parts[count + source.monomials[shared]] += np.linalg.norm(source.slopes[shared] @ duals.T, axis=1)
+            parts[j] = np.abs(source.kernel[3:] @ duals.T).sum(axis=0) + source.nuisance_bound(duals, zeros)
+            parts[j] += source.remainder * np.linalg.norm(duals, axis=1)
+            shared = source.monomials < len(places)
+            parts[places[source.monomials[shared]]] += np.linalg.norm(source.slopes[shared] @ duals.T, axis=1)
         lasting = np.linalg.norm(self._lasting(duals, event))
-        higher = np.linalg.norm(parts[:count].sum(axis=0) + system.remainder * np.linalg.norm(duals, axis=1))
+        higher = np.linalg.norm(parts[:count].sum(axis=0))
         if not (duals.any() and lasting > 0):
             return np.inf, np.zeros(len(parts))
         removed = np.where(np.arange(len(parts)) < count, _HALVED_BOX, 1 / 2) * np.linalg.norm(parts, axis=1)

@@ -6,6 +6,7 @@ risk.
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,85 +21,119 @@ from verifier.inversion.search.refinement import Refined, contracted
 from verifier.inversion.search.source_boxes import SourceBoxes
 from verifier.measurement.reduced_record import ReducedRecord
 from verifier.measurement.reduction import Reduction
-from verifier.measurement.shared_constants import SharedConstants
+from verifier.measurement.shared_constants import NAMES, SharedConstants
 
 # A piece is contracted so often at most, and only while one of its radii shrinks to this share.
 _STEPS, _GAIN = 30, 0.9
-# The n-th cut in a cell must promise n times this share of the radius, and there are at most so many.
-_PROMISE, _MOST_CUTS = 0.01, 16
-# A piece is worth cutting if it reaches this share of the way to the edge of the largest disc.
-_NEAR_EDGE = 0.97
+# The n-th cut is made if it promises this share of the radius, and the largest disc is more than
+# _EXCESS + n·_EXCESS_STEP times as wide as the stated errors imply.
+_PROMISE, _EXCESS, _EXCESS_STEP, _MOST_CUTS = 0.012, 1.1, 0.002, 48
+# A piece counts as outermost if it reaches this share of the way to the edge of the largest disc.
+_NEAR_EDGE = 0.96
+# While a cut would gain this share of a radius, the contractor has stalled on boxes that are too wide.
+_STALLED = 0.08
+
+
+class _Piece(NamedTuple):
+    cell: int
+    known: Refined
 
 
 class FinalDiscs:
     """Hypothesis: there are exactly as many sources as boxes in `known`, and none has the strength 0.
 
-    The `pieces` found so far cover the cells that are done. `usual` are about the half-widths that the stated
-    errors imply, as [source, strength or radius]. They prove nothing.
+    The sources and constants are then in one of the `pieces`. `usual` are about the half-widths that the
+    stated errors imply, as [source, strength or radius]. They prove nothing.
     """
 
     def __init__(self, reduction: Reduction, model: ReducedRecord, known: Refined) -> None:
-        self.pieces: list[Refined] = []
+        self.pieces: list[_Piece] = []
         self.usual: Reals | None = None
-        for index, (cell, record) in enumerate(cells := list(reduction.cells(known.constants))):
-            report_progress("Narrowing the discs", index / len(cells))
-            self._cover(
-                record(*known.boxed.likely) if reduction.constants.uncertain else model,
-                Refined(known.boxed, cell),
-            )
+        self._usual_for = np.inf
+        self._cells, self._likely = list(reduction.cells(known.constants)), known.boxed.likely
+        self._current = None if reduction.constants.uncertain else (0, model, LocalEvents(model))
+        for index, (cell, _) in enumerate(self._cells):
+            report_progress("Narrowing the discs", index / len(self._cells) / 2)
+            self._add(index, Refined(known.boxed, cell))
 
     def union(self) -> Refined | None:
         """All that is left. None proves that the hypothesis is false."""
         if not self.pieces:
             return None
         return Refined(
-            SourceBoxes.union([piece.boxed for piece in self.pieces]),
-            SharedConstants.union([piece.constants for piece in self.pieces]),
+            SourceBoxes.union([piece.known.boxed for piece in self.pieces]),
+            SharedConstants.union([piece.known.constants for piece in self.pieces]),
         )
 
-    def _cover(self, model: ReducedRecord, start: Refined) -> None:
-        """Add pieces that cover one cell. The piece that reaches farthest is cut first."""
-        events = LocalEvents(model)
-        pieces = _descended(model, events, start)
-        if pieces and (usual := attempt(partial(_usual, model, events, pieces[0]), None)) is not None:
-            self.usual = usual if self.usual is None else np.fmin(usual, self.usual)
-        for cuts in range(1, _MOST_CUTS + 1):
-            if (chosen := self._outermost(pieces, cuts * _PROMISE)) is None:
-                break
-            for half in _halves(pieces.pop(chosen[0]), chosen[1], model.constants.uncertain):
-                pieces += _descended(model, events, half)
-        self.pieces += pieces
+    @property
+    def converged(self) -> bool:
+        """Whether the contractor has gone so far that a search from outside would gain nothing."""
+        return all(known.gains is not None and known.gains.max() < _STALLED for _, known in self.pieces)
 
-    def _outermost(self, pieces: list[Refined], promise: float) -> tuple[int, int] | None:
-        """The piece that reaches farthest and its best cut, unless that would gain too little."""
-        if not pieces:
+    def branch(self) -> None:
+        """Cut the pieces at the edge of the largest disc, for as long as that promises enough."""
+        for cuts in range(_MOST_CUTS):
+            report_progress("Narrowing the discs", (1 + cuts / _MOST_CUTS) / 2)
+            if (chosen := self._outermost(_EXCESS + cuts * _EXCESS_STEP)) is None:
+                return
+            cell, known = self.pieces.pop(chosen[0])
+            for half in _halves(known, chosen[1]):
+                self._add(cell, half)
+
+    def _add(self, cell: int, known: Refined) -> None:
+        """Add what the contractor leaves of a piece. Much smaller boxes also renew the usual widths."""
+        model, events = self._record(cell)
+        if (left := _descended(model, events, known)) is None:
+            return
+        self.pieces.append(_Piece(cell, left))
+        if (size := left.boxed.radii.sum()) < self._usual_for / 1.5:
+            self._usual_for, self.usual = size, attempt(partial(_usual, model, events, left), self.usual)
+
+    def _record(self, cell: int) -> tuple[ReducedRecord, LocalEvents]:
+        """The reduced record of a cell. They are large, so only one is kept at a time."""
+        if self._current is None or self._current[0] != cell:
+            self._current = None
+            model = self._cells[cell][1](*self._likely)
+            self._current = cell, model, LocalEvents(model)
+        return self._current[1:]
+
+    def _outermost(self, excess: float) -> tuple[int, int] | None:
+        """An outermost piece, if possible of the current cell, and its best cut.
+
+        There is none if the piece that reaches farthest of all is within `excess` times the usual radius, or
+        would gain too little.
+        """
+        if (whole := self.union()) is None or self._current is None:
             return None
-        whole = SourceBoxes.union([piece.boxed for piece in self.pieces + pieces])
-        reach = np.array([piece.boxed.reach_from(whole.centres) for piece in pieces])
-        index, source = map(int, np.unravel_index(reach.argmax(), reach.shape))
-        gains = pieces[index].gains
-        if gains is None or reach.max() < _NEAR_EDGE * whole.radii.max() or not gains[source].max() > promise:
+        reach = np.array([known.boxed.reach_from(whole.boxed.centres) for _, known in self.pieces])
+        gains = np.array([known.gains for _, known in self.pieces])
+        promising = gains.max(axis=2) > _PROMISE
+        enough = 0 if self.usual is None or not self.converged else excess * self.usual[:, 1].max()
+        if reach.max() < enough or not promising.flat[reach.argmax()]:
             return None
-        return index, int(gains[source].argmax())
+        current = np.array([[cell == self._current[0]] for cell, _ in self.pieces])
+        ranks = promising * reach * np.where(current, 1, _NEAR_EDGE)
+        index, source = np.unravel_index(ranks.argmax(), ranks.shape)
+        return int(index), int(gains[index, source].argmax())
 
 
-def _descended(model: ReducedRecord, events: LocalEvents, piece: Refined) -> list[Refined]:
+def _descended(model: ReducedRecord, events: LocalEvents, piece: Refined) -> Refined | None:
     """What the contractor leaves of a piece. Smaller boxes give better events, and those smaller boxes."""
     for _ in range(_STEPS):
         if (smaller := contracted(model, piece, events.within(piece.boxed))) is None:
-            return []
+            return None
         before, piece = piece.boxed.radii, smaller
         if not (piece.boxed.radii < _GAIN * before).any():
             break
-    return [piece]
+    return piece
 
 
-def _halves(piece: Refined, cut: int, names: list[str]) -> list[Refined]:
+def _halves(piece: Refined, cut: int) -> list[Refined]:
     """Parts that cover a piece. The cuts are numbered as its gains are."""
     boxed, constants, _ = piece
     if cut < len(boxed.boxes):
         return [Refined(half, constants) for half in boxed.halved(cut)]
-    whole = constants.interval(name := names[cut - len(boxed.boxes)])
+    whole = constants.interval(name := NAMES[cut - len(boxed.boxes)])
     parts = Interval(whole.lower, whole.midpoint), Interval(whole.midpoint, whole.upper)
     return [Refined(boxed, constants.within(name, part)) for part in parts]
 

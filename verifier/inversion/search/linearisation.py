@@ -20,8 +20,10 @@ from verifier.measurement.error_set import ErrorSet, LocalEvent
 from verifier.measurement.reduced_record import ReducedRecord
 from verifier.measurement.shared_constants import SharedConstants
 
-# The degrees of the Taylor models of the kernel and of the nuisance terms, which rise at these radii.
-_DEGREES, _RADII = [(5, 3), (6, 4), (8, 5), (10, 7), (12, 9)], [0.02, 0.06, 0.1, 0.14]
+# The degrees of the Taylor models of the kernel and of the nuisance terms, which change at these radii.
+# Beyond the last, no affordable degree would follow the nuisance terms.
+_DEGREES = [(5, 3), (6, 4), (8, 5), (10, 7), (12, 9), (15, 13), (12, 5)]
+_RADII = [0.02, 0.06, 0.1, 0.14, 0.19, 0.3]
 # Columns go to the remainder, the shortest first, until their lengths add up to this, or this share of all.
 _NEGLIGIBLE, _NEGLIGIBLE_SHARE = 0.0003, 0.002
 # The tiles along each side of a box, and the most monomials whose slopes are bounded over its polygon.
@@ -37,6 +39,7 @@ class SourceTerms(NamedTuple):
     then v·f_t for the further terms of a Taylor model on its box. They multiply the rows of `kernel`. The
     first three also multiply φ_m·`slopes[m]`, for some monomials φ_m of the nuisance parameters, and every
     other product with a monomial has a row in `rest`. `ends` has y and v at the two ends of the strengths.
+    `remainder` is this source's part of that of the whole system.
     """
 
     middle: float
@@ -48,23 +51,28 @@ class SourceTerms(NamedTuple):
     monomials: Indices
     slopes: Reals
     rest: Reals
+    remainder: float
 
     def kernel_bound(self, terms: Reals) -> Reals:
         """An upper bound on Σ_t terms[t, i]·(unknown t), for each i. It is linear in q."""
         low, high = self.paving.ranges(np.vstack([0 * terms[:1], terms[1:]]))
         return np.max([y * terms[0] + np.maximum(v * low, v * high) for y, v in self.ends], axis=0)
 
-    def nuisance_bound(self, duals: Reals) -> Reals:
-        """A bound on the products with monomials. That for the slopes is convex in q, and in the place."""
-        bound = np.abs(self.rest @ duals.T).sum(axis=0)
-        if len(self.slopes):
-            outline = self.paving.outline
-            corners = np.vstack([np.insert(v * outline, 0, y, axis=1) for y, v in self.ends])
-            sums = np.zeros((len(corners), len(duals)))
-            for slopes in self.slopes @ duals.T:
-                sums += np.abs(corners @ slopes)
-            bound += sums.max(axis=0)
-        return np.asarray(bound)
+    def nuisance_bound(self, duals: Reals, offsets: Reals) -> Reals:
+        """A bound on the products with monomials, plus Σ_m φ_m·offsets[m], for each dual vector.
+
+        For the slopes it is a sum of moduli, which is convex in q and in the place, so corners attain it.
+        """
+        alone = np.vstack([self.rest @ duals.T, np.delete(offsets, self.monomials, axis=0)])
+        if not len(self.slopes):
+            return np.asarray(np.abs(alone).sum(axis=0))
+        places = self.paving.outline
+        ones = np.ones(len(places))
+        corners = np.vstack([np.column_stack([ones, y * ones, v * places]) for y, v in self.ends])
+        sums = np.zeros((len(corners), len(duals)))
+        for terms in np.concatenate([offsets[self.monomials, None], self.slopes @ duals.T], axis=1):
+            sums += np.abs(corners @ terms)
+        return np.asarray(np.abs(alone).sum(axis=0) + sums.max(axis=0))
 
 
 class Linearisation(NamedTuple):
@@ -107,9 +115,10 @@ class Linearisation(NamedTuple):
         checkpoint()
         count = 3 * len(self.sources)
         wanted = np.pad(targets, ((0, 0), (0, count + len(self.shared) - targets.shape[1]))).T
-        leaks = np.abs(self.shared @ duals.T - wanted[count:]).sum(axis=0)
+        # Each source takes an equal part of the shared terms, as its own terms cannot add to them all at once.
+        offsets, leaks = (self.shared @ duals.T - wanted[count:]) / len(self.sources), np.zeros(len(duals))
         for j, source in enumerate(self.sources):
-            leaks += source.nuisance_bound(duals)
+            leaks += source.nuisance_bound(duals, offsets)
             if j != without:
                 terms = source.kernel @ duals.T
                 terms[:3] -= wanted[3 * j : 3 * j + 3]
@@ -133,18 +142,20 @@ def linearised(model: ReducedRecord, boxed: SourceBoxes, constants: SharedConsta
     low, high, largest = boxed.strengths.low[0], boxed.strengths.high[0], up(boxed.strengths.largest[0])
     middles = low / 2 + high / 2
     halves = np.maximum((Balls.exact(high) - middles).upper, (Balls.exact(middles) - low).upper)
-    kernel, nuisance, remainder = _taylor_models(model, boxed, constants)
+    kernel, nuisance, remainders = _taylor_models(model, boxed, constants)
     residual = model.data - middles @ kernel[:, 0]
     shared = (nuisance[:, :, 0] * middles[:, None, None]).sum(axis=0)
-    remainder = largest @ remainder + norm(residual.rad) + _lost(shared)
-    sources = []
+    remainder, sources = norm(residual.rad) + _lost(shared), []
     for j, (middle, half) in enumerate(zip(middles, halves, strict=True)):
         factors = np.append(half, np.full(kernel.mid.shape[1] - 1, largest[j]))[:, None]
         own, products = kernel[j] * factors, nuisance[j] * factors[: nuisance.mid.shape[2]]
         chosen, slopes, rest, dropped = _sorted(products.mid)
-        remainder += _lost(own) + _lost(products) + dropped
+        lost = largest[j] * remainders[j] + _lost(own) + _lost(products) + dropped
+        remainder += lost
         ends = np.array([[(q - middle) / half, q / largest[j]] for q in (low[j], high[j])])
-        sources.append(SourceTerms(middle, half, largest[j], ends, pavings[j], own.mid, chosen, slopes, rest))
+        sources.append(
+            SourceTerms(middle, half, largest[j], ends, pavings[j], own.mid, chosen, slopes, rest, lost)
+        )
     linear = {
         name: 3 * len(sources) + i for i, name in enumerate(model.constants.uncertain[: len(shared.mid)])
     }
@@ -159,7 +170,7 @@ def _lost(columns: Balls) -> float:
 
 
 def _sorted(products: Reals) -> tuple[Indices, Reals, Reals, float]:
-    """From [monomial, term, component]: the longest slopes, the other rows, and the length of those dropped."""
+    """From [monomial, term, component]: the longest slopes, the other rows, and the length that is dropped."""
     lengths = norm(products)
     chosen = np.argsort(-lengths[:, :3].sum(axis=1))[:_MOST_SLOPES]
     negligible = max(_NEGLIGIBLE, _NEGLIGIBLE_SHARE * lengths.sum())
@@ -173,7 +184,7 @@ def _sorted(products: Reals) -> tuple[Indices, Reals, Reals, float]:
 def _taylor_models(
     model: ReducedRecord, boxed: SourceBoxes, constants: SharedConstants
 ) -> tuple[Balls, Balls, Reals]:
-    """The kernel as [box, term, component], the nuisance terms as [box, monomial, …], and their remainders."""
+    """The kernel as [box, term, component], the nuisance as [box, monomial, …], and the remainders."""
     boxes, distances = boxed.boxes, boxed.reach_from(frames(boxed.boxes)[0]).clip(0)
     degree, nuisance_degree = _DEGREES[np.searchsorted(_RADII, distances.max())]
     terms, remainder = (part[:, 0] for part in model.kernel.taylor_models(boxes, degree, distances))

@@ -24,13 +24,13 @@ from verifier.measurement.events import grid_share
 from verifier.measurement.reduced_record import ReducedRecord
 
 # For each grid: its steps in a radius, the width for `grid_share`, and its share of the risk.
-_GRIDS = [(8, 1, Fraction(2, 10)), (4, 1, Fraction(7, 10)), (4, 2, Fraction(1, 10))]
-# About what the distance to an anchor adds to the quantile, on a grid with one step in a radius.
-_MISMATCH = 1.5
-# The share of an anchor's risk for the joint event. The sources have equal parts of the rest.
-_JOINT = Fraction(1, 10)
+_GRIDS = [(8, 1, Fraction(55, 100)), (4, 1, Fraction(40, 100)), (4, 2, Fraction(5, 100))]
+# About what a unit of distance to the anchor costs, as an addition to the quantile.
+_MISMATCH = 12
+# The shares of an anchor's risk: for the positions, for positions with strengths, and for the joint event.
+_POSITION, _WHOLE, _JOINT = Fraction(6, 10), Fraction(3, 10), Fraction(1, 10)
 # About the quantile of a local event. It only weighs the noise against the nuisance parameters in the rule.
-_TYPICAL_QUANTILE = 9
+_TYPICAL_QUANTILE = 7
 
 
 class _Anchor(NamedTuple):
@@ -46,7 +46,8 @@ class LocalEvents:
         self._local, self._rows = model.local, dict[tuple[bytes, bytes], Balls]()
 
     def within(self, boxed: SourceBoxes) -> list[LocalEvent] | None:
-        """For each source, an event for q, x and y, inside a wider one for all sources and shared constants.
+        """For each source, an event for its position, within one that adds its strength, within a joint one
+        for all sources and shared constants.
 
         Hypothesis: there are exactly as many sources as boxes, one in each, and none has the strength 0. If
         the boxes are too wide, there are no events.
@@ -54,21 +55,28 @@ class LocalEvents:
         return None if self._local is None else attempt(partial(self._events, *self._local, boxed), None)
 
     def _events(self, design: Design, share: Fraction, boxed: SourceBoxes) -> list[LocalEvent] | None:
-        anchors = [(_anchor(boxed, *grid, design.has_nuisance), grid[0]) for grid in _GRIDS]
-        if not (usable := [(anchor, steps) for anchor, steps in anchors if anchor.share]):
+        anchors = [_anchor(boxed, *grid, design.has_nuisance) for grid in _GRIDS]
+        if not (usable := [anchor for anchor in anchors if anchor.share]):
             return None
-        # A coarse grid has a large share, but its combinations suit the true sources less well.
-        anchor, _ = min(
-            usable, key=lambda pair: math.sqrt(18 - 2 * _log(pair[0].share)) + _MISMATCH / pair[1]
-        )
+        anchor = min(usable, key=partial(_cost, boxed))
         order = np.lexsort((anchor.strengths, anchor.points.imag, anchor.points.real))
         points, strengths = anchor.points[order], anchor.strengths[order]
         if (key := (points.tobytes(), strengths.tobytes())) not in self._rows:
             self._rows[key] = Balls.exact(_rule(design, points, strengths)) @ design.mixing
         rows, share = self._rows[key], share * anchor.share
-        joint = LocalEvent(rows, design.quantile(len(rows.mid), share * _JOINT))
-        quantile = design.quantile(3, share * (1 - _JOINT) / len(order))
-        return [LocalEvent(rows[3 * j : 3 * j + 3], quantile, joint) for j in np.argsort(order)]
+        # The number of rows may depend on estimated deviations, which a quantile must not.
+        most = 3 * len(order) + len(design.cell.uncertain)
+        joint = LocalEvent(rows, design.quantile(most, share * _JOINT))
+        position = design.quantile(2, share * _POSITION / len(order))
+        whole = design.quantile(3, share * _WHOLE / len(order))
+        owns = (rows[3 * j : 3 * j + 3] for j in np.argsort(order))
+        return [LocalEvent(own[1:], position, LocalEvent(own, whole, joint)) for own in owns]
+
+
+def _cost(boxed: SourceBoxes, anchor: _Anchor) -> float:
+    """About the quantile. A coarse grid has a large share, but its anchor is farther from the sources."""
+    distance = np.sqrt(np.mean(np.abs(anchor.points - boxed.centres) ** 2))
+    return math.sqrt(18 - 2 * _log(anchor.share)) + _MISMATCH * float(distance)
 
 
 def _anchor(boxed: SourceBoxes, steps: int, width: int, share: Fraction, with_strengths: bool) -> _Anchor:
@@ -99,7 +107,7 @@ def _log(share: Fraction) -> float:
 
 
 def _rule(design: Design, points: Complexes, strengths: Reals) -> Reals:
-    """Combinations that estimate q, x and y of each source of an anchor, as [source, 3, row of the design].
+    """Combinations of the design's rows that estimate q, x and y of each source, and then each shared constant.
 
     Any rule gives true events, provided that it sees nothing but the design and the anchor.
     """
@@ -108,4 +116,4 @@ def _rule(design: Design, points: Complexes, strengths: Reals) -> Reals:
     unknowns = np.vstack([slopes.reshape(count, -1), nuisance[:shared]])
     problem = DualProblem(unknowns, nuisance[shared:], bounded, _TYPICAL_QUANTILE**2 * covariance)
     targets = np.split(np.eye(len(unknowns)), [i for i in range(1, len(unknowns)) if i % 3 < 2 or i >= count])
-    return np.vstack([problem.solve(target, [], count)[0] for target in targets])
+    return np.asarray_chkfinite(np.vstack([problem.solve(target, [], count)[0] for target in targets]))

@@ -35,7 +35,7 @@ class Refined(NamedTuple):
     """The sources are one in each box, and the shared constants are in these intervals.
 
     `gains[j]` are about the shares of the radius of source j that would go if the box of each source, or
-    each uncertain constant of the reduced record, were halved. They prove nothing.
+    each of the shared constants, were halved. They prove nothing.
     """
 
     boxed: SourceBoxes
@@ -95,7 +95,7 @@ class _Step:
         strengths = Strengths((middles + halves * low).lower[None], (middles + halves * high).upper[None])
         if (boxed := self.boxed.cut(self.boxed.supports, within_total(strengths))) is None:
             return None
-        curved, gains = np.full(len(low), np.inf), np.zeros((len(low), len(low) + len(self.system.linear)))
+        curved, gains = np.full(len(low), np.inf), np.zeros((len(low), len(low) + len(NAMES)))
         for j in np.flatnonzero(boxed.strengths.least[0] > 0).tolist():
             boxed, curved[j], gains[j] = self._position(j, boxed, proposals[j])
             if boxed is None:

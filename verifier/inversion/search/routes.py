@@ -19,6 +19,8 @@ from verifier.measurement.reduction import Reduction
 # The record is reduced again when a shared constant has been narrowed to this share, up to so many times.
 _NARROWER, _MOST_REDUCTIONS = 0.4, 8
 _MOST_PASSES = 4
+# Under Gaussian noise, the events at the true sources take over from the search at this radius.
+_SMALL = 0.26
 
 
 def by_signal(model: ReducedRecord) -> Iterator[Claim]:
@@ -36,6 +38,7 @@ class Refinement:
         self.reduction, self.model, self.count = reduction, model, count
         self.known: Refined | None = None
         self.refuted = False
+        self._final: FinalDiscs | None = None
 
     @property
     def sources(self) -> Sources:
@@ -44,11 +47,20 @@ class Refinement:
     @property
     def settled(self) -> bool:
         """Whether a search could add nothing."""
-        return self.refuted or (self.known is not None and self.known.boxed.sharp and bool(self.sources))
+        if self.known is None or not self.sources:
+            return self.refuted
+        return self.known.boxed.sharp or (self._final is not None and self._final.converged)
+
+    @property
+    def narrowable(self) -> bool:
+        """Whether the boxes are small enough for `narrow` to gain more than a longer search would."""
+        small = self.known is not None and self.known.boxed.radii.max() < _SMALL
+        return bool(small and self.model.errors.quantile)
 
     def contract(self, boxed: SourceBoxes) -> Iterator[Claim]:
         """Claims from boxes that are proved to hold the sources, one each, under the hypothesis."""
         before, self.known = self.known, Refined(boxed, (self.known or self.model).constants)
+        self._final = None
         for _ in range(_MOST_REDUCTIONS):
             yield self._taken(refine(self.model, self.known))
             if self.known is None:
@@ -60,18 +72,27 @@ class Refinement:
         if before is not None and before.boxed.radii.sum() < self.known.boxed.radii.sum():
             self.known = self.known._replace(boxed=before.boxed)
 
-    def finish(self) -> Iterator[Claim]:
-        """The final enclosures. Once there are any, the hypothesis means exactly `count` sources, and so the
-        events at the true sources apply.
+    def narrow(self) -> Iterator[Claim]:
+        """Claims from the cells of the constants. Once there are enclosures, the hypothesis means exactly
+        `count` sources, and so the events at the true sources apply.
         """
+        cells = self.reduction.constants.cells
         for _ in range(_MOST_PASSES):
             if (known := self.known) is None or not self.sources:
                 return
-            final = FinalDiscs(self.reduction, self.model, known)
-            yield self._taken(final.union())
-            cells = self.reduction.constants.cells
+            self._final = FinalDiscs(self.reduction, self.model, known)
+            yield self._taken(self._final.union())
             if self.known is None or cells(self.known.constants)[1] == cells(known.constants)[1]:
-                break
+                return
+
+    def finish(self) -> Iterator[Claim]:
+        """The final enclosures. They are no smaller than the stated errors imply, so a misfit earns nothing."""
+        if self._final is None:
+            yield from self.narrow()
+        if (final := self._final) is None or self.refuted:
+            return
+        final.branch()
+        yield self._taken(final.union())
         if self.known is not None:
             yield Enclosures(self.known.boxed.enclosures(self.model, final.usual) or self.sources)
 
@@ -91,6 +112,8 @@ def by_search(refinement: Refinement, search: Search, patient: bool = False) -> 
             yield AtLeast(refinement.count + 1)
         else:
             yield from refinement.contract(hull)
+        if not patient and refinement.narrowable:
+            yield from refinement.narrow()
         if refinement.settled:
             return
         if refinement.sources and not patient:
@@ -98,10 +121,10 @@ def by_search(refinement: Refinement, search: Search, patient: bool = False) -> 
 
 
 def by_regions(reduction: Reduction, model: ReducedRecord, regions: Sources, work: float) -> Iterator[Claim]:
-    """Claims for as many positive sources as there are `regions`, each of which is proved to hold a source.
+    """Narrow enclosures of the sources. The search starts from the `regions`.
 
-    If there are no more sources, each region holds one, and its strength is the region's. So the search
-    starts from the regions. They must be disjoint as they are reported.
+    Hypothesis: there are at least as many sources as regions. If there are no more, one is in each, with a
+    strength in its `q`.
     """
     if not are_disjoint(regions):
         return
