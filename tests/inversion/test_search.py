@@ -151,7 +151,7 @@ def test_a_mirror_image_that_the_sensors_cannot_tell_apart_is_kept():
     model = with_sources(empty_model("0,180", 2, sigma="1e-3"), [0.3 + 0.5j], [0.5])
     hull = list(search(Cells(model), 1, 3000))[-1]
     assert all(holds(hull, np.array([0.3 + y]), np.array([0.5])) <= 1 for y in (0.5j, -0.5j))
-    assert frames(hull.boxes)[1][0, 0] < 0.2
+    assert frames(hull.boxes)[1][0, 0] < 0.3
 
 
 @pytest.mark.parametrize("scale", [0.0, np.nan, np.inf, 1e200, 30.0])

@@ -48,7 +48,7 @@ def reweighted(data: Reals, models: TaylorModels, strengths: Strengths, hints: H
 
     That vector has the least Σ limit·|c·term| + noise·‖c‖ for a given c·(data − midpoint). Each modulus is
     replaced by the parabola that touches it at the last vector. The same matrix gives a vector that picks out
-    each strength. So a tuple gets 1 + 2k dual vectors: the best, and one for each end of each strength.
+    each strength. So a tuple gets 1 + k dual vectors, of which the first is the best.
     """
     terms, (count, _, _, size) = models.terms, models.terms.shape
     values = projected(hints.dual[:, None], models)[..., 0]
@@ -72,7 +72,7 @@ def reweighted(data: Reals, models: TaylorModels, strengths: Strengths, hints: H
     target = data - (low + high)[:, None] / 2 @ terms[:, :, 0]
     sides = np.concatenate([target, terms[:, :, 0]], axis=1).swapaxes(1, 2)
     duals = np.linalg.solve(matrix, sides).swapaxes(1, 2).reshape(count, -1, size)
-    duals = unit_duals(np.concatenate([duals, -duals[:, 1:]], axis=1))
+    duals = unit_duals(duals)
     spreads = np.abs(projected(duals[:, :1], models)[:, :, 1:, 0]).sum(axis=2) + models.remainder
     return duals, Hints(duals[:, 0], shares, largest**2 * spreads)
 

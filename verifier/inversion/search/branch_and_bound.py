@@ -9,7 +9,7 @@ import numpy as np
 
 from verifier.arithmetic.arrays import Indices, Mask
 from verifier.arithmetic.boxes import frames
-from verifier.arithmetic.rounding import Reals
+from verifier.arithmetic.rounding import Reals, norm
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
 from verifier.base.progress import report_progress
@@ -26,6 +26,8 @@ _BLOCK, _REWEIGHTINGS = 96, 2
 _CELL_WORK = 4
 # A cell is not worth cutting once it can move the data by less than this share of the noise.
 _SETTLED = 0.1
+# Tuples within this share of the size of the hull wait until it has shrunk.
+_INNER = 0.8
 # If the Gaussian noise has this share of the errors, a ball about them is about as good as their own bound.
 _ROUND = 0.9
 # A search usually ends once the volume that is left has been halved so often for each source.
@@ -89,11 +91,12 @@ class Search:
         cells, left = self.cells, self._first
         done, tried = -_CELL_WORK * cells.count, np.inf
         while len(left.cells):
-            busy = _unsettled(cells, left).any(axis=1)
+            hull, busy = _hull(cells, left), _unsettled(cells, left).any(axis=1)
+            if hull is not None and (outer := busy & _outer(cells, left, hull)).any():
+                busy = outer
             self.spent, parts = done + _CELL_WORK * cells.count + 2 * busy.sum(), None
             if busy.any() and self.spent <= self.limit and len(busy) <= _MAX_TUPLES:
                 parts = _split(cells, left.taken(busy))
-            hull = _hull(cells, left)
             if hull is not None and (parts is None or hull.radii.sum() < 0.7 * tried):
                 tried = hull.radii.sum()
                 yield hull
@@ -121,6 +124,21 @@ class Search:
 def _unsettled(cells: Cells, tuples: Tuples) -> Mask:
     """Which cells of each tuple are worth cutting."""
     return tuples.strengths.largest * (cells.slope[tuples.cells] + cells.curve[tuples.cells]) > _SETTLED
+
+
+def _outer(cells: Cells, tuples: Tuples, hull: SourceBoxes) -> Mask:
+    """The tuples that keep the hull large, or allow a strength of 0. The others can wait.
+
+    The outer part of the widest box counts, and so does that of a box that is near another.
+    """
+    centres, reach = frames(cells.boxes[: cells.count])
+    distances = np.abs(centres[:, None] - hull.centres)
+    nearest, extent = distances.argmin(axis=1), distances.min(axis=1) + norm(reach)
+    used, radii = np.unique(tuples.cells), np.zeros(len(hull.centres))
+    np.maximum.at(radii, nearest[used], extent[used])
+    gaps = np.abs(hull.centres[:, None] - hull.centres) + np.diag(np.full(len(radii), np.inf))
+    inner = _INNER * np.clip(gaps.min(axis=1) / 2, radii, radii.max())
+    return np.asarray(((extent > inner[nearest])[tuples.cells] | (tuples.strengths.least == 0)).any(axis=1))
 
 
 def _split(cells: Cells, tuples: Tuples) -> Tuples | None:
@@ -156,6 +174,8 @@ def _contracted(cells: Cells, part: Tuples) -> Tuples:
         noise = np.full(duals.shape[:2], errors.radius)
         if errors.shares[0] < _ROUND * errors.shares.sum():
             noise = np.fmin(noise, errors.bound(duals.reshape(-1, len(data))).reshape(noise.shape))
+        # The opposite of a dual vector for a strength bounds its other end, with the same noise.
+        duals, noise = np.hstack([duals, -duals[:, 1:]]), np.hstack([noise, noise[:, 1:]])
         strengths, excluded = contract(duals, models, needs(duals, data, noise), part.strengths)
         part = Tuples(part.cells, *strengths, *hints).taken(~excluded)
         if excluded.all():
