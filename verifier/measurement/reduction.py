@@ -29,7 +29,7 @@ from verifier.problem.record import Record
 from verifier.problem.rig import Rig
 
 # Small coefficients of the kernel are dropped, until they add up to this share of the noise.
-_DROPPED = 0.005
+_DROPPED = 0.002
 _SCATTERED = 24
 
 Likely = tuple[Complexes, Reals]

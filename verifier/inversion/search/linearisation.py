@@ -39,7 +39,7 @@ class SourceTerms(NamedTuple):
     then v·f_t for the further terms of a Taylor model on its box. They multiply the rows of `kernel`. The
     first three also multiply φ_m·`slopes[m]`, for some monomials φ_m of the nuisance parameters, and every
     other product with a monomial has a row in `rest`. `ends` has y and v at the two ends of the strengths.
-    `remainder` is this source's part of that of the whole system.
+    `centre` is the constant term of the kernel, and `remainder` is this source's part of the system's.
     """
 
     middle: float
@@ -47,6 +47,7 @@ class SourceTerms(NamedTuple):
     largest: float
     ends: Reals
     paving: Paving
+    centre: Balls
     kernel: Reals
     monomials: Indices
     slopes: Reals
@@ -80,8 +81,7 @@ class Linearisation(NamedTuple):
 
     Here ‖r‖ ≤ `remainder`, which also covers the rounding of all sums of projected columns. The unknowns x
     that a bound may refer to are the first three of each source, followed by the monomials φ_m. Each shared
-    constant that is `linear` there has the variable that SharedConstants gives it. The kernel at the middle
-    of source j is `centres[j]`.
+    constant that is `linear` there has the variable that SharedConstants gives it.
     """
 
     residual: Reals
@@ -90,7 +90,6 @@ class Linearisation(NamedTuple):
     remainder: float
     errors: ErrorSet
     linear: dict[str, int]
-    centres: Balls
 
     def least(self, duals: Reals, targets: Reals, event: LocalEvent | None = None) -> Reals:
         """A lower bound on t·x for each row t of `targets`, which covers the first unknowns.
@@ -105,7 +104,7 @@ class Linearisation(NamedTuple):
         The constant term of the kernel is multiplied by y and not by v, so it changes sides here.
         """
         own = self.sources[source]
-        terms, constant = own.kernel @ duals.T, duals @ self.centres[source]
+        terms, constant = own.kernel @ duals.T, duals @ own.centre
         scaled = constant * own.largest
         terms[0] = scaled.mid
         least = self._least(duals, np.zeros((len(duals), 0)), event, source)
@@ -115,7 +114,7 @@ class Linearisation(NamedTuple):
         checkpoint()
         count = 3 * len(self.sources)
         wanted = np.pad(targets, ((0, 0), (0, count + len(self.shared) - targets.shape[1]))).T
-        # Each source takes an equal part of the shared terms, as its own terms cannot add to them all at once.
+        # Each source takes an equal part of the shared terms, as its own cannot add to all of them at once.
         offsets, leaks = (self.shared @ duals.T - wanted[count:]) / len(self.sources), np.zeros(len(duals))
         for j, source in enumerate(self.sources):
             leaks += source.nuisance_bound(duals, offsets)
@@ -139,29 +138,33 @@ def linearised(model: ReducedRecord, boxed: SourceBoxes, constants: SharedConsta
     pavings = [Paving(*pair, _SIDE) for pair in zip(boxed.boxes, boxed.supports, strict=True)]
     if not all(paving.tiles.any() for paving in pavings):
         return None
-    low, high, largest = boxed.strengths.low[0], boxed.strengths.high[0], up(boxed.strengths.largest[0])
-    middles = low / 2 + high / 2
-    halves = np.maximum((Balls.exact(high) - middles).upper, (Balls.exact(middles) - low).upper)
-    kernel, nuisance, remainders = _taylor_models(model, boxed, constants)
-    residual = model.data - middles @ kernel[:, 0]
-    shared = (nuisance[:, :, 0] * middles[:, None, None]).sum(axis=0)
-    remainder, sources = norm(residual.rad) + _lost(shared), []
-    for j, (middle, half) in enumerate(zip(middles, halves, strict=True)):
-        factors = np.append(half, np.full(kernel.mid.shape[1] - 1, largest[j]))[:, None]
-        own, products = kernel[j] * factors, nuisance[j] * factors[: nuisance.mid.shape[2]]
-        chosen, slopes, rest, dropped = _sorted(products.mid)
-        lost = largest[j] * remainders[j] + _lost(own) + _lost(products) + dropped
-        remainder += lost
-        ends = np.array([[(q - middle) / half, q / largest[j]] for q in (low[j], high[j])])
-        sources.append(
-            SourceTerms(middle, half, largest[j], ends, pavings[j], own.mid, chosen, slopes, rest, lost)
-        )
-    linear = {
-        name: 3 * len(sources) + i for i, name in enumerate(model.constants.uncertain[: len(shared.mid)])
-    }
-    return Linearisation(
-        residual.mid, sources, shared.mid, float(inflate(remainder)), model.errors, linear, kernel[:, 0]
-    )
+    shift = None if model.nuisance is None else _shift(model, constants)
+    distances = boxed.reach_from(frames(boxed.boxes)[0]).clip(0)
+    sources, middles = [], []
+    for j, paving in enumerate(pavings):
+        expanded = _taylor_models(model, boxed.boxes[j], distances[j], shift)
+        sources.append(_source(*expanded, boxed.strengths.low[0, j], boxed.strengths.high[0, j], paving))
+        middles.append((Balls.joined([expanded[0][:1], expanded[1][:, 0]]) * sources[-1].middle)[None])
+    total = Balls.joined(middles).sum(axis=0)
+    residual, shared = model.data - total[0], total[1:]
+    remainder = float(inflate(norm(residual.rad) + _lost(shared) + sum(own.remainder for own in sources)))
+    names = [] if shift is None else model.constants.uncertain
+    linear = {name: 3 * len(sources) + index for index, name in enumerate(names)}
+    return Linearisation(residual.mid, sources, shared.mid, remainder, model.errors, linear)
+
+
+def _source(
+    kernel: Balls, nuisance: Balls, remainder: float, low: float, high: float, paving: Paving
+) -> SourceTerms:
+    """The terms of a source with these Taylor models, and a strength between `low` and `high`."""
+    middle, largest = low / 2 + high / 2, float(up(max(-low, high)))
+    half = float((Balls.exact([low, high]) - middle).size.max())
+    factors = np.append(half, np.full(len(kernel.mid) - 1, largest))[:, None]
+    own, products = kernel * factors, nuisance * factors[: nuisance.mid.shape[1]]
+    monomials, slopes, rest, dropped = _sorted(products.mid)
+    lost = largest * remainder + _lost(own) + _lost(products) + dropped
+    ends = np.array([[(q - middle) / half, q / largest] for q in (low, high)])
+    return SourceTerms(middle, half, largest, ends, paving, kernel[0], own.mid, monomials, slopes, rest, lost)
 
 
 def _lost(columns: Balls) -> float:
@@ -170,7 +173,7 @@ def _lost(columns: Balls) -> float:
 
 
 def _sorted(products: Reals) -> tuple[Indices, Reals, Reals, float]:
-    """From [monomial, term, component]: the longest slopes, the other rows, and the length that is dropped."""
+    """From [monomial, term, component]: the longest slopes, the other rows, and the length dropped."""
     lengths = norm(products)
     chosen = np.argsort(-lengths[:, :3].sum(axis=1))[:_MOST_SLOPES]
     negligible = max(_NEGLIGIBLE, _NEGLIGIBLE_SHARE * lengths.sum())
@@ -182,20 +185,22 @@ def _sorted(products: Reals) -> tuple[Indices, Reals, Reals, float]:
 
 
 def _taylor_models(
-    model: ReducedRecord, boxed: SourceBoxes, constants: SharedConstants
-) -> tuple[Balls, Balls, Reals]:
-    """The kernel as [box, term, component], the nuisance as [box, monomial, …], and the remainders."""
-    boxes, distances = boxed.boxes, boxed.reach_from(frames(boxed.boxes)[0]).clip(0)
-    degree, nuisance_degree = _DEGREES[np.searchsorted(_RADII, distances.max())]
-    terms, remainder = (part[:, 0] for part in model.kernel.taylor_models(boxes, degree, distances))
-    kernel = Balls.exact(terms)
-    if model.nuisance is None:
-        return kernel, Balls.exact(np.zeros((len(boxes), 0, 3, len(model.data)))), remainder
-    terms, remainders = model.nuisance.taylor_models(boxes, nuisance_degree, distances)
-    moved = _shift(model, constants) @ terms.reshape(len(boxes), terms.shape[1], -1)
-    moved, count = moved.reshape(len(boxes), -1, *terms.shape[2:]), terms.shape[2]
-    kernel = Balls.joined([kernel[:, :count] + moved[:, 0], kernel[:, count:]], axis=1)
-    return kernel, moved[:, 1:], remainder + remainders.sum(axis=1)
+    model: ReducedRecord, box: Reals, distance: float, shift: Balls | None
+) -> tuple[Balls, Balls, float]:
+    """The kernel as [term, component], the nuisance terms as [monomial, term, component], and a remainder.
+
+    They hold within this distance of the centre of the box.
+    """
+    boxes, distances = box[None], np.array([distance])
+    degree, nuisance_degree = _DEGREES[np.searchsorted(_RADII, distance)]
+    terms, remainder = model.kernel.taylor_models(boxes, degree, distances)
+    kernel = Balls.exact(terms[0, 0])
+    if model.nuisance is None or shift is None:
+        return kernel, Balls.exact(np.zeros((0, 3, len(model.data)))), remainder.sum()
+    (terms,), remainders = model.nuisance.taylor_models(boxes, nuisance_degree, distances)
+    moved, count = (shift @ terms.reshape(len(terms), -1)).reshape(-1, *terms.shape[1:]), terms.shape[1]
+    kernel = Balls.joined([kernel[:count] + moved[0], kernel[count:]])
+    return kernel, moved[1:], remainder.sum() + remainders.sum()
 
 
 def _shift(model: ReducedRecord, constants: SharedConstants) -> Balls:

@@ -23,8 +23,10 @@ from verifier.measurement.error_set import LocalEvent
 from verifier.measurement.events import grid_share
 from verifier.measurement.reduced_record import ReducedRecord
 
-# For each grid: its steps in a radius, the width for `grid_share`, and its share of the risk.
-_GRIDS = [(8, 1, Fraction(55, 100)), (4, 1, Fraction(40, 100)), (4, 2, Fraction(5, 100))]
+# For each grid: its steps in a radius, and the width for `grid_share`.
+_GRIDS = [(8, 1), (4, 1), (4, 2)]
+# Their shares of the risk in hundredths, without and with nuisance parameters, which make the boxes wider.
+_GRID_SHARES = {False: (55, 40, 5), True: (30, 65, 5)}
 # About what a unit of distance to the anchor costs, as an addition to the quantile.
 _MISMATCH = 12
 # The shares of an anchor's risk: for the positions, for positions with strengths, and for the joint event.
@@ -55,7 +57,8 @@ class LocalEvents:
         return None if self._local is None else attempt(partial(self._events, *self._local, boxed), None)
 
     def _events(self, design: Design, share: Fraction, boxed: SourceBoxes) -> list[LocalEvent] | None:
-        anchors = [_anchor(boxed, *grid, design.has_nuisance) for grid in _GRIDS]
+        grids = zip(_GRIDS, _GRID_SHARES[design.has_nuisance], strict=True)
+        anchors = [_anchor(boxed, *grid, Fraction(part, 100), design.has_nuisance) for grid, part in grids]
         if not (usable := [anchor for anchor in anchors if anchor.share]):
             return None
         anchor = min(usable, key=partial(_cost, boxed))
@@ -107,7 +110,7 @@ def _log(share: Fraction) -> float:
 
 
 def _rule(design: Design, points: Complexes, strengths: Reals) -> Reals:
-    """Combinations of the design's rows that estimate q, x and y of each source, and then each shared constant.
+    """Combinations of the design's rows that estimate q, x and y of each source, and then each constant.
 
     Any rule gives true events, provided that it sees nothing but the design and the anchor.
     """

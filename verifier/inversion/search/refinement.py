@@ -27,8 +27,8 @@ _BOTH_ENDS = np.array([[1.0], [-1.0]])
 _MIXTURES = np.array([0, 0.6, 1.8])
 # Boxes are sharp once the terms of higher order add less than this share to the bound on each position.
 _SHARP = 0.1
-# The tiles along each side of a box, for a paving that narrows it.
-_TILES = 64
+# The tiles along each side of a box, for a paving that narrows it, and for one that gives the final discs.
+_TILES, _FINAL_TILES = 64, 128
 
 
 class Refined(NamedTuple):
@@ -149,7 +149,7 @@ class _Step:
             tilted = duals - edges[:, None] * (sign * own.half * strength[0])
             choices = self._choices(tilted, width), self._choices(_BOTH_ENDS @ strength[0], strength[1])
             terms, needs = self.system.least_from(source, np.vstack(choices), event)
-            paving = Paving(box, supports[source], _TILES)
+            paving = Paving(box, supports[source], _TILES if event is None else _FINAL_TILES)
             if (left := paving.narrowed(sign * terms, down(needs * own.largest), least, largest)) is None:
                 return None, curved, gains
             supports[source] = np.fmax(supports[source], left[0])

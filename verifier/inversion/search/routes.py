@@ -86,7 +86,7 @@ class Refinement:
                 return
 
     def finish(self) -> Iterator[Claim]:
-        """The final enclosures. They are no smaller than the stated errors imply, so a misfit earns nothing."""
+        """The final enclosures. They are widened to what the stated errors imply, whatever the misfit."""
         if self._final is None:
             yield from self.narrow()
         if (final := self._final) is None or self.refuted:
