@@ -65,7 +65,8 @@ def test_a_dual_vector_fitted_to_the_noise_exceeds_its_bound_as_often_as_stated(
         errors, spans = reduction.record().errors, reduction._first.averages.grouping.spans
     noise = np.random.default_rng(0).normal(0, SIGMAS / gain, (3000, 64, 8))
     reduced = np.hstack([noise[:, rows].mean(axis=1) for rows in spans]) @ errors.mixing.mid.T
-    assert 0.08 < np.mean(np.sum(reduced**2, axis=1) > errors.bound(reduced)) < 0.125
+    share = np.mean(np.sum(reduced**2, axis=1) > errors.bound(reduced)) / float(events.STATED / 5)
+    assert 0.75 < share < 1.15
 
 
 def test_a_local_event_bounds_only_its_own_part():
@@ -88,7 +89,7 @@ def test_unknown_deviations_are_bounded_closely_and_use_fishers_quantile():
     assert 1.3 < ratios.min() < ratios.max() < 2.8
     rows, freedoms = -(-len(model.data) // 16) * 16, reduction._first.freedoms
     risk = f.sf(model.errors.quantile**2 / rows, rows, freedoms).sum()
-    assert 0.9 < risk / (0.001 * 0.55 / 10) <= 1
+    assert 0.9 < risk / float(events.STATED / 1000 / 10) <= 1
 
 
 def test_the_residuals_see_no_average_and_have_their_degrees_of_freedom():
