@@ -188,3 +188,15 @@ def test_the_regions_outlive_a_time_out():
     with budget.time_limit(1e-9), pytest.raises(OutOfTimeError):
         list(growing)
     assert_true(first, ONE)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shifted", [False, True])
+def test_each_core_holds_its_source_even_if_its_region_is_off_centre(shifted, monkeypatch):
+    if shifted:
+        regions = [Region(Disc(-0.4 + 0.25j, 0.3), 0.25), Region(Disc(0.5 - 0.25j, 0.3), 0.375)]
+        monkeypatch.setattr("verifier.inversion.positive.positive_count.choose", lambda _: regions)
+        monkeypatch.setattr("verifier.inversion.positive.source_limits.core_radius", lambda *_: 0.05)
+    *_, count, _, cores = by_positivity(model(), Bounds(0, 0, 0, positive=True), 0)
+    assert all(core.contains(*source) for core, source in zip(cores.sources, TWO, strict=True))
+    assert cores.sources[1].radius < count.regions[1].radius / 2
