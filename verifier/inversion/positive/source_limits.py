@@ -12,7 +12,7 @@ from verifier.base.attempt import attempt
 from verifier.inversion.positive.lower_bounds import is_void
 from verifier.inversion.positive.mass_bounds import MassBounds
 from verifier.inversion.positive.zones import Disc, Zone
-from verifier.inversion.proposals.regions import SMALLEST, WHOLE_RADIUS, Region, core_radius
+from verifier.inversion.proposals.regions import SMALLEST, WHOLE_RADIUS, Region, core_radius, ladder
 
 _MOST_PIECES = 150
 TOO_FINE = "the readings need sources that are weaker or closer together than stated"
@@ -83,9 +83,11 @@ def exclusive_disc(masses: MassBounds, place: Region, separation: Fraction) -> t
 def core(masses: MassBounds, place: Region) -> Disc:
     """A small disc about the centre of an occupied region that is proved to hold a source too."""
     centre, widest = place.disc
-    disc = Disc(centre, attempt(lambda: float(core_radius(masses.proposer, place)), widest))
-    occupied = SMALLEST / 2 < disc.radius < widest and masses.least(Zone((disc,)), 0, Fraction(0)) > 0
-    return disc if occupied else place.disc
+    hoped = attempt(lambda: float(core_radius(masses.proposer, place)), widest)
+    for radius in ladder(hoped if hoped > SMALLEST / 2 else widest, widest):
+        if radius < widest and masses.least(Zone((Disc(centre, radius),)), 0, Fraction(0)) > 0:
+            return Disc(centre, radius)
+    return place.disc
 
 
 def is_vacant(masses: MassBounds, zone: Zone, strength: Fraction | None) -> bool:
