@@ -91,7 +91,7 @@ class Search:
         cells, left = self.cells, self._first
         done, tried = -_CELL_WORK * cells.count, np.inf
         while len(left.cells):
-            hull, busy = _hull(cells, left), _unsettled(cells, left).any(axis=1)
+            hull, busy = _hull(cells, left), np.asarray(_unsettled(cells, left).any(axis=1))
             if hull is not None and (outer := busy & _outer(cells, left, hull)).any():
                 busy = outer
             self.spent, parts = done + _CELL_WORK * cells.count + 2 * busy.sum(), None
