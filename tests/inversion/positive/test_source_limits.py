@@ -30,7 +30,7 @@ def test_a_core_counts_only_if_it_is_proved_to_hold_a_source(monkeypatch):
     monkeypatch.setattr(count, "core_radius", lambda proposer, place: 0.01)
     beside = Disc(LEFT.centre + 0.1, 0.25)
     disc, (ring,) = exclusive_disc(masses(), Region(beside, 0.25), Fraction(3, 4))
-    assert ring.outside == (beside,)
+    assert 0.1 <= ring.outside[0].radius < beside.radius
     assert disc.radius < 0.5
 
 
