@@ -37,7 +37,7 @@ def explained(result: Recovery, seen: Diagnostics) -> Recovery:
     """The same verdict, count, enclosures and regions, with all that helps to understand them."""
     if (record := result.flux) is None:
         return result
-    report_progress("fitting the record", 0)
+    report_progress("Fitting the record", 0)
     if (sample := attempt(lambda: sampled(record, result.rig, result.bounds), None)) is not None:
         fit = _aside(lambda: _estimate(result, seen, sample), None)
         result = replace(result, fit=None if fit is None else _aside(lambda: summary(fit), None))
@@ -73,7 +73,10 @@ def _diagnosed(result: Recovery, seen: Diagnostics, sample: Sample, stated: Fit 
     hints = [(found.positions, found.strengths) for found in seen.exploration.candidates]
     hints += [] if stated is None else [(stated.positions, stated.sources[:, 2])]
     best, most = stated, min(_MOST_SOURCES, max([_USUAL_SOURCES, *(len(hint[0]) for hint in hints)]))
-    if stated is None or not (in_no_doubt(stated) or len(result.sources) > most):
+    # Enclosed sources that meet every reading within a bound on the noise call for no change.
+    met = not result.bounds.gaussian and result.fit is not None and result.fit.floor <= result.bounds.noise
+    settled = bool(result.sources) and (met or len(result.sources) > most)
+    if stated is None or not (settled or in_no_doubt(stated)):
         best = best_explanation(sample, hints, most)
         rival = math.inf if stated is None else score(replace(stated, sample=best.sample))
         if best.sample.rig != result.rig or (score(best) < rival and needs_changes(best)):
