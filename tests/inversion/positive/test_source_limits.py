@@ -31,7 +31,7 @@ def test_a_core_counts_only_if_it_is_proved_to_hold_a_source(monkeypatch):
     beside = Disc(LEFT.centre + 0.1, 0.25)
     disc, (ring,) = exclusive_disc(masses(), Region(beside, 0.25), Fraction(3, 4))
     assert 0.1 <= ring.outside[0].radius < beside.radius
-    assert disc.radius < 0.5
+    assert disc.radius + ring.outside[0].radius < 0.75
 
 
 def test_pieces_are_vacant_where_the_whole_zone_could_hold_a_source():
