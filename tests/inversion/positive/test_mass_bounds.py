@@ -1,5 +1,6 @@
 """Lower bounds on c·A, and the bounds on strength that follow from them."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -53,6 +54,8 @@ def test_a_dual_vector_for_a_lower_bound_gives_no_upper_bound(monkeypatch):
 
 def test_lower_bounds_allow_for_every_rig_within_the_tolerances():
     loose = model(angle_error="2")
+    # These terms are enlarged, so that no slack in the bound on the kernel can stand in for them.
+    loose = replace(loose, nuisance=replace(loose.nuisance, coefficients=50 * loose.nuisance.coefficients))
     turn = loose.approx_nuisance(np.array([0.8]))[0, 1]
     dual = turn / (turn @ turn)
     nominal = loose.approx(POINTS[::20]) @ dual
