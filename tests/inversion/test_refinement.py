@@ -14,7 +14,7 @@ from verifier import Flux, Interval
 from verifier.arithmetic.balls import precision
 from verifier.arithmetic.taylor_models import Polynomials, exponents
 from verifier.inversion.claims import AtLeast
-from verifier.inversion.search import final_discs, linearisation
+from verifier.inversion.search import final_discs, linearisation, refinement
 from verifier.inversion.search.final_discs import FinalDiscs
 from verifier.inversion.search.linearisation import linearised
 from verifier.inversion.search.local_events import LocalEvents
@@ -117,6 +117,7 @@ def test_a_paving_bounds_a_polynomial_over_its_polygon(seed, side):
     values, (low, high) = chebyshev(places, 3) @ terms, paving.ranges(terms)
     assert ((low <= values) & (values <= high)).all()
     assert ((paving.outline @ DIRECTIONS.T).max(axis=0) >= (places @ DIRECTIONS.T).max(axis=0)).all()
+    assert paving.tiles[tuple(((places + 1) * side // 2).astype(int).T)].all()
     if side == 32:
         assert (high - low).sum() < 1.3 * np.ptp(values, axis=0).sum()
 
@@ -149,7 +150,7 @@ def test_a_paving_keeps_the_places_and_sizes_that_fit_and_little_else(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "settings", [{}, {"_MOST_SLOPES": 0}, {"_NEGLIGIBLE": 1e9, "_MOST_SLOPES": 1}, {"_DEGREES": [(1, 1)] * 9}]
+    "settings", [{}, {"_MOST_SLOPES": 0}, {"_NEGLIGIBLE": 1e9, "_MOST_SLOPES": 1}, {"_DEGREES": [(8, 1)] * 9}]
 )
 def test_a_linearisation_holds_at_the_corners_of_sources_and_rigs(settings, monkeypatch):
     for name, value in settings.items():
@@ -213,6 +214,17 @@ def test_a_disc_holds_its_source_in_every_direction_and_under_large_noise(turn, 
         < holds(refine(with_sources(model, position, strength, noise), start).boxed, position, strength)
         <= 1
     )
+
+
+@pytest.mark.parametrize("strength", [0.3, 0.5])
+def test_a_position_allows_for_every_strength_in_its_interval(strength, monkeypatch):
+    monkeypatch.setattr(refinement._Step, "_ends", lambda *_: (-1, 1))
+    monkeypatch.setattr(refinement, "_SHARP", np.inf)
+    model, position = empty_model(sigma="1e-9"), np.array([0.3008 + 0j])
+    start = Refined(near(np.array([0.3 + 0j]), np.array([0.4]), 0.001, 0.1001), model.constants)
+    boxed = contracted(with_sources(model, position, [strength]), start).boxed
+    assert holds(boxed, position, strength) <= 1
+    assert np.abs(boxed.boxes[0, :2] - position.real).min() < 2e-5
 
 
 def test_boxes_that_miss_the_sources_are_excluded():
@@ -306,11 +318,11 @@ def test_a_misfit_does_not_shrink_the_reported_discs():
     misfit = worst_noise(model, np.linalg.svd(duals)[2][6])
 
     def last_claim(share):
-        refinement = Refinement(reduction, with_sources(model, POSITIONS, STRENGTHS, share * misfit), 2)
-        return [*refinement.contract(near(POSITIONS, STRENGTHS, 0.03)), *refinement.finish()][-1], refinement
+        route = Refinement(reduction, with_sources(model, POSITIONS, STRENGTHS, share * misfit), 2)
+        return [*route.contract(near(POSITIONS, STRENGTHS, 0.03)), *route.finish()][-1], route
 
-    (fitting, _), (strained, refinement) = last_claim(0), last_claim(0.99)
+    (fitting, _), (strained, left) = last_claim(0), last_claim(0.99)
     usual, reported = (np.array([float(s.radius) for s in claim.sources]) for claim in (fitting, strained))
-    assert float(model.length) * refinement.known.boxed.radii.max() < 0.8 * usual.max()
+    assert float(model.length) * left.known.boxed.radii.max() < 0.8 * usual.max()
     assert (reported > 0.9 * usual).all()
     assert last_claim(1.3)[0] == AtLeast(3)

@@ -108,11 +108,14 @@ class Polynomials:
         maps, size, orders, radial = self.coefficients.shape
         u = 2 * (centres.real**2 + centres.imag**2) - 1
         waves = _binomial_terms(centres, orders, degree).reshape(-1, orders)
-        partial = np.stack([waves[:, : len(table)] @ table for table in self._tables], axis=1)
-        partial = partial.reshape(len(centres), degree + 1, radial, maps * size).view(np.float64)
-        mixed = (_binomial_terms(u, radial, degree)[:, None] @ partial).view(np.complex128)
-        i, j = np.array(exponents(degree)).T
-        terms = (_steps(centres, reach, degree) @ mixed[:, i, j]).real
+        outward, steps = _binomial_terms(u, radial, degree)[:, None], _steps(centres, reach, degree)
+        (i, j), terms = np.array(exponents(degree)).T, np.empty((*steps.shape[:2], maps * size))
+        width = max(size, _BLOCK // max(1, len(waves) * max(radial, degree)))
+        for start in range(0, maps * size, width):
+            part = slice(start, min(start + width, maps * size))
+            partial = np.stack([waves[:, : len(table)] @ table[:, part] for table in self._tables], axis=1)
+            partial = partial.reshape(len(centres), degree + 1, radial, part.stop - start).view(np.float64)
+            terms[:, :, part] = (steps @ (outward @ partial).view(np.complex128)[:, i, j]).real
         return np.asarray(terms.reshape(len(centres), len(i), maps, size).swapaxes(1, 2))
 
     def _models(self, boxes: Reals, degree: int, distances: Reals) -> TaylorModels:

@@ -49,7 +49,7 @@ class FinalDiscs:
     def __init__(self, reduction: Reduction, model: ReducedRecord, known: Refined) -> None:
         self.pieces: list[_Piece] = []
         self.usual: Reals | None = None
-        self._usual_for = np.inf
+        self.first_radius, self._usual_for = float(known.boxed.radii.max()), np.inf
         self._cells, self._likely = list(reduction.cells(known.constants)), known.boxed.likely
         self._current = None if reduction.constants.uncertain else (0, model, LocalEvents(model))
         for index, (cell, _) in enumerate(self._cells):

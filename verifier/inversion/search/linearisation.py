@@ -57,7 +57,8 @@ class SourceTerms(NamedTuple):
     def kernel_bound(self, terms: Reals) -> Reals:
         """An upper bound on Σ_t terms[t, i]·(unknown t), for each i. It is linear in q."""
         low, high = self.paving.ranges(np.vstack([0 * terms[:1], terms[1:]]))
-        return np.max([y * terms[0] + np.maximum(v * low, v * high) for y, v in self.ends], axis=0)
+        first, last = (y * terms[0] + np.maximum(v * low, v * high) for y, v in self.ends)
+        return np.asarray(np.maximum(first, last))
 
     def nuisance_bound(self, duals: Reals, offsets: Reals) -> Reals:
         """A bound on the products with monomials, plus Σ_m φ_m·offsets[m], for each dual vector.

@@ -43,7 +43,7 @@ class Paving:
         """(ξ, η) at the first and the last node of each line. Their convex hull holds all the tiles."""
         lines = np.flatnonzero(self._nodes.any(axis=1))
         first, last = self._nodes[lines].argmax(axis=1), self.side - self._nodes[lines, ::-1].argmax(axis=1)
-        return self._line[np.column_stack([np.tile(lines, 2), np.concatenate([first, last])])]
+        return np.asarray(self._line[np.column_stack([np.tile(lines, 2), np.concatenate([first, last])])])
 
     def ranges(self, terms: Reals) -> tuple[Reals, Reals]:
         """A lower and an upper bound on each polynomial `terms[:, i]` over the tiles. There must be some."""

@@ -20,7 +20,9 @@ from verifier.measurement.reduction import Reduction
 _NARROWER, _MOST_REDUCTIONS = 0.4, 8
 _MOST_PASSES = 4
 # Under Gaussian noise, the events at the true sources take over from the search at this radius.
-_SMALL = 0.26
+_SMALL = 0.28
+# Once they have shrunk the largest radius to this share, the search is unlikely to catch up.
+_OVERTAKEN = 0.75
 
 
 def by_signal(model: ReducedRecord) -> Iterator[Claim]:
@@ -49,7 +51,9 @@ class Refinement:
         """Whether a search could add nothing."""
         if self.known is None or not self.sources:
             return self.refuted
-        return self.known.boxed.sharp or (self._final is not None and self._final.converged)
+        if self.known.boxed.sharp or self._final is None:
+            return self.known.boxed.sharp
+        return self._final.converged or self.known.boxed.radii.max() < _OVERTAKEN * self._final.first_radius
 
     @property
     def narrowable(self) -> bool:
