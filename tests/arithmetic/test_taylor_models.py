@@ -16,7 +16,7 @@ def direct(coefficients, points):
 
 
 def usage(coefficients, boxes, degree, width=0.0):
-    """The largest share of its remainder by which a model misses the polynomial, at the corners of its box."""
+    """The largest share of its remainder by which a model misses its polynomial at the corners."""
     errors = np.full((1, len(coefficients)), width * coefficients.shape[1])
     terms, remainder = Polynomials(coefficients[None, None] + 0j, errors).taylor_models(boxes, degree)
     centres, reach = frames(boxes)

@@ -71,6 +71,8 @@ def _constant(name: str, symbol: str, value: Interval) -> str:
 
 def _sensors(record: Record, bounds: Bounds) -> Iterator[str]:
     yield record.angle_assumption(exactly=not bounds.angle_error)
+    if any(len(ranks) > 1 for ranks in record.ranks):
+        yield "Columns at the same angle come from one and the same sensor."
     if bounds.angle_error:
         yield f"Each sensor may be off that place by {brief(bounds.angle_error)} deg (--angle-error)."
 
