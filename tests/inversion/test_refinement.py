@@ -150,7 +150,7 @@ def test_a_paving_keeps_the_places_and_sizes_that_fit_and_little_else(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "settings", [{}, {"_MOST_SLOPES": 0}, {"_NEGLIGIBLE": 1e9, "_MOST_SLOPES": 1}, {"_DEGREES": [(8, 1)] * 9}]
+    "settings", [{}, {"_MOST_SLOPES": 0}, {"_NEGLIGIBLE": 1e9, "_MOST_SLOPES": 1}, {"_DEGREES": [(1, 1)] * 9}]
 )
 def test_a_linearisation_holds_at_the_corners_of_sources_and_rigs(settings, monkeypatch):
     for name, value in settings.items():
@@ -181,6 +181,15 @@ def test_a_linearisation_holds_at_the_corners_of_sources_and_rigs(settings, monk
     if not settings:
         assert usage.max() > 0.85
         assert usage[-12:].max() > 0.5
+
+
+def test_the_remainder_covers_what_the_nuisance_terms_leave(monkeypatch):
+    monkeypatch.setattr(linearisation, "_DEGREES", [(8, 1)] * 9)
+    model, centre = uncertain_model(), POSITIONS[:1]
+    system = linearised(model, near(centre, np.array([0.5]), 0.03, 0), model.constants)
+    left, middle, right = model.approx_nuisance(centre + np.array([-1, 0, 1]) * (0.03 + 0.03j))
+    attained = 0.5 * np.linalg.norm((left + right) / 2 - middle, axis=1).sum()
+    assert 0.02 < attained / system.remainder <= 1
 
 
 def test_a_record_is_not_used_beyond_its_constants():
