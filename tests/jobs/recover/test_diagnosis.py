@@ -80,8 +80,7 @@ def test_a_constant_of_the_sensors_gets_one_value_a_sensor(name, values, error):
 def test_the_report_leads_with_the_diagnosis_and_its_option_gives_a_proof():
     result = slow_plate()
     paragraphs = [" ".join(part.split()) for part in str(result).split("\n\n")]
-    assert (result.verdict, len(result.fit.positions)) == ("undecided", 2)
-    assert result.at_least > 2
+    assert (result.proved, len(result.fit.positions)) == (False, 2)
     assert paragraphs[1].startswith("Diagnosis, unproved: 2 sources fit if the diffusivity is 0.9")
     assert result.advice == (str(result.diagnosis),)
     assert np.abs(result.fit.readings(result.flux) - result.flux.readings).max() < 5 * SIGMA

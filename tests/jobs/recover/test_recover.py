@@ -319,7 +319,10 @@ def test_the_work_uses_one_thread_and_restores_the_callers(three):
     def threads():
         return {pool["num_threads"] for pool in threadpool_info()}
 
-    with mock.patch("verifier.jobs.recover.run.explained", lambda *_: threads()), threadpool_limits(2):
+    with (
+        mock.patch("verifier.jobs.recover.run.explained", side_effect=lambda *_: threads()),
+        threadpool_limits(2),
+    ):
         before = threads()
         assert recover(three) == {1}
         assert threads() == before
