@@ -192,7 +192,8 @@ def test_slightly_understated_noise_is_not_blamed_on_the_sensors(three):
 def test_a_generous_noise_bound_is_not_doubted_when_more_sources_explain_every_reading(three):
     with mock.patch("verifier.jobs.recover.pipeline.search_work", return_value=(LEAST_WORK, False)):
         result = recover(three, noise="0.1")
-    assert (result.verdict, result.diagnosis, len(result.fit.positions)) == ("undecided", None, 3)
+    assert (result.verdict, result.at_least, len(result.fit.positions)) == ("undecided", 2, 3)
+    assert result.diagnosis is None
     assert not any("would cover the misfit" in words for words in result.advice)
 
 
