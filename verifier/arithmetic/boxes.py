@@ -6,6 +6,7 @@ from verifier.arithmetic.arrays import Complexes, Mask
 from verifier.arithmetic.rounding import FEW_ROUNDINGS, Reals, inflate, norm, up
 
 WHOLE = np.array([[-1.0, 1.0, -1.0, 1.0]])
+_LOWER_ENDS = np.array([True, False, True, False])
 
 
 def _nearest(boxes: Reals) -> Reals:
@@ -25,6 +26,16 @@ def trimmed(boxes: Reals) -> Reals:
     """Smaller boxes with the same points in the disc."""
     reach = up(np.sqrt(np.maximum(0, 1 + FEW_ROUNDINGS - _nearest(boxes)[:, ::-1] ** 2))).repeat(2, axis=1)
     return np.asarray(np.clip(boxes, -reach, reach))
+
+
+def bounding_box(boxes: Reals) -> Reals:
+    """The least box that holds all the boxes along the first axis."""
+    return np.asarray(np.where(_LOWER_ENDS, boxes.min(axis=0), boxes.max(axis=0)))
+
+
+def intersection(first: Reals, second: Reals) -> Reals:
+    """The common part of each pair of boxes. An end that is not a number says nothing."""
+    return np.where(_LOWER_ENDS, np.fmax(first, second), np.fmin(first, second))
 
 
 def halves(boxes: Reals) -> Reals:

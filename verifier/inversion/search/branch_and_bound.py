@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.arithmetic.arrays import Indices, Mask
-from verifier.arithmetic.boxes import frames
+from verifier.arithmetic.boxes import bounding_box, frames
 from verifier.arithmetic.rounding import Reals, norm
 from verifier.base.attempt import attempt
 from verifier.base.budget import checkpoint
@@ -194,7 +194,7 @@ def _hull(cells: Cells, tuples: Tuples) -> SourceBoxes | None:
     order = np.abs(centres[:, None] - anchors).argmin(axis=1)[tuples.cells].argsort(axis=1)
     chosen, low, high = (np.take_along_axis(array, order, axis=1) for array in tuples[:3])
     members = [cells.boxes[np.unique(column)] for column in chosen.T]
-    boxes = np.array([np.where([1, 0, 1, 0], boxes.min(axis=0), boxes.max(axis=0)) for boxes in members])
+    boxes = np.array([bounding_box(boxes) for boxes in members])
     hull = SourceBoxes.within(boxes, low.min(axis=0), high.max(axis=0))
     gaps = np.abs(hull.centres[:, None] - hull.centres) - 0.7 * (hull.radii[:, None] + hull.radii)
     return hull if (np.triu(gaps, 1) >= 0).all() else None

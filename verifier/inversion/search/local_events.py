@@ -100,7 +100,7 @@ def _anchor(boxed: SourceBoxes, steps: int, width: int, share: Fraction, with_st
 
 
 def _octaves(size: float) -> Fraction:
-    """A rising function that is the binary logarithm at powers of two, and linear between them."""
+    """A rising function of size > 0: the binary logarithm at powers of two, and linear between them."""
     mantissa, exponent = math.frexp(size)
     return exponent + 2 * Fraction(mantissa) - 2
 

@@ -9,7 +9,7 @@ from flint import arb
 
 from verifier.arithmetic.arrays import Balls, Complexes
 from verifier.arithmetic.balls import ball
-from verifier.arithmetic.boxes import halves, meets_disc, trimmed
+from verifier.arithmetic.boxes import WHOLE, bounding_box, halves, intersection, meets_disc, trimmed
 from verifier.arithmetic.rounding import Reals, inflate, up
 from verifier.inversion.claims import Sources
 from verifier.inversion.enclosures import are_disjoint, enclosure
@@ -39,7 +39,7 @@ class SourceBoxes:
     @classmethod
     def within(cls, boxes: Reals, low: Reals, high: Reals) -> "SourceBoxes":
         """An end that is not a number, or lies beyond the unit disc or ±1, says nothing."""
-        boxes = trimmed(np.where([1, 0, 1, 0], np.fmax(boxes, -1), np.fmin(boxes, 1)))
+        boxes = trimmed(intersection(boxes, WHOLE))
         corners = np.where(DIRECTIONS > 0, boxes[:, None, ::2], boxes[:, None, 1::2])
         supports = (Balls.exact(corners) * DIRECTIONS).sum().lower
         return cls(boxes, supports, Strengths(np.fmax(low, -1)[None], np.fmin(high, 1)[None]))
@@ -61,11 +61,8 @@ class SourceBoxes:
     @classmethod
     def union(cls, parts: Sequence["SourceBoxes"]) -> "SourceBoxes":
         """Boxes that hold the sources of every part, which must be numbered alike."""
-        every, (low, high) = (
-            np.array([part.boxes for part in parts]),
-            np.swapaxes([p.strengths for p in parts], 0, 1),
-        )
-        boxes = np.where([1, 0, 1, 0], every.min(axis=0), every.max(axis=0))
+        boxes = bounding_box(np.array([part.boxes for part in parts]))
+        low, high = np.swapaxes([part.strengths for part in parts], 0, 1)
         supports = np.min([part.supports for part in parts], axis=0)
         return cls(boxes, supports, Strengths(low.min(axis=0), high.max(axis=0)), all(p.sharp for p in parts))
 
@@ -74,7 +71,7 @@ class SourceBoxes:
         supports = np.fmax(self.supports, supports)
         right, top, left, bottom = supports[:, :: SIDES // 4].T
         bounds = np.column_stack([right, -left, top, -bottom])
-        boxes = np.where([1, 0, 1, 0], np.fmax(self.boxes, bounds), np.fmin(self.boxes, bounds))
+        boxes = intersection(self.boxes, bounds)
         low, high = np.fmax(self.strengths.low, strengths.low), np.fmin(self.strengths.high, strengths.high)
         if (low > high).any() or not meets_disc(boxes).all():
             return None
